@@ -1,0 +1,41 @@
+"""Jitney decides who rides with whom, when, and at what price.
+
+The names in ``__all__`` are the public API. Every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from jitney._errors import InfeasibleError, InputError
+
+if TYPE_CHECKING:
+    from jitney.model.people import Driver, Rider
+    from jitney.model.tariff import Tariff
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `jitney --help` does not wait for NumPy and Numba.
+_HOMES = {
+    "Driver": "jitney.model.people",
+    "Rider": "jitney.model.people",
+    "Tariff": "jitney.model.tariff",
+}
+
+__all__ = [
+    "Driver",
+    "InfeasibleError",
+    "InputError",
+    "Rider",
+    "Tariff",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'jitney' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(_HOMES[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

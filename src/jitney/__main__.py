@@ -1,0 +1,5 @@
+"""Lets `python -m jitney` stand for `jitney`."""
+
+from jitney.cli.main import main
+
+main()

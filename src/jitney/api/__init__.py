@@ -1,0 +1,1 @@
+"""The public face of runs: match, replay, their result, and the dispatcher."""

@@ -1,0 +1,1 @@
+"""The exact solver and its rivals, on arrays. Knows nothing of roads or time."""

@@ -1,0 +1,45 @@
+"""The `jitney` command: gathers the subcommands, and turns errors into messages."""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from jitney import InfeasibleError, InputError, __version__
+
+# Plain help and errors: Rich's take longer to import than all the rest of `--help`.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"jitney {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Decide who rides with whom, when, and at what price."""
+
+
+def main() -> None:
+    """Run the command line. Exits 0 when done, 2 for bad input, and 130 on Ctrl-C."""
+    log = logging.getLogger("jitney")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    try:
+        app(prog_name="jitney")
+    except (InputError, InfeasibleError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""The one engine behind match, replay and serve. It is told the time, and does no I/O."""

@@ -1,0 +1,1 @@
+"""Riders, drivers, settings and events: E-CARGO in ride-sharing words."""

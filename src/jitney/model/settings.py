@@ -1,0 +1,192 @@
+"""Every option of a run, once. Keyword arguments, flags and config keys all derive from here."""
+
+import difflib
+import math
+import os
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any
+
+from jitney._errors import InputError
+from jitney.model.tariff import Tariff
+
+_DURATION = re.compile(r"(\d+(?:[.,]\d+)?)\s*(s|sec|seconds?|m|min|minutes?|h|hours?)?")
+_UNITS = {"s": 1, "m": 60, "h": 3600}
+_LONGEST = 7 * 86400
+
+Reader = Callable[[Any], Any]
+"""Turns what a user gave into an option's value, or raises ValueError with the remedy."""
+
+
+def duration(value: Any) -> int:
+    """Whole seconds, rounded down, from 300, "300s", "5m" or a timedelta."""
+    if hasattr(value, "total_seconds"):
+        value = value.total_seconds()
+    found = _DURATION.fullmatch(str(value).strip().lower())
+    seconds = float(found[1].replace(",", ".")) * _UNITS[(found[2] or "s")[0]] if found else -1
+    if not 0 <= seconds <= _LONGEST:
+        raise ValueError("give a duration of up to a week, such as 300, 300s or 5m")
+    return math.floor(seconds + 1e-9)
+
+
+def _period(value: Any) -> int:
+    if (seconds := duration(value)) < 1:
+        raise ValueError("give a duration of at least 1s")
+    return seconds
+
+
+def _number(low: float, high: float, *, whole: bool = False) -> Reader:
+    def read(value: Any) -> float:
+        try:
+            usable = isinstance(value, Real | str) and not isinstance(value, bool)
+            number = float(value) if usable else math.nan
+        except (ValueError, OverflowError):
+            number = math.nan
+        if not low <= number <= high or (whole and number != int(number)):
+            raise ValueError(f"give a {'whole ' * whole}number from {low:,} to {high:,}")
+        return int(number) if whole else number
+
+    return read
+
+
+def _choice(*choices: str) -> Reader:
+    def read(value: Any) -> str:
+        if (word := str(value).strip().lower()) not in choices:
+            raise ValueError(f"use one of {', '.join(choices)}")
+        return word
+
+    return read
+
+
+def _switch(value: Any) -> bool:
+    return _choice("true", "false")(value) == "true"
+
+
+def _path(value: Any) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise ValueError("give a path")
+    return os.fspath(value)
+
+
+def _zone(value: Any) -> str:
+    from zoneinfo import ZoneInfo
+
+    try:
+        return ZoneInfo(str(value).strip()).key
+    except (KeyError, ValueError, OSError):
+        raise ValueError("give a time zone's name, such as America/New_York or UTC") from None
+
+
+def _columns(value: Any) -> dict[str, str]:
+    if isinstance(value, Mapping):
+        return {str(ours): str(theirs) for ours, theirs in value.items()}
+    pairs = value if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(pair, str) and "=" in pair for pair in pairs):
+        raise ValueError("give Jitney's name and the file's, such as origin_lat=StartY")
+    return {ours.strip(): theirs.strip() for ours, _, theirs in (p.partition("=") for p in pairs)}
+
+
+def _tariff(value: Any) -> Tariff:
+    if isinstance(value, Tariff):
+        return value
+    if not isinstance(value, Mapping):
+        raise ValueError("give a Tariff, or a table of its fields")
+    _refuse_unknown(value, [f.name for f in fields(Tariff)], "tariff field")
+    return Tariff(**value)
+
+
+def _function(value: Any) -> Any:
+    if not callable(value):
+        raise ValueError("give a function")
+    return value
+
+
+def _option(default: Any, read: Reader, flag: str | None = None, help: str = "") -> Any:
+    """`flag` names the value in `--help`: "" for a switch, and None if there is no flag."""
+    return field(default=default, metadata={"read": read, "flag": flag, "help": help})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The rules of a run: with the roads, E-CARGO's environment. Durations are whole seconds."""
+
+    roads: str | None = _option(
+        None, _path, "PATH|URL", "A folder with nodes.csv and edges.csv, a map, or an OSRM URL."
+    )
+    speed: float = _option(30.0, _number(1, 1000), "KM/H", "Speed without roads.")
+    circuity: float = _option(
+        1.3, _number(1, 10), "X", "Without roads: distance driven over the straight line."
+    )
+    max_wait: int = _option(300, duration, "TIME", "From earliest to the pickup.")
+    max_delay: int = _option(600, duration, "TIME", "Arrival after earliest plus the direct time.")
+    stop_time: int = _option(0, duration, "TIME", "Spent at each pickup and dropoff.")
+    pooling: bool = _option(True, _switch, "", "Let parties share a car.")
+    max_transfers: int = _option(
+        0, _number(0, 5, whole=True), "N", "Changes of car, for riders whose row does not say."
+    )
+    hubs: Any = _option(None, lambda hubs: hubs, "FILE", "The only places to change cars.")
+    transfer_time: int = _option(60, duration, "TIME", "The least time between two legs.")
+    transfer_cost: int = _option(300, duration, "TIME", "The driving that a transfer must save.")
+    circle_bonus: int = _option(
+        300, duration, "TIME", "The driving that bringing two of a circle together is worth."
+    )
+    objective: str = _option(
+        "profit", _choice("profit", "riders", "distance"), "NAME", "profit, riders or distance."
+    )
+    delay_weight: float = _option(
+        1.0, _number(0, 100), "X", "The seconds of driving that a second of delay is worth."
+    )
+    policy: str = _option(
+        "jitney", _choice("jitney", "greedy", "paper"), "NAME", "jitney; or greedy or paper."
+    )
+    effort: str = _option(
+        "normal", _choice("fast", "normal", "high"), "NAME", "fast, normal or high."
+    )
+    round: int = _option(30, _period, "TIME", "Between matching rounds.")
+    lock_time: int = _option(60, duration, "TIME", "A rider keeps a car that is this close.")
+    rebalance: bool = _option(True, _switch, "", "Move idle fleet cars towards recent demand.")
+    fleet: int | None = _option(
+        None, _number(1, 1_000_000, whole=True), "N", "N cars in place of a drivers file."
+    )
+    seats: int = _option(
+        4, _number(0, 1000, whole=True), "N", "For drivers whose row does not say."
+    )
+    seed: int = _option(0, _number(0, 2**32 - 1, whole=True), "N", "Seed of the search.")
+    threads: int = _option(2, _number(1, 1024, whole=True), "N", "The most cores to use.")
+    timezone: str | None = _option(None, _zone, "ZONE", "The zone of times that name none.")
+    date_order: str | None = _option(
+        None, _choice("dmy", "mdy"), "ORDER", "dmy or mdy, for dates such as 03/04/2026."
+    )
+    encoding: str | None = _option(None, str, "NAME", "The encoding of text files.")
+    columns: Mapping[str, str] | None = _option(
+        None, _columns, "OURS=THEIRS", "Read a column under another name. May be repeated."
+    )
+    tariff: Tariff = _option(Tariff(), _tariff)
+    profit_function: Callable[..., Any] | None = _option(None, _function)
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            try:
+                value = option.default if value is None else option.metadata["read"](value)
+            except InputError:
+                raise
+            except ValueError as remedy:
+                raise InputError(f"{option.name} is {value!r}; {remedy}") from None
+            object.__setattr__(self, option.name, value)
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Settings":
+        """Settings from keyword arguments. None stands for an option's default."""
+        _refuse_unknown(options, [option.name for option in fields(cls)], "option")
+        return cls(**options)
+
+
+def _refuse_unknown(given: Mapping[str, Any], known: list[str], what: str) -> None:
+    for name in given:
+        if name not in known:
+            close = difflib.get_close_matches(str(name), known, n=1)
+            remedy = f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
+            raise InputError(f"there is no {what} {name!r}; {remedy}")

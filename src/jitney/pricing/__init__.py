@@ -1,0 +1,1 @@
+"""Fares and their split, in whole cents."""

@@ -1,0 +1,1 @@
+"""Travel times: straight lines, road graphs and OSRM."""
