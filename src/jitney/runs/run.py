@@ -1,0 +1,102 @@
+"""The record of a finished run, from which results, files and reports are made.
+
+Times are whole seconds since 1970, durations whole seconds, and money in frames whole cents.
+"""
+
+from dataclasses import dataclass
+from datetime import tzinfo
+from typing import Any
+
+import polars as pl
+
+from jitney.model.settings import Settings
+from jitney.roads.base import Roads
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """A plan that has passed the checker, with all that derives from it."""
+
+    settings: Settings
+    live: bool
+    """True for a replay, False for a match."""
+    roads: Roads
+    zone: tzinfo | None
+    """The zone to show times in. None if the input's times were naive: show them as UTC."""
+
+    riders: pl.DataFrame
+    """One row for each input row, in order. An invalid row may be null in all but the first five.
+
+    - `id`, `line`
+    - `status`: served, unserved, cancelled or invalid
+    - `reason`: a short code for any rider who is not served; `detail`: the same as a sentence
+    - `fare`: what they pay, 0 unless served; `quote`: what they were told
+    - `driver`: of the first leg; `legs`: how many cars carried them, 0 unless served
+    - `pooled`: whether they shared a car with another party
+    - `requested`; `ready`: the first moment of boarding; `latest`
+    - `pickup`, `dropoff`: the first and the last; `wait`, `delay`: null unless served
+    - `direct_seconds`, `direct_meters`, `party`
+    - `origin_lat`, `origin_lon`, `destination_lat`, `destination_lon`
+    """
+
+    drivers: pl.DataFrame
+    """One row for each input row, or each car of a generated fleet.
+
+    - `id`, `line`
+    - `status`: used (carried someone), unused or invalid; `reason` and `detail` if invalid
+    - `riders`: how many pickups they made; `pay`
+    - `seconds`, `meters`: all their driving, 0 if they have no stops
+    - `empty_meters`: the part with no rider aboard
+    - `direct_seconds`, `direct_meters`: their own trip, 0 for a fleet car
+    - `ready`: the first moment of driving
+    - `seats`, `announced`, `earliest`, `latest`
+    - `origin_lat`, `origin_lon`, `destination_lat`, `destination_lon`
+    """
+
+    stops: pl.DataFrame
+    """Grouped by driver, each driver's in driving order.
+
+    - `driver`; `action`: pickup, dropoff or via; `rider` and `leg` (from 1): null at a via
+    - `time`, `lat`, `lon`
+    - `seconds`, `meters`: the move that ends here, from the driver's last stop or their origin
+    - `aboard`: how many people ride on from here
+    - `from_place`, `place`: the ends of that move in `roads`, for `roads.paths`
+    """
+
+    events: pl.DataFrame
+    """In `jitney.model.events.EVENT_SCHEMA`."""
+
+    settlement: pl.DataFrame
+    """A row for each leg of a served rider: `rider`, `leg`, `driver`, `fare`, `pay`, `commission`.
+
+    In each row the rider's fare is the driver's pay plus the platform's commission.
+    """
+
+    rounds: pl.DataFrame
+    """One row for each round: `time`, `waiting`, `matched`, and the `seconds` that it took."""
+
+    summary: dict[str, Any]
+    """The figures, as in summary.json. Money is in currency units, not cents.
+
+    A mean, percentile or share of nothing is None.
+
+    - `mode`: match or replay
+    - `riders`: input rows, the sum of `served`, `unserved`, `cancelled` and `invalid`
+    - `served_share`: of those served or unserved, from 0 to 1
+    - `reasons`: how many were unserved for each reason, the commonest first
+    - `pooled_share`: of those served; `with_transfer`: how many changed cars
+    - `mean_wait_seconds`, `p95_wait_seconds`, `mean_delay_seconds`, `p95_delay_seconds`
+    - `drivers`: input rows; `drivers_used`, `drivers_invalid`
+    - `driving_hours`, `driven_km`: all driving by drivers who have stops
+    - `added_hours`, `added_km`: the same, less those drivers' own trips
+    - `empty_km`: driven with no rider aboard
+    - `saved_km`: the served riders' direct km less `added_km`; may be negative
+    - `occupancy`: the mean number of people aboard over `driven_km`, drivers not counted
+    - `revenue`: all fares, the sum of `pay` and `commission`
+    - `driving_cost`: of `added_km`; `profit`: `revenue` less that
+    - `rounds`, `mean_round_seconds`, `max_round_seconds`, `run_seconds`
+    - `version`; `options`: every option that has a plain value, and the tariff
+    """
+
+    notes: tuple[str, ...]
+    """Sentences on how the input was read."""
