@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from jitney.roads.metric import Metric, fill_trips
 
@@ -14,7 +14,26 @@ Floats = NDArray[np.float64]
 OFF_ROAD = -1
 """In place of a place: the point is far from any road."""
 CUT_OFF = -2
-"""In place of a place: the point's road is not connected, both ways, with the rest."""
+"""In place of a place: the point's road is a scrap that is not connected with any network."""
+
+
+def as_ints(values: ArrayLike) -> Ints:
+    """A copy of the one array type that kernels are compiled for."""
+    return np.array(values, np.int64)
+
+
+def tableless(
+    kind: int,
+    points: Floats,
+    pace: float,
+    *,
+    circuity: float = 1.0,
+    oracle: int = 0,
+    context: int = 0,
+) -> Metric:
+    """A metric of a kind that has no table."""
+    seconds, meters = np.empty((0, 0), np.uint16), np.empty((0, 0), np.int32)
+    return Metric(kind, seconds, meters, points, pace, circuity, oracle, context)
 
 
 class Paths(NamedTuple):
@@ -26,7 +45,10 @@ class Paths(NamedTuple):
 
 
 class Roads(ABC):
-    """Travel between places. A place is a number that `locate` or `along` gave out."""
+    """Travel between places. A place is a number that `locate` or `along` gave out.
+
+    A map may have several parts, such as islands. Trips between them are UNREACHABLE.
+    """
 
     rounding: int = 0
     """By how many seconds a time may exceed the true one: 1 if fractions were rounded up."""
@@ -69,7 +91,6 @@ class Roads(ABC):
     def trips(self, origins: Ints, ends: Ints) -> tuple[Ints, Ints]:
         """The seconds and meters of the fastest way for each pair, or UNREACHABLE."""
         out = np.empty((2, len(origins)), np.int64)
-        pairs = (np.array(places, np.int64) for places in (origins, ends))
-        fill_trips(self.metric, *pairs, out)  # type: ignore[call-arg]
+        fill_trips(self.metric, as_ints(origins), as_ints(ends), out)
         self.raise_pending()
         return out[0], out[1]

@@ -1,0 +1,30 @@
+"""Coordinates as points on a sphere, and the distances between them."""
+
+import numpy as np
+
+from jitney.roads.base import Floats
+from jitney.roads.metric import EARTH_RADIUS_M
+
+
+def to_points(lat: Floats, lon: Floats) -> Floats:
+    """A row of x, y and z for each coordinate, on a sphere of radius 1."""
+    north, east = np.radians(lat), np.radians(lon)
+    ring = np.cos(north)
+    return np.column_stack((ring * np.cos(east), ring * np.sin(east), np.sin(north)))
+
+
+def to_coordinates(points: Floats) -> tuple[Floats, Floats]:
+    """The lat and lon of each point."""
+    x, y, z = points.T
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+def meters_between(a: Floats, b: Floats) -> Floats:
+    """The great circle between each pair of points."""
+    half = np.linalg.norm(a - b, axis=-1) / 2
+    return 2 * EARTH_RADIUS_M * np.arcsin(np.minimum(half, 1))
+
+
+def on_earth(lat: Floats, lon: Floats) -> np.ndarray:
+    """Which coordinates are numbers within range."""
+    return (np.abs(lat) <= 90) & (np.abs(lon) <= 180)
