@@ -1,5 +1,7 @@
 """The price that a rider is told before matching. All amounts are whole cents."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -38,6 +40,11 @@ def driver_pay(tariff: Tariff, quote: ArrayLike) -> Cents:
     """What a quote leaves for drivers: under cost sharing, the most that they can be given."""
     cents = np.asarray(quote, np.int64)
     return cents if shares_costs(tariff) else cents - _whole(cents * tariff.commission)
+
+
+def least_pay_per_km(tariff: Tariff) -> int:
+    """What each km of detour must bring, if no carpool driver is to lose by sharing costs."""
+    return math.ceil(100 * tariff.cost_per_km - 1e-9) if shares_costs(tariff) else 0
 
 
 def _whole(cents: NDArray[np.float64]) -> Cents:
