@@ -48,7 +48,17 @@ def _compile_lean(function: F, **options: bool) -> F:
     decorate = numba.njit(
         nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options
     )
-    return cast(F, decorate(function))
+    dispatcher = decorate(function)
+    if not numba.config.DISABLE_JIT:
+        # Left alone, Numba compiles a callee anew for each constant and integer width passed.
+        resolve = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, kws: resolve([*map(_widened, args)], kws)
+    return cast(F, dispatcher)
+
+
+def _widened(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
 
 
 def _cached(dispatcher: Any) -> Any:
