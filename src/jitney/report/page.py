@@ -1,0 +1,79 @@
+"""report.html: one file with the run's words, data, styles and scripts."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Iterable
+from html import escape
+from importlib.resources import files
+from string import Template
+
+from jitney.report import story, thinning
+from jitney.report.payload import payload
+from jitney.report.words import percent
+from jitney.runs.run import Run
+
+# They become one script, in which each uses only those before it.
+_SCRIPTS = "data text fleet camera backdrop map playback charts cards lookup main"
+
+
+def render(run: Run) -> str:
+    """The whole page. It loads nothing, and its policy lets no script run but its own."""
+    shown = thinning.sample(run)
+    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS.split())
+    data = json.dumps(payload(run, shown), separators=(",", ":"), allow_nan=False)
+    text = {
+        "dateline": story.dateline(run),
+        "headline": story.headline(run),
+        "lead": story.lead(run),
+        "thinned": thinning.notice(run, shown),
+        "credit": story.map_credit(run),
+        "version": run.summary["version"],
+    }
+    return Template(_asset("page.html")).substitute(
+        {name: escape(words) for name, words in text.items()},
+        outcomes=_outcomes(run),
+        tiles=_figures(story.key_figures(run)),
+        refusals=_refusals(story.refusals(run)),
+        driving=_figures(story.driving_figures(run)),
+        money=_figures(story.money_figures(run)),
+        options=_figures(story.options(run)),
+        notes="".join(f"<li>{escape(note)}</li>" for note in run.notes),
+        style=_asset("page.css") + _asset("explorer.css"),
+        data=data.replace("<", "\\u003c"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _asset(name: str) -> str:
+    return files("jitney.report").joinpath("assets", name).read_text(encoding="utf-8")
+
+
+def _figures(figures: Iterable[story.Figure]) -> str:
+    return "".join(
+        f"<div><dt>{escape(label)}</dt><dd>{escape(value)}</dd>"
+        + (f'<dd class="remark">{escape(remark)}</dd></div>' if remark else "</div>")
+        for label, value, remark in figures
+    )
+
+
+def _outcomes(run: Run) -> str:
+    counts = {status: run.summary[status] for status in story.STATUSES if run.summary[status]}
+    bar = "".join(f'<i class="{name}" style="flex-grow:{n}"></i>' for name, n in counts.items())
+    key = "".join(f'<li class="{name}"><b>{n:,}</b> {name}</li>' for name, n in counts.items())
+    return f'<div class="split">{bar}</div><ul class="key">{key}</ul>'
+
+
+def _refusals(refusals: list[story.Refusal]) -> str:
+    if not refusals:
+        return '<p class="none">Nobody was refused.</p>'
+    total = sum(refusal.riders for refusal in refusals)
+    return "".join(
+        f'<button class="refusal {one.status}" data-reason="{escape(one.reason)}">'
+        f"<b>{escape(one.title)}</b><span>{one.riders:,}"
+        f" <small>{escape(percent(one.riders / total))}</small></span>"
+        f'<span class="track"><i style="width:{one.riders / total:.1%}"></i></span>'
+        f"<small>{escape(one.example)}</small></button>"
+        for one in refusals
+    )
