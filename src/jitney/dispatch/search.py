@@ -1,0 +1,193 @@
+"""The kernel of the local search: take a few related riders out, and put them back better."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from jitney._jit import inline, inner, lean_kernel
+from jitney.dispatch.insertion import price
+from jitney.dispatch.layout import NOBODY, PICKUP, STALE, Ints, Plan, Record, Records
+from jitney.dispatch.routes import insert, refresh, unlink
+
+MOST_LEGS = 10
+"""In one move."""
+MOST_CARS = 2 * MOST_LEGS + 1
+_BLINK = 0.03  # How often an option is overlooked, so that the same ruin can end differently.
+
+
+class Move(NamedTuple):
+    """One thread's notes on the move under way: enough to undo it."""
+
+    counts: Ints  # Legs, cars, stops; and the state of the random numbers.
+    legs: Ints
+    homes: Ints
+    cars: Ints
+    saved_cars: Records
+    saved_stops: Records
+
+
+_LEGS, _CARS, _STOPS, RANDOM = range(4)
+
+
+@inline
+def _random(move: Move) -> float:
+    """The next number from 0 up to 1, by a 64-bit linear congruence."""
+    move.counts[RANDOM] = move.counts[RANDOM] * 6364136223846793005 + 1442695040888963407
+    return ((move.counts[RANDOM] >> 33) & 0x7FFFFFFF) / 0x80000000
+
+
+@inner
+def _save(plan: Plan, move: Move, c: int) -> None:
+    for n in range(move.counts[_CARS]):
+        if move.cars[n] == c:
+            return
+    car, n = plan.cars[c], move.counts[_CARS]
+    move.cars[n], move.saved_cars[n] = c, car
+    for k in range(car.count):
+        move.saved_stops[move.counts[_STOPS] + k] = plan.stops[car.first + k]
+    move.counts[_CARS] += 1
+    move.counts[_STOPS] += car.count
+
+
+@inner
+def _undo(plan: Plan, move: Move) -> None:
+    saved = 0
+    for n in range(move.counts[_CARS]):
+        c = move.cars[n]
+        move.saved_cars[n].edits = plan.cars[c].edits  # No version is ever used twice.
+        plan.cars[c] = move.saved_cars[n]
+        for k in range(plan.cars[c].count):
+            plan.stops[plan.cars[c].first + k] = move.saved_stops[saved]
+            saved += 1
+    for n in range(move.counts[_LEGS]):
+        plan.legs[move.legs[n]].car = move.homes[n]
+
+
+@inner
+def _lift(plan: Plan, move: Move, row: int) -> None:
+    """Make a leg part of the move, taking it out of its car if it has one."""
+    n, home = move.counts[_LEGS], plan.legs[row].car
+    move.legs[n], move.homes[n] = row, home
+    move.counts[_LEGS] += 1
+    if home != NOBODY:
+        _save(plan, move, home)
+        unlink(plan, row)
+
+
+@inner
+def _ruin(plan: Plan, move: Move, options: Records, row: int, side: int) -> None:
+    """Lift a leg, and riders of about its time from its car and from cars that could take it."""
+    seed = plan.legs[row]
+    home, width = seed.car, 0
+    while width < options.shape[1] and options[seed.slot, width].car != NOBODY:
+        width += 1
+    _lift(plan, move, row)
+    for turn in range(2 + int(3 * _random(move) ** 2)):
+        c = options[seed.slot, int(width * _random(move) ** 2)].car if turn else home
+        if c == NOBODY or plan.cars[c].side != side:
+            continue
+        car, share = plan.cars[c], 1.0 if _random(move) < 0.5 else 0.5
+        for k in range(car.count - 1, 0, -1):  # Backwards, as lifting shifts the later stops.
+            stop = plan.stops[car.first + k]
+            if stop.action != PICKUP or move.counts[_LEGS] == MOST_LEGS:
+                continue
+            leg = plan.legs[stop.leg]
+            overlaps = leg.opens <= seed.deadline and seed.opens <= leg.deadline
+            if leg.slot != NOBODY and overlaps and _random(move) < share:
+                _lift(plan, move, stop.leg)
+    for n in range(move.counts[_CARS]):
+        refresh(plan, plan.cars[move.cars[n]])
+
+
+@inner
+def _place(plan: Plan, move: Move, options: Records, row: int, side: int, bold: bool) -> None:
+    """Put a leg into its cheapest car, if any; if `bold`, even at a loss."""
+    leg = plan.legs[row]
+    best, least = NOBODY, np.inf
+    for k in range(options.shape[1]):
+        option = options[leg.slot, k]
+        if option.car == NOBODY:
+            break
+        car = plan.cars[option.car]
+        if car.side != side:
+            continue
+        if bold or option.version != car.version:
+            price(plan, leg, option, np.inf if bold else leg.limit, True)
+            option.version = STALE if bold else car.version
+        if option.cost < least and _random(move) >= _BLINK:
+            best, least = k, option.cost
+    if best != NOBODY:
+        _save(plan, move, options[leg.slot, best].car)
+        insert(plan, row, options[leg.slot, best])
+
+
+@inline
+def _route_change(plan: Plan, move: Move) -> float:
+    change = 0.0
+    for n in range(move.counts[_CARS]):
+        change += plan.cars[move.cars[n]].cost - move.saved_cars[n].cost
+    return change
+
+
+@inline
+def _stake(leg: Record) -> float:
+    """What is lost if this leg loses its car. A promise, or part of a chain, must not."""
+    return (
+        np.inf if leg.told != NOBODY or leg.before != NOBODY or leg.after != NOBODY else leg.prize
+    )
+
+
+@inner
+def _recreate(
+    plan: Plan, move: Move, options: Records, side: int, bold: bool, allowance: float
+) -> bool:
+    """Put the lifted legs back. Returns whether the plan is now at most `allowance` worse."""
+    count = move.counts[_LEGS]
+    # The seed goes first, unless it had a car and chance decides otherwise.
+    for n in range(0 if move.homes[0] != NOBODY and _random(move) < 0.5 else 1, count):
+        other = n + int((count - n) * _random(move))
+        move.legs[n], move.legs[other] = move.legs[other], move.legs[n]
+        move.homes[n], move.homes[other] = move.homes[other], move.homes[n]
+    for n in range(count):
+        allowance += plan.legs[move.legs[n]].prize if move.homes[n] == NOBODY else 0.0
+    for n in range(count):
+        leg = plan.legs[move.legs[n]]
+        _place(plan, move, options, move.legs[n], side, bold and n == 0)
+        if leg.car == NOBODY:
+            allowance -= leg.prize if move.homes[n] == NOBODY else _stake(leg)
+        if _route_change(plan, move) > allowance:
+            return False  # The legs still to come would only add to it.
+    valid = True
+    for n in range(move.counts[_CARS]):
+        valid &= plan.cars[move.cars[n]].valid
+    return valid
+
+
+@inner
+def _invite(plan: Plan, move: Move, seeds: Ints, n: int) -> None:
+    """Add unserved riders of about the seed's time: together they may pay for a trip."""
+    for _ in range(4):
+        row = seeds[min(max(n + int(64 * (_random(move) - 0.5) ** 3 * 8), 0), len(seeds) - 1)]
+        wanted = plan.legs[row].car == NOBODY and move.counts[_LEGS] < MOST_LEGS
+        for k in range(move.counts[_LEGS]):
+            wanted &= move.legs[k] != row
+        if wanted:
+            _lift(plan, move, row)
+
+
+@lean_kernel
+def search(
+    plan: Plan, move: Move, options: Records, seeds: Ints, side: int, steps: int, heat: float
+) -> None:
+    """Anneal at one temperature. Only cars of this side change, so two sides can run at once."""
+    for _ in range(steps):
+        move.counts[_LEGS] = move.counts[_CARS] = move.counts[_STOPS] = 0
+        n = int(len(seeds) * _random(move))
+        bold = plan.legs[seeds[n]].limit < np.inf and _random(move) < 0.3
+        _ruin(plan, move, options, seeds[n], side)
+        if bold:
+            _invite(plan, move, seeds, n)
+        allowance = -heat * math.log(1 - _random(move)) - 1e-6
+        if not _recreate(plan, move, options, side, bold, allowance):
+            _undo(plan, move)

@@ -1,0 +1,63 @@
+"""The cars that can be planned with at one moment, and shortlists of them for a batch of legs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import numpy as np
+
+from jitney.dispatch import candidates, diagnosis
+from jitney.dispatch.layout import NOBODY, OPTION, Ints, Records
+from jitney.dispatch.state import State
+from jitney.dispatch.workers import run_all
+
+_PAIRS_PER_JOB = 60_000
+
+
+class Fleet:
+    """The cars on offer. Good while no car moves."""
+
+    def __init__(self, state: State, cars: Ints) -> None:
+        self.state, self.cars = state, cars
+        self._screen = np.empty((5, len(cars)))
+        candidates.fill_screen(state.plan, cars, self._screen)
+        state.make_room(cars)
+
+    def draw_up(self, legs: Ints, options: Records, cheapest: int) -> None:
+        """Fill these legs' rows of options: see `candidates.shortlist`."""
+        plan = self.state.plan
+
+        def job(part: Ints) -> None:
+            scratch, passed = self._scratch(options.shape[1] + 1)
+            candidates.shortlist(
+                plan, part, self.cars, self._screen, cheapest, options, scratch, passed
+            )
+
+        run_all([partial(job, part) for part in self._parts(legs)], self.state.settings.threads)
+
+    def diagnose(self, legs: Ints) -> None:
+        """Note what keeps these legs from being served now."""
+        plan = self.state.plan
+
+        def job(part: Ints) -> None:
+            diagnosis.diagnose(plan, part, self.cars, self._screen, *self._scratch(1))
+
+        run_all([partial(job, part) for part in self._parts(legs)], self.state.settings.threads)
+
+    @contextmanager
+    def batch(self, legs: Ints, width: int) -> Iterator[Records]:
+        """Give each leg a slot, and so a row in the empty options yielded. Only such legs move."""
+        self.state.legs["slot"][legs] = np.arange(len(legs))
+        options = np.empty((len(legs), width), OPTION)
+        options["car"] = NOBODY
+        try:
+            yield options
+        finally:
+            self.state.legs["slot"][legs] = NOBODY
+
+    def _parts(self, legs: Ints) -> list[Ints]:
+        size = max(_PAIRS_PER_JOB // max(len(self.cars), 1), 16)
+        return [legs[start : start + size] for start in range(0, len(legs), size)]
+
+    def _scratch(self, options: int) -> tuple[Records, Ints]:
+        return np.empty(options, OPTION), np.empty(len(self.cars), np.int64)

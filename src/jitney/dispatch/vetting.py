@@ -1,0 +1,73 @@
+"""Puts riders and drivers on the roads, and marks those whom the roads rule out."""
+
+import numpy as np
+import polars as pl
+
+from jitney.model.settings import Settings
+from jitney.roads.base import CUT_OFF, OFF_ROAD, Roads
+from jitney.roads.metric import UNREACHABLE
+
+
+def vet_riders(riders: pl.DataFrame, roads: Roads, settings: Settings) -> pl.DataFrame:
+    """Add each rider's places and direct trip, and a `problem` where there is none."""
+    no_trip = (pl.col("direct_seconds") == 0) & (pl.col("direct_meters") == 0)
+    same = "the origin and the destination are the same place on the roads; check the coordinates"
+    return _add_problems(_place(riders, roads), pl.when(no_trip).then(pl.lit(same)))
+
+
+def vet_drivers(
+    drivers: pl.DataFrame, roads: Roads, settings: Settings, live: bool, opening: int | None = None
+) -> pl.DataFrame:
+    """Like `vet_riders`. A fleet car's `destination` is null and its direct trip 0."""
+    allowed = pl.col("latest") - driver_start(live, opening)
+    too_slow = pl.format(
+        "their own trip takes {} s, but only {} s lie before their latest; "
+        "give a later latest or an earlier start",
+        "direct_seconds",
+        allowed,
+    )
+    late = pl.col("destination").is_not_null() & (pl.col("direct_seconds") > allowed)
+    return _add_problems(_place(drivers, roads), pl.when(late).then(too_slow))
+
+
+def driver_start(live: bool, opening: int | None) -> pl.Expr:
+    """When each driver can first leave. `opening` is when the first request comes."""
+    stated = (pl.max_horizontal if live else pl.coalesce)("earliest", "announced")
+    return pl.coalesce(stated, pl.lit(opening, pl.Int64))
+
+
+def _place(people: pl.DataFrame, roads: Roads) -> pl.DataFrame:
+    usable = people["problem"].is_null().to_numpy()
+    places = {}
+    for end in ("origin", "destination"):
+        lat, lon = people[f"{end}_lat"].to_numpy(), people[f"{end}_lon"].to_numpy()
+        given = usable & ~np.isnan(lat)
+        places[end] = np.full(len(people), UNREACHABLE, np.int64)
+        places[end][given] = roads.locate(lat[given], lon[given])
+    ends = np.array(list(places.values()))
+    placed = ((ends >= 0) & (ends != UNREACHABLE)).all(axis=0)
+    direct = np.zeros((2, len(people)), np.int64)
+    direct[:, placed] = roads.trips(*ends[:, placed])
+    return people.with_columns(
+        *(pl.Series(end, found).replace(UNREACHABLE, None) for end, found in places.items()),
+        direct_seconds=pl.Series(direct[0]),
+        direct_meters=pl.Series(direct[1]),
+    )
+
+
+def _add_problems(people: pl.DataFrame, last: pl.Expr) -> pl.DataFrame:
+    faults = {
+        OFF_ROAD: "is far from any road; check it, or use a map that covers it",
+        CUT_OFF: "is on a road that cars cannot reach and leave; move it to a connected road",
+    }
+    stranded = [
+        pl.when(pl.col(end) == code).then(
+            pl.format(f"the {end} (lat {{}}, lon {{}}) {fault}", f"{end}_lat", f"{end}_lon")
+        )
+        for end in ("origin", "destination")
+        for code, fault in faults.items()
+    ]
+    apart = pl.when(pl.col("direct_seconds") >= UNREACHABLE).then(
+        pl.lit("no road leads from the origin to the destination; is one of them on an island?")
+    )
+    return people.with_columns(problem=pl.coalesce("problem", *stranded, apart, last))
