@@ -1,4 +1,8 @@
-"""The fastest way between every two nodes of a small graph, by Dijkstra's method."""
+"""The fastest way between every two nodes of a small graph.
+
+Some rows are searched by Dijkstra's method. Most follow, far more quickly, from the rows of their
+node's neighbours.
+"""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -6,11 +10,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from jitney._jit import inline, lean_kernel
-from jitney.roads.base import Floats, Ints
+from jitney.roads.base import Floats, Ints, as_ints
 from jitney.roads.graph import Edges
 from jitney.roads.metric import TABLE_UNREACHABLE, UNREACHABLE
+from jitney.roads.peeling import peel
 
-_ROWS = 128
+_ROWS = 64
 
 
 @inline
@@ -28,21 +33,48 @@ def all_pairs(edges: Edges, threads: int) -> dict[str, np.ndarray]:
     seconds, before = np.empty((count, count), np.uint16), np.empty((count, count), np.uint16)
     meters = np.empty((count, count), np.int32)
 
-    def fill(start: int) -> bool:
+    # Rounded fractions do not add up, so with those every row is searched.
+    searched, derived = (list(range(count)), []) if (edges.seconds % 1).any() else peel(edges)
+
+    def search(start: int) -> bool:
         scratch = np.empty((3, count + 1)), np.empty((2, count + 1), np.int64)
-        return _fill(edges, start, min(start + _ROWS, count), seconds, meters, before, *scratch)
+        origins = as_ints(searched[start : start + _ROWS])
+        return _search(edges, origins, seconds, meters, before, *scratch)
 
     with ThreadPoolExecutor(threads) as pool:
-        if not all(pool.map(fill, range(0, count, _ROWS))):
-            raise OverflowError("a trip takes too long for a table")
+        fits = all(pool.map(search, range(0, len(searched), _ROWS)))
+    if not (fits and _derive(edges, as_ints(derived), seconds, meters, before)):
+        raise OverflowError("a trip takes too long for a table")
     return {"seconds": seconds, "meters": meters, "before": before}
 
 
 @lean_kernel
-def _fill(
+def _derive(
+    edges: Edges, origins: Ints, seconds: np.ndarray, meters: np.ndarray, before: np.ndarray
+) -> bool:
+    fits = True
+    for origin in origins:
+        time, length, last = seconds[origin], meters[origin], before[origin]
+        for node in range(len(time)):
+            time[node], length[node], last[node] = TABLE_UNREACHABLE, UNREACHABLE, origin
+        for edge in range(edges.first[origin], edges.first[origin + 1]):
+            head, lead, way = edges.heads[edge], int(edges.seconds[edge]), int(edges.meters[edge])
+            onward, further, latest = seconds[head], meters[head], before[head]
+            for node in range(len(time)):
+                t, m = onward[node] + lead, further[node] + way
+                fits &= (t < TABLE_UNREACHABLE) | (onward[node] == TABLE_UNREACHABLE)
+                better = (t < time[node]) | ((t == time[node]) & (m < length[node]))
+                time[node] = t if better else time[node]
+                length[node] = m if better else length[node]
+                last[node] = (origin if node == head else latest[node]) if better else last[node]
+        time[origin], length[origin], last[origin] = 0, 0, origin
+    return fits
+
+
+@lean_kernel
+def _search(
     edges: Edges,
-    start: int,
-    stop: int,
+    origins: Ints,
     seconds: np.ndarray,
     meters: np.ndarray,
     before: np.ndarray,
@@ -50,7 +82,7 @@ def _fill(
     ints: Ints,
 ) -> bool:
     time, length, keys, heap, slots = floats[0], floats[1], floats[2], ints[0], ints[1]
-    for origin in range(start, stop):
+    for origin in origins:
         for node in range(len(seconds)):
             time[node], slots[node], before[origin, node] = np.inf, 0, origin
         time[origin] = length[origin] = keys[1] = 0.0
@@ -76,7 +108,7 @@ def _fill(
                 return False
             else:
                 seconds[origin, node] = whole_seconds(time[node])
-                meters[origin, node] = min(length[node] + 0.5, UNREACHABLE - 1)
+                meters[origin, node] = min(length[node], UNREACHABLE - 1)
     return True
 
 

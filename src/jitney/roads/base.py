@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from jitney._errors import InputError
 from jitney.roads.metric import Metric, fill_trips
 
 Ints = NDArray[np.int64]
@@ -15,6 +16,10 @@ OFF_ROAD = -1
 """In place of a place: the point is far from any road."""
 CUT_OFF = -2
 """In place of a place: the point's road is a scrap that is not connected with any network."""
+
+
+class RoadsError(InputError):
+    """A server of travel times failed. The same call may work later."""
 
 
 def as_ints(values: ArrayLike) -> Ints:

@@ -39,7 +39,7 @@ class Edges(NamedTuple):
 
 
 def fastest_edges(graph: Graph) -> Graph:
-    """The graph with its edges sorted, without loops, and with the fastest of parallel edges."""
+    """The graph with sorted edges of whole meters: no loops, and the fastest of parallel ones."""
     tails, heads = np.asarray(graph.tails, np.int64), np.asarray(graph.heads, np.int64)
     seconds, meters = np.asarray(graph.seconds, float), np.asarray(graph.meters, float)
     if np.isnan(meters).any():
@@ -52,7 +52,7 @@ def fastest_edges(graph: Graph) -> Graph:
         tails=tails[keep],
         heads=heads[keep],
         seconds=seconds[keep],
-        meters=meters[keep],
+        meters=np.rint(meters[keep]),
         bends=graph.bends and pick_paths(graph.bends, keep),
     )
 

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from jitney._jit import lean_kernel
+from jitney.roads import store
 from jitney.roads.base import Floats, Ints
 
 _LEAF = 8
+_WORTH_STORING = 20_000
 
 
 class Nearest:
@@ -20,7 +22,12 @@ class Nearest:
     def __init__(self, lat: Floats, lon: Floats) -> None:
         self._squeeze = np.array([1, np.cos(np.radians(lat.mean()))])
         self._plane = np.column_stack((lat, lon)) * self._squeeze
-        self.order, self._boxes = _split(self._plane)
+        if len(lat) < _WORTH_STORING:
+            tree = _split(self._plane)
+        else:
+            tree = store.cached(store.key_of(__file__, self._plane), lambda: _split(self._plane))
+        self._boxes = tree["boxes"]
+        self.order = tree["order"]
         """The points in an order that keeps near ones together."""
         self._sorted = self._plane[self.order]
 
@@ -42,7 +49,7 @@ class Nearest:
         return KDTree(self._plane)
 
 
-def _split(plane: Floats) -> tuple[Ints, Floats]:
+def _split(plane: Floats) -> store.Arrays:
     """Halve the points again and again. Box 1 holds them all, and box b has 2b and 2b + 1."""
     count = len(plane)
     order = np.arange(count)
@@ -55,7 +62,7 @@ def _split(plane: Floats) -> tuple[Ints, Floats]:
         high = np.maximum.reduceat(plane[order], bounds[:-1])
         boxes.append(np.hstack((low, high)))
         if count <= parts * _LEAF:
-            return order, np.concatenate(boxes)
+            return {"order": order, "boxes": np.concatenate(boxes)}
         part = np.repeat(np.arange(parts), np.diff(bounds))
         longer = np.argmax(high - low, axis=1)
         order = order[np.argsort(part * count + ranks[order, longer[part]])]

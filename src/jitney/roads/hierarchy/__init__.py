@@ -1,0 +1,1 @@
+"""Travel on a large graph, by a contraction hierarchy."""

@@ -1,0 +1,136 @@
+"""Against a real osrm-routed."""
+
+import json
+import math
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from urllib.request import urlopen
+
+import numpy as np
+import pytest
+
+from jitney.roads.base import OFF_ROAD, Roads, RoadsError
+from jitney.roads.metric import UNREACHABLE
+from jitney.roads.osrm.client import Client
+from jitney.roads.osrm.roads import Osrm
+from jitney.roads.osrm.tiles import Tiles
+from jitney.roads.sphere import meters_between
+from tests.roads.osrm.server import serving
+from tests.roads.towns import at, opened, seconds
+
+in_a_kernel = Roads.trips
+
+
+def scatter(roads, count, seed=0):
+    return at(roads, *np.random.default_rng(seed).uniform(0, 5000, (count, 2)))
+
+
+def test_trips_are_the_servers_own_routes(url):
+    roads = opened(url)
+    a, b = scatter(roads, 40).reshape(2, -1)
+    for origin, end, taken, meters in zip(a, b, *roads.trips(a, b), strict=True):
+        ends = ";".join(f"{x},{y}" for y, x in zip(*roads.coordinates([origin, end]), strict=True))
+        with urlopen(f"{url}/route/v1/driving/{ends}") as response:
+            route = json.load(response)["routes"][0]
+        assert taken == math.ceil(route["duration"])
+        assert meters == pytest.approx(route["distance"], abs=2)
+
+
+def test_kernels_on_two_threads_read_more_places_than_one_table_holds(url):
+    roads = opened(url + "/table/v1/car/")
+    a, b = np.random.default_rng(1).choice(scatter(roads, 250), (2, 500))
+    expected = np.array(roads.trips(a, b))
+    with ThreadPoolExecutor(2) as pool:
+        for found in pool.map(in_a_kernel, [roads] * 2, [a] * 2, [b] * 2):
+            assert (np.array(found) == expected).all()
+    points = roads.metric.points
+    assert (expected[0] >= roads.metric.pace * meters_between(points[a], points[b])).all()
+
+
+def test_a_smaller_table_limit_is_found_and_kept_to(url, osrm_files):
+    def table(roads):
+        places = scatter(roads, 30)
+        return np.array(in_a_kernel(roads, places.repeat(30), np.tile(places, 30)))
+
+    with serving(osrm_files, "--max-table-size", "5") as (small, _):
+        assert (table(opened(small)) == table(opened(url))).all()
+
+
+def test_null_durations_are_unreachable_and_far_points_off_road(url):
+    roads = opened(url)
+    south, north, sea = at(roads, (100, 0), (50_100, 0), (25_000, 0))[:, None]
+    assert sea == OFF_ROAD
+    assert roads.trips(south, north)[0] == in_a_kernel(roads, north, south)[0] == UNREACHABLE
+    assert roads.along(south, north, [9])[1] == UNREACHABLE
+    assert len(roads.paths(south, north).lat) == 2
+    assert seconds(roads, (50_100, 0), (51_000, 0)) < 200
+
+
+def test_a_point_beyond_the_servers_radius_costs_only_itself(osrm_files):
+    with serving(osrm_files, "--default-radius", "300") as (url, _):
+        places = at(opened(url), (-9000, 0), (100, 0), (900, 0), (25_000, 0))
+    assert (places == OFF_ROAD).tolist() == [True, False, False, True]
+
+
+def test_a_car_that_turns_on_its_way_is_not_made_late(url):
+    roads = opened(url)
+    a, b = scatter(roads, 120).reshape(2, -1)
+    whole = roads.trips(a, b)[0]
+    elapsed = np.random.default_rng(0).integers(-20, whole + 20)
+    turns, reached = roads.along(a, b, elapsed)
+    assert (reached >= np.minimum(elapsed, whole)).all()
+    assert np.quantile(reached - elapsed, 0.8) < 40
+    # Another run knows the spots only by their coordinates, as a check of the plan does.
+    other = opened(url)
+    a, turns, b = (other.locate(*roads.coordinates(places)) for places in (a, turns, b))
+    assert (other.trips(a, turns)[0] == reached).all()
+    assert (reached + other.trips(turns, b)[0] <= whole).all()
+
+
+def test_a_path_is_as_long_as_its_trip(url):
+    roads = opened(url)
+    a, b = at(roads, (0, 100), (1000, 900))[:, None]
+    _, lat, lon = roads.paths(a, b)
+    length = np.hypot(np.diff(lat), np.diff(lon)).sum() * 111_000
+    assert length == pytest.approx(roads.trips(a, b)[1][0], rel=0.02)
+
+
+def test_places_come_and_go_without_stale_times_or_growth(url):
+    roads, witness = opened(url), opened(url)
+    for seed in range(12):
+        a, b = scatter(roads, 60, seed).reshape(2, -1)
+        expected = witness.trips(*scatter(witness, 60, seed).reshape(2, -1))[0]
+        assert (in_a_kernel(roads, a, b)[0] == expected).all()
+        roads.release(np.append(a, b))
+    assert len(roads.metric.points) <= 200
+    assert len(roads._tiles) <= 1
+
+
+def test_tiles_beyond_the_memory_limit_are_fetched_again(url):
+    roads = opened(url)
+    a, b = np.random.default_rng(1).choice(scatter(roads, 210), (2, 12))
+    expected = roads.trips(a, b)[0]
+    roads._tiles = Tiles(roads._places.live, roads._fetch, most_bytes=1)
+    assert (in_a_kernel(roads, a, b)[0] == expected).all()
+    assert len(roads._tiles) == 1
+
+
+def test_a_server_that_hangs_under_a_kernel_is_reported_and_can_return(osrm_files):
+    with serving(osrm_files) as (url, process):
+        roads = Osrm(Client(url, timeout=1, pause=0))
+        a, b = scatter(roads, 4).reshape(2, -1)
+        process.send_signal(signal.SIGSTOP)
+        os.waitpid(process.pid, os.WUNTRACED)
+        with pytest.raises(RoadsError, match="gave no answer in time in 4 attempts"):
+            in_a_kernel(roads, a, b)
+        process.send_signal(signal.SIGCONT)
+        assert (in_a_kernel(roads, a, b)[0] < 2000).all()
+
+
+def test_ctrl_c_during_a_fetch_comes_out_of_the_kernel(url, monkeypatch):
+    roads = opened(url)
+    a, b = scatter(roads, 4).reshape(2, -1)
+    monkeypatch.setattr(Client, "table", lambda *_: signal.default_int_handler(signal.SIGINT, None))
+    with pytest.raises(KeyboardInterrupt):
+        in_a_kernel(roads, a, b)
