@@ -1,0 +1,107 @@
+"""Split CSV and its kin into cells: by polars if the text is regular, else row by row."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+import polars as pl
+
+from jitney._errors import InputError
+from jitney.files import limits
+from jitney.files.grid import HEAD_ROWS, Grid, Known, grid_of, known_in
+
+_SEPARATORS = "\t;|,"  # The comma comes last, as it may be a decimal mark between the others.
+_SAMPLE = 2**16
+_HINT = re.compile(rb'"?sep=(.)"?[ ,;\t]*\n', re.IGNORECASE)
+
+
+def split(data: bytes, name: str, known: Known | None = None, *, widths: bool = False) -> Grid:
+    """Split UTF-8 text. With `widths`, a short row can be told from one with empty cells."""
+    if not data.endswith(b"\n"):
+        data += b"\n"
+    count = data.count(b"\n")
+    limits.check_shape(name, count, 1)
+    hint = _HINT.match(data)
+    if hint:
+        data = data[hint.end() - 1 :]
+    head = _head(data, name)
+    try:
+        separator = hint[1].decode() if hint else _separator(head, known)
+        width = max(len(row) for _, row in _rows(head, separator))
+        limits.check_shape(name, count, width)
+        regular = not widths or data.count(separator.encode()) == count * (width - 1)
+        cells = _split_regular(data, separator, width) if regular else None
+        if cells is not None and cells.height == count:
+            return Grid(cells, pl.int_range(1, count + 1, eager=True), separator)
+        lines, rows = zip(*_rows(data.decode().split("\n")[:-1], separator), strict=True)
+    except csv.Error as error:
+        raise InputError(f"{name} is not a table ({error}); check that it is CSV") from None
+    return grid_of(rows, lines, name, separator)
+
+
+def _head(data: bytes, name: str) -> list[str]:
+    """The first lines: enough to see a title, a header and some rows."""
+    end = 0
+    for line in range(1, HEAD_ROWS + 1):
+        start, end = end, data.find(b"\n", end) + 1
+        if end - start > 40 * limits.MAX_COLUMNS:
+            raise limits.too_large(name, f"line {line} is {end - start:,} bytes long")
+        if end == len(data) or (end > _SAMPLE and line >= 10):
+            break
+    return data[: end - 1].decode().split("\n")
+
+
+def _separator(head: list[str], known: Known | None) -> str:
+    """The separator that shows the most known names, and then the most rows of one width."""
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = [row for _, row in _rows(head, separator)]
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        names = max(known_in(row, known) for row in rows if len(row) > 1) if widths else 0
+        return names, max(widths.values(), default=0)
+
+    text = "".join(head)
+    merits = {separator: merit(separator) for separator in _SEPARATORS if separator in text}
+    best = max(merits, key=merits.__getitem__, default=",")
+    _, even = merits.get(best, (0, 0))
+    if even * 2 < sum(bool(line.strip()) for line in head):
+        return " " if merit(" ") > merits.get(best, (0, 0)) else best
+    return best
+
+
+def _split_regular(data: bytes, separator: str, width: int) -> pl.DataFrame | None:
+    mark = separator.encode()
+    if separator == " " or (b'"' in data and (mark + b' "' in data or b'  "' in data)):
+        return None
+    header = mark.join(b"%d" % column for column in range(width)) + b"\n"
+    try:
+        return pl.read_csv(header + data, separator=separator, infer_schema=False)
+    except pl.exceptions.PolarsError:
+        return None
+
+
+def _rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row and its first line. A quote that is never closed spoils only its own line."""
+    index = 0
+    while index < len(lines):
+        line, used = lines[index], 1
+        if '"' not in line:
+            row = line.split(None if separator == " " else separator) if line else []
+        else:
+            row = next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
+            if row[-1].endswith("\n"):
+                row, used = _continued(lines, index, separator) or (line.split(separator), 1)
+        yield index + 1, row
+        index += used
+
+
+def _continued(lines: list[str], index: int, separator: str) -> tuple[list[str], int] | None:
+    """A row with line breaks inside quotes, and the lines that it takes."""
+    rest = (lines[i] + "\n" for i in range(index, len(lines)))
+    reader = csv.reader(islice(rest, 1000), delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        return next(reader), reader.line_num
+    except csv.Error:
+        return None

@@ -1,0 +1,79 @@
+"""Read riders and drivers from files, frames or lists into the model's frames."""
+
+from dataclasses import dataclass
+from datetime import tzinfo
+from typing import Any
+
+import polars as pl
+
+from jitney._errors import InputError
+from jitney.files import aliases, columns, layout, times
+from jitney.files.rows import Rows
+from jitney.files.tables import Table, read_table
+from jitney.model.settings import Settings
+
+
+@dataclass(frozen=True)
+class Loaded:
+    frame: pl.DataFrame
+    """One row for each of the input's, in the schema of `model.tables`."""
+    zone: tzinfo | None
+    """The zone of the input. None if it shows none and none is set; its times then count as UTC."""
+    name: str
+    notes: list[str]
+    """Sentences for the user on how the input was read."""
+
+
+def read_riders(source: Any, settings: Settings) -> Loaded:
+    return _read({"riders": source}, settings)[0]
+
+
+def read_drivers(source: Any, settings: Settings) -> Loaded:
+    return _read({"drivers": source}, settings)[0]
+
+
+def read_people(riders: Any, drivers: Any, settings: Settings) -> tuple[Loaded, Loaded | None]:
+    """Read a run's tables together, so that one can settle the other's zone, day and dates."""
+    sources = {"riders": riders} if drivers is None else {"riders": riders, "drivers": drivers}
+    loaded = _read(sources, settings, whole_run=True)
+    return loaded[0], None if drivers is None else loaded[1]
+
+
+def _read(sources: dict[str, Any], settings: Settings, *, whole_run: bool = False) -> list[Loaded]:
+    tables = {what: _table(source, what, settings) for what, source in sources.items()}
+    if whole_run:
+        columns.check_mapping(tables, settings.columns)
+    readers = {what: _rows(table, what, settings) for what, table in tables.items()}
+    timed = [times.Timed(rows.table, rows.columns, rows.notes) for rows in readers.values()]
+    zone = times.settle(timed, settings)
+    loaded, centre = [], None
+    for (what, rows), clock in zip(readers.items(), timed, strict=True):
+        centre = rows.read_places(needs_destination=what == "riders", centre=centre)
+        if what == "riders":
+            frame = rows.riders(clock.instants)
+        else:
+            frame = rows.drivers(clock.instants, settings.seats)
+        _refuse_if_all_bad(frame, rows.table)
+        loaded.append(Loaded(frame, zone, rows.table.name, rows.notes))
+    return loaded
+
+
+def _table(source: Any, what: str, settings: Settings) -> Table:
+    names = aliases.RIDERS if what == "riders" else aliases.DRIVERS
+    known = columns.recogniser(names, columns.mapping_for(what, settings.columns))
+    return read_table(source, what, encoding=settings.encoding, known=known)
+
+
+def _rows(table: Table, what: str, settings: Settings) -> Rows:
+    if not table.frame.width:  # An empty list has no columns to miss.
+        return Rows(table, {}, [])
+    taken, notes = layout.take_columns(table, what, columns.mapping_for(what, settings.columns))
+    if table.in_file and not table.frame.height:
+        notes.append(f"{table.name} has a header but no rows.")
+    return Rows(table, taken, table.notes + notes)
+
+
+def _refuse_if_all_bad(frame: pl.DataFrame, table: Table) -> None:
+    """A file in which every row is bad has one cause, which is better said at once."""
+    if table.in_file and frame.height and not frame["problem"].null_count():
+        raise InputError(f"{table.place(0)}: {frame['problem'][0]}. No row of the file can be used")

@@ -1,0 +1,122 @@
+"""One value as people write it. Each reader raises ValueError with the remedy."""
+
+import math
+import re
+import unicodedata
+
+from jitney.files.limits import MAX_TEXT
+from jitney.model.settings import duration as plain_duration
+
+ABSENT = frozenset(
+    (
+        "",
+        "na",
+        "n/a",
+        "#n/a",
+        "<na>",
+        "nan",
+        "nat",
+        "null",
+        "none",
+        "nil",
+        "\\n",
+        "-",
+        "--",
+        "\u2013",
+        "\u2014",
+    )
+)
+"""What stands for "no value", in lower case. As an id, each is just an id."""
+
+_YES = frozenset("true t yes y 1 1.0 x on wahr ja vrai oui si sí sim verdadero 是 ✓ ✔".split())
+_NO = frozenset("false f no n 0 0.0 off falsch nein faux non não falso 否".split())
+
+_CURRENCY = re.compile(r"(?:\b(?:US|[ACR]))?[$€£¥₹₩₽]|\b(?:USD|EUR|GBP|CHF|AUD|CAD|CNY)\b|元")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:(?:,\d{2,3})*,\d{3}|(?:[ ']\d{3})+)(?:\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:(?:\.\d{3})+|(?:[ ']\d{3})+)(?:,\d*)?"),
+}
+_PLAIN = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf|infinity|nan)", re.IGNORECASE)
+_DEGREES = re.compile(
+    r"([NSEW]?) ?([+-]?)(\d+(?:\.\d+)?) ?[°º]? ?"
+    r"(?:(\d+(?:\.\d+)?) ?['\u2032] ?(?:(\d+(?:\.\d+)?) ?(?:\"|''|\u2032\u2032))?)? ?([NSEW]?)"
+)
+
+
+def tidy(text: str) -> str:
+    """Text with plain digits, spaces, apostrophes and minus signs."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+        text = re.sub("[\u2212\u2010-\u2014]", "-", text).replace("\u2019", "'")
+    return " ".join(text.split())
+
+
+def number_with(text: str, mark: str) -> float | None:
+    """The number if `mark` is the decimal mark, or None if it cannot be read so."""
+    text = _CURRENCY.sub("", tidy(text)).strip().lstrip("'").replace("∞", "inf")
+    text = re.sub(r"^\((.*)\)$|^([\d.,]+)-$", r"-\1\2", text)  # As accountants write a loss.
+    text = re.sub(r"^([+-]) ", r"\1", text)
+    other = "," if mark == "." else "."
+    if _GROUPED[mark].fullmatch(text):
+        text = re.sub(f"[ '{other}]", "", text)
+    if other in text or not _PLAIN.fullmatch(text := text.replace(",", ".")):
+        return None
+    return float(text)
+
+
+def number(text: str, mark: str | None = None) -> float:
+    """A number with either decimal mark. `mark` settles one such as 1,234."""
+    point, comma = number_with(text, "."), number_with(text, ",")
+    if point is None or comma is None or point == comma or math.isnan(point):
+        if (only := comma if point is None else point) is None:
+            raise ValueError("give a number")
+        return only
+    if mark is None:
+        raise ValueError(f"write {point:g} or {comma:g}, whichever is meant")
+    return point if mark == "." else comma
+
+
+def degrees(text: str) -> float:
+    """A coordinate: -73.98, -73,98, 73.98 W or 73°58'48"W."""
+    found = _DEGREES.fullmatch(tidy(text).lstrip("'").upper().replace(",", "."))
+    if not found:
+        raise ValueError("give degrees, such as 40.758")
+    before, sign, whole, minutes, seconds, after = found.groups()
+    size = float(whole) + float(minutes or 0) / 60 + float(seconds or 0) / 3600
+    return -size if sign == "-" or (before or after) in ("S", "W") else size
+
+
+def switch(text: str) -> bool:
+    word = text.strip().casefold()
+    if word not in _YES and word not in _NO:
+        raise ValueError("give yes or no")
+    return word in _YES
+
+
+def duration(text: str) -> int:
+    """Seconds, from what an option takes or from a spreadsheet's 0:10:00."""
+    clock = re.fullmatch(r"(?:1899-12-3[01] )?(\d+):([0-5]\d):([0-5]\d)(?:\.0+)?", text)
+    if clock:
+        return plain_duration(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3]))
+    return plain_duration(tidy(text).lower().replace("mins", "min"))
+
+
+def word(text: str) -> str:
+    """A tag or a circle, in the form in which they are compared."""
+    if len(text) > MAX_TEXT:
+        raise ValueError(f"use at most {MAX_TEXT} characters")
+    return unicodedata.normalize("NFC", text.strip()).casefold()
+
+
+def words(text: str) -> list[str]:
+    """Tags or ids, from `a;b`, `a, b`, `a|b` or `["a", "b"]`. A space is part of a tag."""
+    parts = re.split("[;,|\n\uff1b\uff0c\u3001]", text)
+    if text[:1] + text[-1:] in ("[]", "{}"):
+        parts = [part.strip(" '\"") for part in text[1:-1].split(",")]
+    return list(dict.fromkeys(tag for part in parts if (tag := word(part))))
+
+
+def shown(value: object) -> str:
+    """A user's value for a message: quoted, on one line, and not too long."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
