@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from jitney._errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
+    from jitney.api.result import Result
+    from jitney.api.running import match, replay
     from jitney.model.people import Driver, Rider
     from jitney.model.tariff import Tariff
 
@@ -17,16 +19,22 @@ __version__ = "0.1.0"
 # Loaded on first use, so that `jitney --help` does not wait for NumPy and Numba.
 _HOMES = {
     "Driver": "jitney.model.people",
+    "Result": "jitney.api.result",
     "Rider": "jitney.model.people",
     "Tariff": "jitney.model.tariff",
+    "match": "jitney.api.running",
+    "replay": "jitney.api.running",
 }
 
 __all__ = [
     "Driver",
     "InfeasibleError",
     "InputError",
+    "Result",
     "Rider",
     "Tariff",
+    "match",
+    "replay",
 ]
 
 

@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from jitney import InfeasibleError, InputError, __version__
+from jitney.cli.demo import demo
+from jitney.cli.match import match, replay
 
 # Plain help and errors: Rich's take longer to import than all the rest of `--help`.
 app = typer.Typer(
@@ -16,6 +18,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+app.command()(demo)
+app.command()(match)
+app.command()(replay)
 
 
 def _show_version(asked: bool) -> None:

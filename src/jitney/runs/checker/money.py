@@ -1,0 +1,77 @@
+"""The books balance to the cent, and everyone gets what they were promised."""
+
+import polars as pl
+from polars import col
+
+from jitney.pricing.quotes import least_pay_per_km, quote, shares_costs
+from jitney.runs.checker.faults import Faults, broken
+from jitney.runs.plan import Plan, of_kind
+
+
+def money_faults(plan: Plan, settlement: pl.DataFrame) -> Faults:
+    """The faults in the quotes and the settlement."""
+    key = ["rider", "leg", "driver"]
+    books = plan.legs.select(key).join(settlement, on=key, how="left")
+    if len(settlement) != len(plan.legs):
+        yield f"{len(plan.legs)} legs are settled in {len(settlement)} rows"
+    yield from broken(
+        books,
+        {
+            "leg {leg} of {rider} is not settled": col("fare").is_null(),
+            "{rider} pays {fare}, not {pay} + {commission}": col("fare")
+            != col("pay") + col("commission"),
+            "leg {leg} of {rider} has a negative amount": pl.min_horizontal("pay", "commission")
+            < 0,
+        },
+    )
+    yield from _fare_faults(plan, settlement)
+    yield from _pay_faults(plan, settlement)
+
+
+def _fare_faults(plan: Plan, settlement: pl.DataFrame) -> Faults:
+    settings = plan.inputs.settings
+    tariff = settings.tariff
+    fares = (
+        settlement.group_by("rider")
+        .agg(col("fare", "commission").sum())
+        .join(of_kind(plan.events, "requested", "rider", "seconds", "meters", "quote"), on="rider")
+        .join(plan.riders.select("rider", "alone"), on="rider")
+    )
+    alone = fares["alone"].to_numpy() | (not settings.pooling)
+    trips = fares["seconds"].to_numpy(), fares["meters"].to_numpy(), alone
+    low, high = (pl.Series(quote(tariff, *trips, surge)) for surge in (1.0, tariff.surge_cap))
+    kept = 0.0 if shares_costs(tariff) else tariff.commission
+    yield from broken(
+        fares.with_columns(low=low, high=high),
+        {
+            "{rider} is quoted {quote}, outside {low} to {high}": ~col("quote")
+            .is_between("low", "high")
+            .fill_null(False),
+            "{rider} pays {fare} on a quote of {quote}": col("fare") > col("quote"),
+            "the platform keeps {commission} of the {fare} from {rider}": (
+                col("commission") - kept * col("fare")
+            ).abs()
+            >= 1,
+        },
+    )
+
+
+def _pay_faults(plan: Plan, settlement: pl.DataFrame) -> Faults:
+    """A driver's least pay is waived if a rider of theirs cancelled after they set out."""
+    carpools = plan.drivers.filter(col("destination_lat").is_not_null())
+    if carpools.is_empty():
+        return
+    cancelled = of_kind(plan.events, "cancelled", "rider")
+    promises = of_kind(plan.events, ["matched", "reassigned"], "rider", "driver")
+    let_down = promises.join(cancelled, on="rider")
+    rate = pl.max_horizontal("min_pay_per_km", least_pay_per_km(plan.inputs.settings.tariff))
+    pays = (
+        settlement.group_by("driver")
+        .agg(col("pay").sum())
+        .join(plan.stops.group_by("driver").agg(col("meters").sum()), on="driver")
+        .join(carpools.select("driver", "direct_meters", rate=rate), on="driver")
+        .join(let_down, on="driver", how="anti")
+        .with_columns(added=col("meters") - col("direct_meters"))
+    )
+    underpaid = 1000.0 * col("pay") < col("rate").cast(pl.Float64) * col("added")
+    yield from broken(pays, {"{driver} gets {pay} for {added} m at {rate} a km": underpaid})

@@ -1,0 +1,31 @@
+"""The checker's questions to the roads."""
+
+import numpy as np
+import polars as pl
+
+from jitney.roads.base import Roads
+from jitney.roads.metric import UNREACHABLE
+from jitney.runs.plan import locate
+
+_SAME_DEGREES = 1e-7
+
+
+def measure(roads: Roads, starts: pl.Series, ends: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Seconds and meters between places; unreachable where either is off the roads."""
+    origins, destinations = starts.to_numpy(), ends.to_numpy()
+    on_road = (origins >= 0) & (destinations >= 0)
+    trips = np.full((2, len(origins)), UNREACHABLE)
+    trips[:, on_road] = roads.trips(origins[on_road], destinations[on_road])
+    return pl.Series(trips[0]), pl.Series(trips[1])
+
+
+def is_at(roads: Roads, stops: pl.DataFrame, lat: pl.Series, lon: pl.Series) -> pl.Series:
+    """Whether each stop is at its point, or at the place on the roads that stands for the point."""
+    same = ((stops["lat"] - lat).abs() < _SAME_DEGREES) & (
+        (stops["lon"] - lon).abs() < _SAME_DEGREES
+    )
+    others = (~same).arg_true()
+    if others.is_empty():
+        return same
+    places = locate(roads, lat.gather(others), lon.gather(others))
+    return same.scatter(others, places == stops["place"].gather(others))

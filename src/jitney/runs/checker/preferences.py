@@ -1,0 +1,57 @@
+"""Nobody rides with someone whom they, or the other, ruled out."""
+
+import polars as pl
+from polars import col
+
+from jitney.runs.checker.faults import Faults, broken
+from jitney.runs.plan import Plan
+
+_WISHES = ("tags", "needs", "avoid", "circle", "circle_only")
+
+
+def preference_faults(plan: Plan) -> Faults:
+    """The faults among all pairs of people who met."""
+    yield from _sharing_faults(plan)
+    if not (_has_wishes(plan.riders) or _has_wishes(plan.drivers)):
+        return
+    riders = _people(plan.riders, "rider", anyone=pl.lit(False))
+    is_neutral = col("destination_lat").is_null() & col("circle").is_null()
+    drivers = _people(plan.drivers, "driver", anyone=is_neutral)
+    fellows = _pairs(plan.meetings.select(one="rider", other="other"), riders, riders)
+    carried = _pairs(plan.legs.select(one="rider", other="driver"), riders, drivers)
+    carrying = _pairs(plan.legs.select(one="driver", other="rider"), drivers, riders)
+
+    avoided = col("avoid").list.set_intersection("names_other").list.len() > 0
+    stranger = col("circle").ne_missing(col("circle_other")) & ~col("anyone_other")
+    rules = {
+        "{one} meets {other}, whom they avoid": avoided,
+        "{one} meets {other}, who is outside their circle": col("circle_only") & stranger,
+    }
+    yield from broken(fellows, rules)
+    lacking = col("needs").list.set_difference("tags_other").list.len() > 0
+    for pairs in (carried, carrying):
+        yield from broken(pairs, {**rules, "{one} needs {needs}, and {other} lacks some": lacking})
+
+
+def _sharing_faults(plan: Plan) -> Faults:
+    alone = plan.riders.filter(col("alone") | (not plan.inputs.settings.pooling))["rider"]
+    shares = col("rider").is_in(alone.implode())
+    yield from broken(plan.meetings, {"{rider} must ride alone, but meets {other}": shares})
+
+
+def _has_wishes(people: pl.DataFrame) -> bool:
+    wishes = pl.any_horizontal(col("needs", "avoid").list.len() > 0, col("circle_only"))
+    return bool(people.select(wishes.any()).item())
+
+
+def _people(frame: pl.DataFrame, id: str, *, anyone: pl.Expr) -> pl.DataFrame:
+    """`anyone` marks those who count as a member of every circle."""
+    folded = pl.Series([name.casefold() for name in frame[id]], dtype=pl.String)
+    return frame.with_columns(folded=folded).select(
+        *_WISHES, id=id, names=pl.concat_list("tags", "folded"), anyone=anyone
+    )
+
+
+def _pairs(met: pl.DataFrame, ones: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
+    pairs = met.join(ones, left_on="one", right_on="id")
+    return pairs.join(others, left_on="other", right_on="id", suffix="_other")

@@ -1,0 +1,97 @@
+"""Each driver can drive their route: in time, within their seats, and to their own destination."""
+
+import polars as pl
+from polars import col
+
+from jitney.runs.checker.faults import Faults, broken
+from jitney.runs.checker.places import is_at, measure
+from jitney.runs.plan import Plan, ends_group, starts_group
+
+
+def route_faults(plan: Plan) -> Faults:
+    """The faults of every route."""
+    yield from _stop_faults(plan)
+    yield from _pairing_faults(plan)
+    yield from _ending_faults(plan)
+
+
+def _stop_faults(plan: Plan) -> Faults:
+    seconds, meters = measure(plan.inputs.roads, plan.stops["from_place"], plan.stops["place"])
+    stay = (col("action") != "via") * plan.inputs.settings.stop_time
+    leaves = pl.when(starts_group("driver")).then("ready").otherwise((col("time") + stay).shift())
+    change = pl.when(action="pickup").then("party").otherwise(-col("party")).fill_null(0)
+    stops = (
+        plan.stops.lazy()
+        .select("driver", "action", "rider", "time", "seconds", "meters", "aboard")
+        .join(
+            plan.drivers.lazy().select("driver", "seats", "ready", "latest"),
+            on="driver",
+            maintain_order="left",
+        )
+        .join(
+            plan.riders.lazy().select("rider", "party"),
+            on="rider",
+            how="left",
+            maintain_order="left",
+        )
+        .collect()
+        .with_columns(true_seconds=seconds, true_meters=meters)
+        .with_columns(
+            early=leaves + col("true_seconds") - col("time"), load=change.cum_sum().over("driver")
+        )
+    )
+    yield from broken(
+        stops,
+        {
+            "{driver} reaches the {action} at {time} {early} s too early": col("early") > 0,
+            "{driver} carries {load} in {seats} seats": col("load") > col("seats"),
+            "{driver} carries {load}, recorded as {aboard}": col("load") != col("aboard"),
+            "{driver} drives {true_seconds} s and {true_meters} m, recorded as {seconds} and "
+            "{meters}": (col("seconds") != col("true_seconds"))
+            | (col("meters") != col("true_meters")),
+            "{driver} drops off {rider} after their own latest": (col("action") == "dropoff")
+            & (col("time") > col("latest")),
+        },
+    )
+
+
+def _pairing_faults(plan: Plan) -> Faults:
+    """Every pickup and dropoff belongs to exactly one leg."""
+    legs = plan.legs
+    rows = pl.concat([legs["board"], legs["alight"]])
+    paired = pl.int_range(pl.len()).is_in(rows.implode())
+    unpaired = (col("action") != "via") & ~paired
+    yield from broken(plan.stops, {"the {action} of {rider} by {driver} is unpaired": unpaired})
+    yield from broken(
+        legs,
+        {
+            "{driver} drops off {rider} before the pickup": col("alight") < col("board"),
+            "{driver} stops twice for one leg of {rider}": col("board").is_duplicated()
+            | col("alight").is_duplicated(),
+        },
+    )
+
+
+def _ending_faults(plan: Plan) -> Faults:
+    """The limits of carpool drivers, which bind those who carried anyone."""
+    carpools = plan.drivers.filter(col("destination_lat").is_not_null())
+    if carpools.is_empty():
+        return
+    lasts = (
+        plan.stops.with_columns(
+            driven=col("seconds").sum().over("driver"),
+            carried=(col("action") == "pickup").any().over("driver"),
+        )
+        .filter(ends_group("driver"))
+        .join(carpools, on="driver")
+    )
+    arrives = is_at(plan.inputs.roads, lasts, lasts["destination_lat"], lasts["destination_lon"])
+    yield from broken(
+        lasts.with_columns(arrives=arrives, detour=col("driven") - col("direct_seconds")),
+        {
+            "{driver} does not end at their destination": ~col("arrives"),
+            "{driver} arrives late": col("carried") & (col("time") > col("latest")),
+            "{driver} makes a detour of {detour} s": col("carried")
+            & (col("detour") > col("max_detour")),
+        },
+    )

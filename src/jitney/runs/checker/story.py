@@ -1,0 +1,62 @@
+"""The events tell one whole story for each rider, and keep the promises made in it."""
+
+import polars as pl
+from polars import col
+
+from jitney.runs.checker.faults import Faults, broken
+from jitney.runs.inputs import Inputs, usable
+from jitney.runs.plan import ENDINGS, STOP_KINDS, Plan, of_kind
+
+
+def record_faults(inputs: Inputs, events: pl.DataFrame) -> Faults:
+    """What must hold before the events can be read as a plan."""
+    riders, drivers = (usable(people)["id"].implode() for people in (inputs.riders, inputs.drivers))
+    blank = pl.any_horizontal(col("driver", "lat", "lon", "seconds", "meters", "aboard").is_null())
+    yield from broken(
+        events,
+        {
+            "a {kind} event is out of order": col("time").diff() < 0,
+            "a {kind} event has no time": col("time").is_null(),
+            "{rider} is not a usable rider": ~col("rider").is_in(riders),
+            "{driver} is not a usable driver": ~col("driver").is_in(drivers),
+            "a {kind} of {driver} is incomplete": col("kind").is_in(STOP_KINDS) & blank,
+        },
+    )
+    for kinds, what in ((["requested"], "requests"), (ENDINGS, "endings")):
+        counts = of_kind(events, kinds, "rider").group_by("rider").len()
+        everyone = riders.explode(empty_as_null=False).alias("rider").to_frame()
+        counts = everyone.join(counts, on="rider", how="left").fill_null(0)
+        yield from broken(counts, {f"{{rider}} has {{len}} {what}": col("len") != 1})
+
+
+def story_faults(plan: Plan) -> Faults:
+    """Each ending agrees with the rides, the matches and the cancellations."""
+    endings = of_kind(plan.events, ENDINGS, "rider", "kind", "time", "reason", "detail")
+    requests = of_kind(plan.events, "requested", "rider", "due")
+    matches = of_kind(plan.events, "matched", "rider", "time")
+    stories = (
+        plan.riders.select("rider", "requested", "ready", "cancelled")
+        .join(endings, on="rider")
+        .join(requests, on="rider")
+        .join(matches.group_by("rider").agg(matched=col("time").min()), on="rider", how="left")
+        .join(plan.legs.group_by("rider").agg(col("pickup").min()), on="rider", how="left")
+    )
+    served, unserved, cancelled = (col("kind") == kind for kind in ENDINGS)
+    matched, carried = col("matched").is_not_null(), col("pickup").is_not_null()
+    rules = {
+        "{rider} is {kind}, which the stops contradict": served != carried,
+        "{rider} is served but was never matched": served & ~matched,
+        "{rider} boards before being matched": col("pickup") < col("matched"),
+        "{rider} was matched and then dropped": unserved & matched,
+        "{rider} is given no reason": unserved
+        & (col("reason").is_null() | col("detail").is_null()),
+        "{rider} never asked to cancel": cancelled & col("cancelled").is_null(),
+        "{rider} is recorded as ready at the wrong time": col("due").ne_missing(col("ready")),
+    }
+    if plan.inputs.live:
+        too_late = pl.coalesce("pickup", "time") > col("cancelled")
+        rules["{rider} is matched before asking"] = col("matched") < col("requested")
+    else:
+        too_late = col("cancelled").is_not_null()
+    rules["{rider} is {kind} although they cancelled"] = ~cancelled & too_late
+    yield from broken(stories, rules)

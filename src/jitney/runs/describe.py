@@ -1,0 +1,51 @@
+"""A run's summary in a few lines of plain text."""
+
+from collections.abc import Iterator
+from typing import Any
+
+Figures = dict[str, Any]
+Line = tuple[str, str]
+
+
+def describe(summary: Figures) -> str:
+    """Aligned lines of a label and its figures. Lines with nothing to say are left out."""
+    lines = [*_outcome(summary), *(_rides(summary) if summary["served"] else ())]
+    return "\n".join(f"{label:<10}{text}" for label, text in lines)
+
+
+def _outcome(figures: Figures) -> Iterator[Line]:
+    asked = figures["served"] + figures["unserved"]
+    share = f" ({figures['served'] / asked:.1%})" if asked else ""
+    aside = _counts(cancelled=figures["cancelled"], invalid=figures["invalid"])
+    yield "Served", f"{figures['served']:,} of {asked:,} riders{share}" + _also(aside)
+    if figures["unserved"]:
+        yield "Unserved", _counts(**{k.replace("_", " "): n for k, n in figures["reasons"].items()})
+    available = figures["drivers"] - figures["drivers_invalid"]
+    aside = _counts(invalid=figures["drivers_invalid"])
+    yield "Drivers", f"{figures['drivers_used']:,} of {available:,} used" + _also(aside)
+
+
+def _rides(figures: Figures) -> Iterator[Line]:
+    for name in ("wait", "delay"):
+        mean, most = (_minutes(figures[f"{kind}_{name}_seconds"]) for kind in ("mean", "p95"))
+        yield name.title(), f"{mean} on average, 95% within {most}"
+    changes = f", {figures['with_transfer']:,} changed cars" if figures["with_transfer"] else ""
+    yield "Sharing", f"{figures['pooled_share']:.0%} met another party{changes}"
+    added = f"{figures['added_km']:,.1f} km and {figures['added_hours']:,.1f} hours"
+    saved = f"{abs(figures['saved_km']):,.1f} km {'less' if figures['saved_km'] >= 0 else 'more'}"
+    yield "Driving", f"{added} for the riders, {saved} than if each drove alone"
+    split = f"{figures['pay']:,.2f} to drivers, {figures['commission']:,.2f} in commission"
+    yield "Money", f"{figures['revenue']:,.2f} in fares: {split}"
+
+
+def _counts(**counts: int) -> str:
+    return ", ".join(f"{count:,} {name}" for name, count in counts.items() if count)
+
+
+def _also(text: str) -> str:
+    return f"; also {text}" if text else ""
+
+
+def _minutes(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"

@@ -1,0 +1,90 @@
+"""One run from end to end: feed the engine, check its plan, and derive the results."""
+
+import time
+from collections.abc import Callable
+from itertools import chain
+from typing import Any
+
+import polars as pl
+
+from jitney import __version__
+from jitney.dispatch.engine import Engine
+from jitney.model.settings import Settings
+from jitney.runs import summary
+from jitney.runs.checker.faults import refuse
+from jitney.runs.checker.money import money_faults
+from jitney.runs.checker.preferences import preference_faults
+from jitney.runs.checker.rides import ride_faults
+from jitney.runs.checker.routes import route_faults
+from jitney.runs.checker.story import record_faults, story_faults
+from jitney.runs.inputs import Inputs, load_inputs, usable
+from jitney.runs.outcomes import driver_outcomes, rider_outcomes
+from jitney.runs.plan import read_plan
+from jitney.runs.run import Run
+from jitney.runs.settle import settle
+
+Progress = Callable[[int, int], None]
+"""Told how much is done, and of how much."""
+
+
+def execute(
+    riders: Any,
+    drivers: Any,
+    settings: Settings,
+    *,
+    live: bool,
+    progress: Progress | None = None,
+    on_round: Callable[..., Any] | None = None,
+) -> Run:
+    """Replay if `live`, else match. `drivers` is None if the settings ask for a fleet."""
+    started = time.perf_counter()
+    inputs = load_inputs(riders, drivers, settings, live=live)
+    run = conclude(inputs, *_dispatch(inputs, progress or (lambda done, total: None), on_round))
+    run.summary["run_seconds"] = round(time.perf_counter() - started, 3)
+    return run
+
+
+def _dispatch(
+    inputs: Inputs, progress: Progress, on_round: Callable[..., Any] | None
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    engine = Engine(inputs.settings, inputs.roads, inputs.hubs, on_round, inputs.zone)
+    engine.add_drivers(usable(inputs.drivers))
+    engine.add_riders(usable(inputs.riders))
+    (engine.replay if inputs.live else engine.match)(progress)
+    return engine.take_events(), engine.rounds()
+
+
+def conclude(inputs: Inputs, events: pl.DataFrame, rounds: pl.DataFrame) -> Run:
+    """Derive a run from its events, or raise PlanError if they break a rule."""
+    refuse(record_faults(inputs, events))
+    plan = read_plan(inputs, events)
+    checks = (story_faults, route_faults, ride_faults, preference_faults)
+    refuse(chain.from_iterable(check(plan) for check in checks))
+    settlement = settle(plan)
+    refuse(money_faults(plan, settlement))
+
+    riders, drivers = rider_outcomes(plan, settlement), driver_outcomes(plan, settlement)
+    driving = summary.driving_figures(riders, drivers, plan.stops)
+    return Run(
+        settings=inputs.settings,
+        live=inputs.live,
+        roads=inputs.roads,
+        zone=inputs.zone,
+        riders=riders,
+        drivers=drivers,
+        stops=plan.stops,
+        events=events,
+        settlement=settlement,
+        rounds=rounds,
+        summary={
+            "mode": "replay" if inputs.live else "match",
+            **summary.rider_figures(riders),
+            **driving,
+            **summary.money_figures(settlement, driving["added_km"], inputs.settings.tariff),
+            **summary.round_figures(rounds),
+            "run_seconds": None,
+            "version": __version__,
+            "options": summary.plain_options(inputs.settings),
+        },
+        notes=inputs.notes,
+    )

@@ -1,0 +1,92 @@
+"""Gathers what a run starts from: the roads, and riders and drivers vetted against them."""
+
+from dataclasses import dataclass
+from datetime import tzinfo
+from functools import partial
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from jitney._errors import InputError
+from jitney.dispatch.vetting import vet_drivers, vet_riders
+from jitney.files.hubs import read_hubs
+from jitney.files.numeric import read_graph_table
+from jitney.files.people import read_people
+from jitney.model.settings import Settings
+from jitney.model.tables import DRIVER_SCHEMA
+from jitney.roads.base import Floats, Roads
+from jitney.roads.sources import open_roads
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    """The frames are vetted, and still have their invalid rows."""
+
+    settings: Settings
+    live: bool
+    roads: Roads
+    riders: pl.DataFrame
+    drivers: pl.DataFrame
+    hubs: tuple[Floats, Floats] | None = None
+    zone: tzinfo | None = None
+    notes: tuple[str, ...] = ()
+
+
+def usable(people: pl.DataFrame) -> pl.DataFrame:
+    """The rows that go to the engine."""
+    return people.filter(pl.col("problem").is_null())
+
+
+def opening(riders: pl.DataFrame) -> int | None:
+    """When the first request comes, which is when drivers with no times of their own start."""
+    return riders.select(pl.min_horizontal("requested", "earliest").min()).item()
+
+
+def load_roads(settings: Settings) -> Roads:
+    """The travel times that the settings name."""
+    return open_roads(settings, partial(read_graph_table, encoding=settings.encoding))
+
+
+def load_inputs(riders: Any, drivers: Any, settings: Settings, *, live: bool) -> Inputs:
+    """Read the tables first, so that a mistake in one shows before a map is prepared."""
+    if drivers is None and settings.fleet is None:
+        raise InputError("there are no drivers; give a drivers table, or a number of cars as fleet")
+    if drivers is not None and settings.fleet is not None:
+        raise InputError(f"fleet is {settings.fleet}, but there are drivers too; give only one")
+    asking, driving = read_people(riders, drivers, settings)
+    hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
+    roads = load_roads(settings)
+    requests = vet_riders(asking.frame, roads, settings)
+    cars = driving.frame if driving else place_fleet(usable(requests), settings)
+    return Inputs(
+        settings=settings,
+        live=live,
+        roads=roads,
+        riders=requests,
+        drivers=vet_drivers(cars, roads, settings, live, opening(usable(requests))),
+        hubs=hubs,
+        zone=asking.zone,
+        notes=(*asking.notes, *(driving.notes if driving else ())),
+    )
+
+
+def place_fleet(riders: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """Cars at the origins of the first requests, so that later ones do not shape the start."""
+    if riders.is_empty():
+        return pl.DataFrame(schema=DRIVER_SCHEMA)
+    origins = riders.select("origin_lat", "origin_lon", "requested")
+    origins = origins.sort("requested", maintain_order=True)
+    number = pl.int_range(1, pl.len() + 1)
+    cars = origins[np.arange(settings.fleet or 0) % len(origins)].with_columns(
+        *(pl.lit([]).alias(words) for words in ("tags", "needs", "avoid")),
+        line=number,
+        id="car" + number.cast(pl.String),
+        seats=pl.lit(settings.seats),
+        circle_only=pl.lit(False),
+        tolls=pl.lit(0),
+    )
+    return cars.select(
+        (pl.col(name) if name in cars.columns else pl.lit(None)).cast(dtype).alias(name)
+        for name, dtype in DRIVER_SCHEMA.items()
+    )

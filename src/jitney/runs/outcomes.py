@@ -1,0 +1,84 @@
+"""What became of each rider and driver. `Run` describes the columns."""
+
+import polars as pl
+from polars import col
+
+from jitney.runs.plan import ENDINGS, Plan, of_kind, starts_group
+
+_POINTS = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
+_INVALID = col("problem").is_not_null()
+
+EMPTY_METERS = col("meters") * (starts_group("driver") | (col("aboard").shift() == 0))
+"""Of each stop's move."""
+
+
+def rider_outcomes(plan: Plan, settlement: pl.DataFrame) -> pl.DataFrame:
+    """One row for each input row of the riders."""
+    requests = of_kind(plan.events, "requested", "rider", "quote", "due", "seconds", "meters")
+    endings = of_kind(plan.events, ENDINGS, "rider", "kind", "reason", "detail")
+    rides = plan.legs.sort("leg").group_by("rider")
+    rides = rides.agg(col("driver", "pickup").first(), col("dropoff").last(), legs=pl.len())
+    fares = settlement.group_by("rider").agg(col("fare").sum())
+    riders = _attach(plan.inputs.riders, "rider", requests, endings, rides, fares)
+    cancelled = col("kind") == "cancelled"
+    return riders.select(
+        "id",
+        "line",
+        pl.when(_INVALID).then(pl.lit("invalid")).otherwise("kind").alias("status"),
+        _or_invalid(pl.coalesce("reason", pl.when(cancelled).then("kind"))).alias("reason"),
+        pl.coalesce(
+            "problem", "detail", pl.when(cancelled).then(pl.lit("The rider cancelled."))
+        ).alias("detail"),
+        col("fare").fill_null(0),
+        "quote",
+        "driver",
+        col("legs").fill_null(0).cast(pl.Int64),
+        col("rider").is_in(plan.meetings["rider"].implode()).fill_null(False).alias("pooled"),
+        "requested",
+        col("due").alias("ready"),
+        "latest",
+        "pickup",
+        "dropoff",
+        (col("pickup") - col("due")).alias("wait"),
+        (col("dropoff") - col("due") - col("seconds")).alias("delay"),
+        col("seconds", "meters").name.prefix("direct_"),
+        "party",
+        *_POINTS,
+    ).collect()
+
+
+def driver_outcomes(plan: Plan, settlement: pl.DataFrame) -> pl.DataFrame:
+    """One row for each input row of the drivers."""
+    driving = plan.stops.with_columns(empty_meters=EMPTY_METERS).group_by("driver")
+    driving = driving.agg(col("seconds", "meters", "empty_meters").sum())
+    pay = settlement.group_by("driver").agg(col("pay").sum(), riders=pl.len().cast(pl.Int64))
+    ready = plan.drivers.select("driver", "ready")
+    status = pl.when(col("riders") > 0).then(pl.lit("used")).otherwise(pl.lit("unused"))
+    drivers = _attach(plan.inputs.drivers, "driver", driving, pay, ready)
+    return drivers.select(
+        "id",
+        "line",
+        _or_invalid(status).alias("status"),
+        _or_invalid(pl.lit(None)).alias("reason"),
+        col("problem").alias("detail"),
+        col("riders", "pay", "seconds", "meters", "empty_meters").fill_null(0),
+        pl.when(~_INVALID).then(col("direct_seconds", "direct_meters").fill_null(0)),
+        "ready",
+        "seats",
+        "announced",
+        "earliest",
+        "latest",
+        *_POINTS,
+    ).collect()
+
+
+def _attach(people: pl.DataFrame, key: str, *facts: pl.DataFrame) -> pl.LazyFrame:
+    """An invalid row gets no facts, even if it repeats the id of a usable one."""
+    rows = people.lazy().with_columns(pl.when(~_INVALID).then("id").alias(key))
+    for frame in facts:
+        rows = rows.join(frame.lazy(), on=key, how="left", maintain_order="left")
+    return rows
+
+
+def _or_invalid(value: pl.Expr) -> pl.Expr:
+    return pl.when(_INVALID).then(pl.lit("invalid")).otherwise(value)

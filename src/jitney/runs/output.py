@@ -1,0 +1,48 @@
+"""A run's tables as users see them, and its files."""
+
+import json
+from pathlib import Path
+
+import polars as pl
+
+from jitney.files.output import localize, write_csv
+from jitney.runs.geojson import write_routes
+from jitney.runs.run import Run
+
+TABLES = ("stops", "riders", "drivers", "events", "settlement", "rounds")
+FILES = (*(f"{name}.csv" for name in TABLES), "summary.json", "routes.geojson")
+
+_TIMES = {
+    *("time", "due", "requested", "announced", "earliest"),
+    *("ready", "latest", "pickup", "dropoff"),
+}
+_MONEY = {"fare", "quote", "pay", "commission"}
+_PRIVATE = ("from_place", "place")
+_PUBLIC_NAMES = {
+    "reason": "reason_code",
+    "detail": "reason",
+    "wait": "wait_seconds",
+    "delay": "delay_seconds",
+}
+
+
+def public_table(run: Run, name: str) -> pl.DataFrame:
+    """One of TABLES, with datetimes in the input's zone and money in currency units."""
+    frame: pl.DataFrame = getattr(run, name).drop(_PRIVATE, strict=False)
+    frame = localize(frame, [column for column in frame.columns if column in _TIMES], run.zone)
+    frame = frame.with_columns((_money(frame) / 100).round(2))
+    return frame.rename(_PUBLIC_NAMES, strict=False)
+
+
+def write_run(run: Run, folder: Path) -> None:
+    """Write FILES into a folder that exists."""
+    for name in TABLES:
+        frame = public_table(run, name)
+        write_csv(frame.with_columns(_money(frame).cast(pl.Decimal(38, 2))), folder / f"{name}.csv")
+    text = json.dumps(run.summary, indent=2, ensure_ascii=False, allow_nan=False)
+    (folder / "summary.json").write_text(text + "\n", encoding="utf-8", errors="replace")
+    write_routes(run, folder / "routes.geojson")
+
+
+def _money(frame: pl.DataFrame) -> pl.Expr:
+    return pl.col([column for column in frame.columns if column in _MONEY])

@@ -1,0 +1,99 @@
+"""The figures of a run. `Run` describes the keys."""
+
+from dataclasses import asdict, fields
+from typing import Any
+from urllib.parse import urlsplit
+
+import polars as pl
+from polars import col
+
+from jitney.model.settings import Settings
+from jitney.model.tariff import Tariff
+
+Figures = dict[str, Any]
+
+
+def rider_figures(riders: pl.DataFrame) -> Figures:
+    """How many were served, and how well."""
+    statuses = ("served", "unserved", "cancelled", "invalid")
+    counts = {status: int((riders["status"] == status).sum()) for status in statuses}
+    reasons = riders.filter(status="unserved").group_by("reason").len()
+    figures = {
+        "riders": len(riders),
+        **counts,
+        "served_share": _ratio(counts["served"], counts["served"] + counts["unserved"]),
+        "reasons": dict(reasons.sort("len", "reason", descending=[True, False]).iter_rows()),
+        "pooled_share": _ratio(riders["pooled"].sum(), counts["served"]),
+        "with_transfer": int((riders["legs"] > 1).sum()),
+    }
+    for name in ("wait", "delay"):
+        figures[f"mean_{name}_seconds"] = _round(riders[name].mean(), 1)
+        figures[f"p95_{name}_seconds"] = _round(riders[name].quantile(0.95, "linear"), 1)
+    return figures
+
+
+def driving_figures(riders: pl.DataFrame, drivers: pl.DataFrame, stops: pl.DataFrame) -> Figures:
+    """How far the cars went, and how full."""
+    moved = drivers.filter(col("direct_meters").is_not_null() & _has_stops(stops))
+    seconds, meters = int(moved["seconds"].sum()), int(moved["meters"].sum())
+    added = meters - int(moved["direct_meters"].sum())
+    direct = int(riders.filter(status="served")["direct_meters"].sum())
+    # Every route ends empty, so no load carries over to the next driver's first row.
+    carried = (stops["meters"] * stops["aboard"].shift()).sum()
+    return {
+        "drivers": len(drivers),
+        "drivers_used": int((drivers["status"] == "used").sum()),
+        "drivers_invalid": int((drivers["status"] == "invalid").sum()),
+        "driving_hours": round(seconds / 3600, 3),
+        "driven_km": meters / 1000,
+        "added_hours": round((seconds - int(moved["direct_seconds"].sum())) / 3600, 3),
+        "added_km": added / 1000,
+        "empty_km": int(moved["empty_meters"].sum()) / 1000,
+        "saved_km": (direct - added) / 1000,
+        "occupancy": _ratio(carried, meters),
+    }
+
+
+def money_figures(settlement: pl.DataFrame, added_km: float, tariff: Tariff) -> Figures:
+    """The totals of the books."""
+    fares, pay, kept = (int(settlement[name].sum()) for name in ("fare", "pay", "commission"))
+    cost = round(100 * tariff.cost_per_km * added_km)
+    return {
+        "revenue": fares / 100,
+        "pay": pay / 100,
+        "commission": kept / 100,
+        "driving_cost": cost / 100,
+        "profit": (fares - cost) / 100,
+    }
+
+
+def round_figures(rounds: pl.DataFrame) -> Figures:
+    """How long the engine thought."""
+    return {
+        "rounds": len(rounds),
+        "mean_round_seconds": _round(rounds["seconds"].mean(), 4),
+        "max_round_seconds": _round(rounds["seconds"].max(), 4),
+    }
+
+
+def plain_options(settings: Settings) -> Figures:
+    """The options that JSON can hold, less any password or key in a server's address."""
+    values = {option.name: getattr(settings, option.name) for option in fields(settings)}
+    options = {k: v for k, v in values.items() if isinstance(v, str | int | float | dict)}
+    if "://" in options.get("roads", ""):
+        url = urlsplit(options["roads"])
+        options["roads"] = f"{url.scheme}://{url.netloc.rpartition('@')[2]}{url.path}"
+    tariff = {k: v if k == "split" else float(v) for k, v in asdict(settings.tariff).items()}
+    return options | {"tariff": tariff}
+
+
+def _has_stops(stops: pl.DataFrame) -> pl.Expr:
+    return col("id").is_in(stops["driver"].unique().implode())
+
+
+def _ratio(part: Any, whole: int) -> float | None:
+    return round(part / whole, 4) if whole else None
+
+
+def _round(value: Any, digits: int) -> float | None:
+    return None if value is None else round(float(value), digits)

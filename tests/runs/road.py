@@ -1,0 +1,93 @@
+"""People on one straight road, where a km takes 100 s, and plans for them written by hand."""
+
+import math
+from collections import Counter
+from datetime import datetime, timedelta
+
+import polars as pl
+
+from jitney import Driver, Rider
+from jitney.model.events import EVENT_SCHEMA
+from jitney.model.settings import Settings
+from jitney.pricing.quotes import quote
+from jitney.roads.metric import EARTH_RADIUS_M
+from jitney.runs.execute import conclude
+from jitney.runs.inputs import load_inputs, usable
+
+START = datetime(2026, 3, 2, 8)
+EPOCH = int((START - datetime(1970, 1, 1)).total_seconds())
+ROAD = {"speed": 36, "circuity": 1}
+LON = 8.0
+_TIMES = ("requested", "announced", "earliest", "latest", "cancelled")
+
+
+def lat(km):
+    return 50 + math.degrees(1000 * km / EARTH_RADIUS_M)
+
+
+def at(seconds):
+    return START + timedelta(seconds=seconds)
+
+
+def _fields(id, origin, destination, more):
+    more = {name: at(value) if name in _TIMES else value for name, value in more.items()}
+    if destination is not None:
+        more |= {"destination_lat": lat(destination), "destination_lon": LON}
+    return {"id": id, "origin_lat": lat(origin), "origin_lon": LON, **more}
+
+
+def rider(id, origin, destination, **more):
+    return Rider(**_fields(id, origin, destination, {"requested": 0, **more}))
+
+
+def driver(id, origin, destination=None, **more):
+    return Driver(**_fields(id, origin, destination, more))
+
+
+def planned(riders, drivers, routes, *, live=False, edit=lambda events: events, **options):
+    """Conclude a run from each driver's stops, as (action, rider, km, second[, leg])."""
+    inputs = load_inputs(riders, drivers, Settings(**ROAD, **options), live=live)
+    starts = {d.id: (d.origin_lat - 50) / (lat(1) - 50) for d in drivers}
+    parties = {r.id: r.party for r in riders}
+    stops = [row for d, route in routes.items() for row in _stops(d, starts[d], route, parties)]
+    stories = [_story(row, stops, inputs) for row in usable(inputs.riders).iter_rows(named=True)]
+    rows = [row for story in stories for row in story[:-1]] + stops + [s[-1] for s in stories]
+    events = pl.DataFrame(rows, schema=EVENT_SCHEMA).sort("time", maintain_order=True)
+    rounds = pl.DataFrame({"time": [EPOCH], "waiting": [1], "matched": [1], "seconds": [0.5]})
+    return conclude(inputs, edit(events), rounds)
+
+
+def _stops(driver, here, route, parties):
+    aboard = Counter()
+    for action, rider, km, second, *leg in route:
+        aboard[rider] += {"pickup": 1, "dropoff": -1, "via": 0}[action] * parties.get(rider, 1)
+        yield {
+            "time": EPOCH + second,
+            "kind": action,
+            "rider": rider,
+            "driver": driver,
+            "leg": (leg or [1])[0] if rider else None,
+            "lat": lat(km),
+            "lon": LON,
+            "seconds": round(100 * abs(km - here)),
+            "meters": round(1000 * abs(km - here)),
+            "aboard": aboard.total(),
+        }
+        here = km
+
+
+def _story(row, stops, inputs):
+    """A rider's request, matches and ending."""
+    seconds, meters = row["direct_seconds"], row["direct_meters"]
+    asked = {"time": row["requested"], "rider": row["id"]}
+    ready = max(row["earliest"], row["requested"]) if inputs.live else row["earliest"]
+    fare = int(quote(inputs.settings.tariff, seconds, meters, row["alone"], 1.0))
+    request = {"kind": "requested", "seconds": seconds, "meters": meters, "quote": fare}
+    own = [stop for stop in stops if stop["rider"] == row["id"]]
+    matches = [asked | {"kind": "matched", "driver": stop["driver"]} for stop in own]
+    ending = {"kind": "unserved", "reason": "too_far", "detail": "Nobody is near."}
+    if own:
+        ending = {"kind": "served", "time": max(stop["time"] for stop in own)}
+    elif row["cancelled"]:
+        ending = {"kind": "cancelled", "time": row["cancelled"]}
+    return [asked | request | {"due": ready}, *matches, asked | ending]
