@@ -86,11 +86,9 @@ def _driver_ready(riders: pl.DataFrame, live: bool) -> pl.Expr:
 def _stops(events: pl.DataFrame, drivers: pl.DataFrame, roads: Roads) -> pl.DataFrame:
     columns = ("driver", "kind", "rider", "time", "lat", "lon", "leg", "seconds", "meters")
     stops = of_kind(events, STOP_KINDS, *columns, "aboard").rename({"kind": "action"})
-    row = stops["driver"].replace_strict(
-        drivers["driver"], pl.int_range(len(drivers), eager=True), return_dtype=pl.Int64
-    )
-    order = np.argsort(row.to_numpy(), kind="stable")
-    stops, row = stops[order], row.gather(order)
+    rows = drivers.select("driver").with_row_index("row")
+    stops = stops.join(rows, on="driver", maintain_order="left").sort("row", maintain_order=True)
+    row = stops.drop_in_place("row")
     origin = locate(roads, drivers["origin_lat"], drivers["origin_lon"]).gather(row)
     place = locate(roads, stops["lat"], stops["lon"])
     return stops.with_columns(
