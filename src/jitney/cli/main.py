@@ -9,6 +9,7 @@ import typer
 from jitney import InfeasibleError, InputError, __version__
 from jitney.cli.demo import demo
 from jitney.cli.match import match, replay
+from jitney.cli.serve import serve
 
 # Plain help and errors: Rich's take longer to import than all the rest of `--help`.
 app = typer.Typer(
@@ -21,6 +22,7 @@ app = typer.Typer(
 app.command()(demo)
 app.command()(match)
 app.command()(replay)
+app.command()(serve)
 
 
 def _show_version(asked: bool) -> None:

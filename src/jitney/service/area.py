@@ -1,0 +1,126 @@
+"""Holding an area: waiting for the database and the lock, then dispatching until either is lost."""
+
+import asyncio
+import functools
+import gc
+import logging
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from typing import Any, TypeVar
+
+from sqlalchemy.exc import SQLAlchemyError
+
+from jitney._errors import InputError
+from jitney.dispatch.reported.board import Board
+from jitney.model.settings import Settings
+from jitney.service.errors import Unavailable
+from jitney.service.metrics import Metrics
+from jitney.service.options import PATIENCE_SECONDS
+from jitney.service.rounds import Rounds
+from jitney.service.store.database import Database, describe
+from jitney.service.store.reader import Reader
+from jitney.service.store.writer import Writer, area_secret
+from jitney.service.term import Term
+
+T = TypeVar("T")
+
+log = logging.getLogger("jitney.service")
+
+_RETRY_SECONDS = 0.5
+_WHY_NOT = {
+    "starting": "the service is starting",
+    "standby": "another process is dispatching this area, and this one is standing by",
+    "no_database": "the database cannot be reached",
+}
+
+
+class Area:
+    """One area, as this process sees it."""
+
+    def __init__(
+        self, name: str, database: Database, settings: Settings, rounds: Rounds, metrics: Metrics
+    ) -> None:
+        self.name = name
+        self.settings = settings
+        self.secret: bytes | None = None
+        """What signs tokens, once the database has been reached."""
+        self.current: Term | None = None
+        self._state = "starting"
+        self._database, self._rounds, self._metrics = database, rounds, metrics
+        self._reader = Reader(database.engine, name)
+        self._writing = ThreadPoolExecutor(1, "writer")
+        self._reading = ThreadPoolExecutor(4, "reader")
+
+    @property
+    def status(self) -> str:
+        """``ok``, or why this process cannot match."""
+        return "rounds_failing" if self.current and self._rounds.failing else self._state
+
+    def term(self) -> Term:
+        """The present term, for a request to work in."""
+        if self.current is None:
+            raise Unavailable(f"{_WHY_NOT[self._state]}; try again shortly")
+        return self.current
+
+    async def read(self, query: Callable[..., T], *arguments: Any) -> T:
+        """Call a method of `Reader` on another thread."""
+        loop = asyncio.get_running_loop()
+        try:
+            async with asyncio.timeout(PATIENCE_SECONDS):
+                return await loop.run_in_executor(self._reading, query, self._reader, *arguments)
+        except (SQLAlchemyError, TimeoutError) as error:
+            log.debug("A read failed: %s", describe(error))
+            raise Unavailable(f"{_WHY_NOT['no_database']}; try again shortly") from None
+
+    async def hold(self) -> None:
+        """Dispatch whenever possible, until cancelled. Raises InputError for a wrong database."""
+        while True:
+            try:
+                await self._attempt()
+            except (SQLAlchemyError, TimeoutError, OSError) as error:
+                complaint = describe(error) or f"no answer in {PATIENCE_SECONDS} s"
+                if self.secret is None and self._database.is_hopeless(error):
+                    raise InputError(f"cannot use {self._database.name}: {complaint}") from None
+                self._enter("no_database", logging.ERROR, f"No database, retrying: {complaint}")
+            await asyncio.sleep(_RETRY_SECONDS)
+
+    async def _attempt(self) -> None:
+        call = functools.partial(asyncio.get_running_loop().run_in_executor, self._writing)
+        if self.secret is None:
+            await call(self._database.upgrade)
+            self.secret = await call(area_secret, self._database.engine, self.name)
+        claim = ExitStack()
+        try:
+            connection = await call(claim.enter_context, self._database.claim(self.name))
+            if connection is None:
+                message = f"Another process is dispatching area {self.name!r}. Standing by."
+                return self._enter("standby", logging.WARNING, message)
+            writer = Writer(connection, self.name)
+            term = Term(Board(self.settings, *await call(writer.load)), self._metrics)
+            await self._dispatch(term, term.keep_writing(writer, call))
+        finally:
+            self._writing.submit(_close, claim)  # After any write that is still under way.
+
+    async def _dispatch(self, term: Term, writing: Any) -> None:
+        gc.freeze()  # So that collections, which stop every thread, pass over the libraries.
+        self.current = term
+        counts = f"{len(term.board.cars)} drivers and {len(term.board.rides)} rides"
+        self._enter("ok", logging.INFO, f"Dispatching area {self.name!r}, with {counts} under way.")
+        rounds = asyncio.create_task(self._rounds.keep_running(term))
+        try:
+            await writing
+        finally:
+            self.current, self._state = None, "starting"
+            term.end()
+            rounds.cancel()
+
+    def _enter(self, state: str, level: int, message: str) -> None:
+        if state != self._state:
+            self._state = state
+            log.log(level, "%s", message)
+
+
+def _close(claim: ExitStack) -> None:
+    with suppress(SQLAlchemyError):
+        claim.close()

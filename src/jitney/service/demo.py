@@ -1,0 +1,123 @@
+"""`jitney serve --demo`: made-up riders and drivers, who act as their apps would."""
+
+import asyncio
+import time
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from jitney._errors import InputError
+from jitney.dispatch.reported import cars, rides
+from jitney.dispatch.reported.board import Conflict
+from jitney.model.settings import Settings
+from jitney.roads.base import Roads, as_ints
+from jitney.runs.town import make_town
+from jitney.service.access import OPERATOR
+from jitney.service.errors import Unavailable
+from jitney.service.http.context import Service
+from jitney.service.visit import Visit
+
+_TIME_LAPSE = 8
+_BRISK = {"round": 3, "max_wait": 45, "max_delay": 75, "lock_time": 8, "transfer_time": 8}
+_CARS = 48
+_FIRST_RIDERS = 40
+_CANCELS_PER_RIDE = 0.03
+_NAMES = ("Ada", "Chen", "Dara", "Emil", "Farah", "Hana", "Kofi", "Lena", "Mateo", "Noor", "Pia")
+
+
+def set_up(settings: Settings, folder: str) -> Settings:
+    """With no roads given: a town where cars are quick, and limits to suit unless set."""
+    if settings.roads is not None:
+        return settings
+    town = make_town()
+    town.nodes.write_csv(Path(folder, "nodes.csv"))
+    edges = town.edges.with_columns(seconds=town.edges["seconds"] // _TIME_LAPSE + 1)
+    edges.write_csv(Path(folder, "edges.csv"))
+    usual = Settings()
+    brisk = {k: v for k, v in _BRISK.items() if getattr(settings, k) == getattr(usual, k)}
+    return replace(settings, roads=folder, **brisk)  # type: ignore[arg-type]
+
+
+class Traffic:
+    """Books about as many rides as the cars can carry, and drives the cars to their stops."""
+
+    def __init__(self, service: Service, roads: Roads) -> None:
+        if (streets := roads.streets()) is None:
+            raise InputError("--demo needs streets to drive on; give a map, or leave out --roads")
+        self._service, self._roads = service, roads
+        self._random = np.random.default_rng(service.area.settings.seed)
+        chosen = self._random.integers(len(streets.lat), size=2000)
+        places = roads.locate(streets.lat[chosen], streets.lon[chosen])
+        self._corners = places[places >= 0]
+        seconds, _ = roads.trips(self._corners, self._corners[::-1])
+        self._rate = 1.1 * _CARS / max(float(np.median(seconds)), 1)
+        self._at = self._random.choice(self._corners, _CARS)
+        self._free = np.zeros(_CARS)
+        """When each car gets to its place in `_at`."""
+        self._drivers = [f"car{number + 1}" for number in range(_CARS)]
+
+    async def keep_running(self) -> None:
+        """Act once a second, until cancelled."""
+        riders = _FIRST_RIDERS
+        while True:
+            with suppress(Unavailable):
+                async with Visit(self._service.area, OPERATOR) as here:
+                    await self._enlist(here)
+                    for _ in range(riders):
+                        await self._book(here)
+                    self._cancel(here)
+                    self._drive(here)
+                riders = self._random.poisson(self._rate)
+            await asyncio.sleep(1)
+
+    async def _enlist(self, here: Visit) -> None:
+        for driver, place in zip(self._drivers, self._at, strict=True):
+            if driver not in here.board.cars:
+                fields = {"id": driver, **self._end("origin", place)}
+                await self._service.bookings.enlist(here, fields)
+
+    async def _book(self, here: Visit) -> None:
+        origin, destination = self._random.choice(self._corners, 2)
+        rider = self._end("origin", origin) | self._end("destination", destination)
+        name = f"{self._random.choice(_NAMES)} {chr(self._random.integers(65, 91))}."
+        rider |= {"name": name, "party": 1 + int(self._random.random() < 0.15)}
+        with suppress(InputError):  # Both ends may be one corner, or on two islands.
+            quote = await self._service.bookings.quote(here, rider)
+            await self._service.bookings.accept(here, quote.id)
+
+    def _cancel(self, here: Visit) -> None:
+        matched = [ride for ride in here.board.rides.values() if ride.status == "matched"]
+        if matched and self._random.random() < _CANCELS_PER_RIDE * self._rate:
+            here.report(rides.cancel, matched[self._random.integers(len(matched))])
+
+    def _drive(self, here: Visit) -> None:
+        clock = time.time()
+        self._free = np.maximum(self._free, clock - 1)
+        for number, driver in enumerate(self._drivers):
+            with suppress(Conflict):  # The operator may have ended this shift.
+                while self._free[number] <= clock and self._step(here, number, driver):
+                    pass
+                position = self._end("", self._at[number])
+                here.report(cars.move, here.board.cars[driver], *position.values())
+
+    def _step(self, here: Visit, number: int, driver: str) -> bool:
+        """Drive to the next junction, or make a stop. False if there is nothing to do yet."""
+        if not (stops := here.board.cars[driver].stops):
+            return False
+        stop, at = stops[0], self._at[number : number + 1]
+        goal = self._roads.locate(np.array([stop.lat]), np.array([stop.lon]))
+        if goal[0] != at[0]:
+            at[:], seconds = self._roads.along(at.copy(), goal, as_ints([1]))
+            self._free[number] += max(seconds[0], 1)
+            return True
+        if stop.rider is None:
+            return False
+        report = rides.pickup if stop.action == "pickup" else rides.dropoff
+        here.report(report, here.board.rides[stop.rider], driver)
+        return True
+
+    def _end(self, end: str, place: int) -> dict[str, object]:
+        lat, lon = self._roads.coordinates(as_ints([place]))
+        return {f"{end}_lat": float(lat[0]), f"{end}_lon": float(lon[0])}

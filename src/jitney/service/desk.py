@@ -1,0 +1,108 @@
+"""Checks riders and drivers against the roads, and prices trips, on a thread of its own."""
+
+import asyncio
+import logging
+import secrets
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields
+from datetime import tzinfo
+from functools import partial
+from typing import Any, TypeVar
+
+import polars as pl
+
+from jitney._errors import InputError
+from jitney.dispatch.reported.board import Board
+from jitney.dispatch.reported.demand import Demand
+from jitney.dispatch.reported.lending import Lending
+from jitney.dispatch.reported.records import Shift, Trip, Wishes
+from jitney.dispatch.vetting import vet_drivers, vet_riders
+from jitney.files.records import driver_row, rider_row
+from jitney.model.people import Driver, Rider
+from jitney.model.settings import Settings
+from jitney.pricing.quotes import quote
+from jitney.roads.base import Roads, RoadsError
+from jitney.service.errors import Unavailable
+from jitney.service.options import MAX_DAYS_AHEAD
+
+T = TypeVar("T")
+Row = dict[str, Any]
+
+log = logging.getLogger("jitney.service")
+
+_VETTED = {
+    "problem": pl.String,
+    **{f"{end}_{axis}": pl.Float64 for end in ("origin", "destination") for axis in ("lat", "lon")},
+    **dict.fromkeys(("announced", "earliest", "latest"), pl.Int64),
+}
+
+
+class Desk:
+    """Bad values raise InputError. A time that has passed means now."""
+
+    def __init__(self, settings: Settings, roads: Roads, zone: tzinfo) -> None:
+        self._settings, self._roads, self._zone = settings, Lending(roads), zone
+        self._thread = ThreadPoolExecutor(1, "desk")
+        self._demand: Demand | None = None
+
+    async def price(self, given: Mapping[str, Any], board: Board, now: int) -> tuple[Trip, int]:
+        """A rider's trip, and its quote."""
+        times: Row = {} if "earliest" in given else {"requested": now}
+        row = _dated(rider_row(Rider(**times | _without_name(given)), self._zone), "requested", now)
+        if row["max_transfers"] is None:
+            row["max_transfers"] = self._settings.max_transfers
+        if self._settings.tariff.surge_cap > 1 and not (self._demand and self._demand.time == now):
+            self._demand = Demand(board.snapshot(now), self._settings)
+        return await self._call(self._price, row | {"person": row["id"], "name": given.get("name")})
+
+    async def vet(self, given: Mapping[str, Any], now: int) -> Shift:
+        """A driver's shift."""
+        driver = Driver(**_without_name({"seats": self._settings.seats, **given}))
+        row = _dated(driver_row(driver, self._zone), "announced", now)
+        await self._call(self._vet, row, partial(vet_drivers, live=True))
+        return _record(Shift, row | {"id": secrets.token_hex(8), "name": given.get("name")})
+
+    def _price(self, row: Row) -> tuple[Trip, int]:
+        settings = self._settings
+        trip = _record(Trip, row | self._vet(row, vet_riders))
+        surge = self._demand.surge(trip) if self._demand else 1.0
+        alone = trip.alone or not settings.pooling
+        fare = quote(settings.tariff, trip.direct_seconds, trip.direct_meters, alone, surge)
+        return trip, int(fare)
+
+    def _vet(self, row: Row, vet: Callable[..., pl.DataFrame]) -> Row:
+        frame = pl.DataFrame({name: [row.get(name)] for name in _VETTED}, _VETTED)
+        try:
+            found = vet(frame, self._roads, self._settings).row(0, named=True)
+        except RoadsError as error:  # Not the caller's fault: a routing server is away.
+            log.error("No travel times: %s", error)
+            raise Unavailable("travel times cannot be had now; try again shortly") from None
+        finally:
+            self._roads.give_back()
+        if found["problem"]:
+            raise InputError(found["problem"])
+        return found
+
+    async def _call(self, function: Callable[..., T], *arguments: Any) -> T:
+        return await asyncio.get_running_loop().run_in_executor(self._thread, function, *arguments)
+
+
+def _without_name(given: Mapping[str, Any]) -> Row:
+    return {field: value for field, value in given.items() if field != "name"}
+
+
+def _dated(row: Row, known: str, now: int) -> Row:
+    row["earliest"] = max(row["earliest"] or now, row[known] or now, now)
+    if row["latest"] is not None and row["latest"] < row["earliest"]:
+        raise InputError("latest is before they can start; give a later one, and check its zone")
+    if row["earliest"] > now + MAX_DAYS_AHEAD * 86400:
+        raise InputError(f"the start is over {MAX_DAYS_AHEAD} days ahead; ask nearer the time")
+    return row
+
+
+def _record(kind: Any, row: Row) -> Any:
+    words = {name: tuple(row[name]) for name in ("tags", "needs", "avoid")}
+    wishes = Wishes(circle=row["circle"], circle_only=row["circle_only"], **words)
+    values = row | {"wishes": wishes}
+    return kind(**{field.name: values[field.name] for field in fields(kind)})

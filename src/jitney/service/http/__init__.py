@@ -1,0 +1,1 @@
+"""The routes, their JSON, and the guard in front of them."""

@@ -1,0 +1,138 @@
+"""The JSON that callers get. Times are ISO 8601 in the area's zone, and money is in whole units."""
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from jitney.dispatch.reported.records import Action, DriverStatus, RideStatus
+
+Json = dict[str, Any]
+
+
+class Problem(BaseModel):
+    detail: str = Field(description="What is wrong, and what to do.")
+
+
+class Health(BaseModel):
+    status: str = Field(description="ok, starting, standby, no_database or rounds_failing.")
+
+
+class Position(BaseModel):
+    lat: float
+    lon: float
+    time: datetime
+
+
+class Driver(BaseModel):
+    id: str
+    name: str | None
+    status: DriverStatus
+    seats: int
+    position: Position | None
+    pay: float = Field(description="Earned in this shift.")
+
+
+class NewDriver(Driver):
+    token: str = Field(description="For the driver's app, during this shift.")
+
+
+class Stop(BaseModel):
+    action: Action
+    rider: str | None = Field(description="The ride's id.")
+    name: str | None
+    party: int | None
+    leg: int | None
+    time: datetime = Field(description="Expected, as of the last round.")
+    lat: float
+    lon: float
+
+
+class Stops(BaseModel):
+    driver: str
+    status: DriverStatus
+    stops: list[Stop]
+
+
+class Quote(BaseModel):
+    id: str
+    fare: float = Field(description="The most that the rider will pay.")
+    expires: datetime
+    direct_seconds: int
+    direct_meters: int
+
+
+class Places(BaseModel):
+    origin_lat: float
+    origin_lon: float
+    destination_lat: float
+    destination_lon: float
+
+
+class Leg(Places):
+    driver: str
+    pickup: datetime | None = Field(description="When it happened, or else is expected.")
+    dropoff: datetime | None
+    picked_up: bool
+    dropped_off: bool
+
+
+class Progress(BaseModel):
+    id: str
+    status: RideStatus
+
+
+class Ride(Progress, Places):
+    person: str | None = Field(description="The `id` that the quote was asked with.")
+    name: str | None
+    party: int
+    requested: datetime
+    earliest: datetime
+    quote: float
+    fare: float | None = Field(description="Once the ride is settled.")
+    driver: str | None = Field(description="Of the present, next or last leg.")
+    position: Position | None = Field(description="That driver's, while the ride is under way.")
+    legs: list[Leg]
+    delayed: bool
+    reason: str | None
+    detail: str | None
+
+
+class NewRide(Ride):
+    token: str = Field(description="For the rider's app.")
+
+
+class Money(BaseModel):
+    fare: float = Field(description="What the rider pays: the pay plus the commission.")
+    pay: float = Field(description="What drivers get.")
+    commission: float
+
+
+class LegMoney(Money):
+    leg: int
+    driver: str
+
+
+class Receipt(Money, Progress):
+    quote: float
+    legs: list[LegMoney]
+
+
+class Event(BaseModel):
+    id: int
+    time: datetime
+    kind: str
+    rider: str | None
+    driver: str | None
+    leg: int | None
+    lat: float | None
+    lon: float | None
+    due: datetime | None
+    quote: float | None
+    reason: str | None
+    detail: str | None
+
+
+class Events(BaseModel):
+    events: list[Event]
+    last: int = Field(description="Send it as `after` to get what follows.")

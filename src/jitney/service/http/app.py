@@ -1,0 +1,69 @@
+"""Puts the routes together, and turns errors into answers."""
+
+from collections import Counter
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+
+from jitney import __version__
+from jitney._errors import InputError
+from jitney.dispatch.reported.board import Conflict
+from jitney.service.errors import Refusal
+from jitney.service.http import drivers, events, operator, rides
+from jitney.service.http.context import Service
+from jitney.service.http.guard import Guard, problem
+
+_MOST_COMPLAINTS = 5
+
+
+class _Api(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """FastAPI cannot see the guard, so its demand for a key is added here."""
+        description = super().openapi()
+        description["security"] = [{"key": []}]
+        description["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+        return description
+
+
+def create_app(service: Service, key: str, rate: int) -> Guard:
+    """The ASGI application."""
+    app = _Api(
+        title="Jitney",
+        version=__version__,
+        summary="Quote, accept, match, ride and settle.",
+        openapi_url=None,
+        redirect_slashes=False,
+        strict_content_type=False,  # No cookie is ever accepted, so a form post gains nothing.
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.service, app.state.streams = service, Counter()
+    for routes in (drivers, rides, events, operator):
+        app.include_router(routes.router)
+    for kind in (Refusal, Conflict, InputError, RequestValidationError):
+        app.add_exception_handler(kind, _refuse)
+    open_paths = {"/health", *operator.PAGE_FILES}
+    return Guard(
+        app, key=key, rate=rate, open_paths=open_paths, area=service.area, metrics=service.metrics
+    )
+
+
+async def _refuse(_request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        return problem(422, "; ".join(map(_complaint, error.errors()[:_MOST_COMPLAINTS])))
+    if isinstance(error, Refusal):
+        return problem(error.status, str(error))
+    return problem(409 if isinstance(error, Conflict) else 422, str(error))
+
+
+def _complaint(error: dict[str, Any]) -> str:
+    if error["type"] == "json_invalid":
+        return f"the body is not JSON: {error['ctx']['error']}"
+    field = error["loc"][1] if len(error["loc"]) > 1 else "the body"
+    if error["type"] == "missing":
+        return f"{field} is missing"
+    if error["type"] == "extra_forbidden":
+        return f"there is no field {field!r:.80}"
+    if error["type"] == "string_pattern_mismatch":
+        return f"{field} is {error['input']!r:.80}: it cannot hold control characters"
+    return f"{field} is {error['input']!r:.80}: {error['msg'][:1].lower()}{error['msg'][1:]}"

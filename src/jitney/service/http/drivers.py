@@ -1,0 +1,58 @@
+"""Routes for drivers."""
+
+from fastapi import APIRouter, Request
+
+from jitney.dispatch.reported import cars
+from jitney.service.access import Caller
+from jitney.service.http import answers
+from jitney.service.http.answers import Json
+from jitney.service.http.bodies import DriverBody, PositionBody
+from jitney.service.http.context import IdempotencyKey, problems, require_operator, service, visit
+
+router = APIRouter(prefix="/v1/drivers", tags=["drivers"], responses=problems(404, 409))
+
+
+@router.put("/{id}/position", response_model=answers.Driver)
+async def report_position(request: Request, id: str, body: PositionBody) -> Json:
+    """Say where the driver is now. A driver who stops doing so gets no more riders."""
+    async with visit(request) as here:
+        car = here.report(cars.move, await here.car(id), body.lat, body.lon)
+        return service(request).views.driver(car, here.board)
+
+
+@router.get("/{id}/stops", response_model=answers.Stops)
+async def get_stops(request: Request, id: str) -> Json:
+    """What to do next, in order."""
+    async with visit(request) as here:
+        return service(request).views.stops(await here.car(id), here.board)
+
+
+@router.post("", status_code=201, response_model=answers.NewDriver)
+async def start_shift(
+    request: Request, body: DriverBody, idempotency_key: IdempotencyKey = None
+) -> Json:
+    """Put a driver on duty."""
+    require_operator(request)
+    bookings, fields = service(request).bookings, body.model_dump(exclude_none=True)
+    async with visit(request) as here:
+        name = await bookings.once(
+            here, idempotency_key, f"driver {fields}", lambda: bookings.enlist(here, fields)
+        )
+        car = await here.car(name)
+        token = here.token(Caller.driving(car))
+        return service(request).views.driver(car, here.board) | {"token": token}
+
+
+@router.get("/{id}", response_model=answers.Driver)
+async def get_driver(request: Request, id: str) -> Json:
+    """The driver's status, position and pay."""
+    async with visit(request) as here:
+        return service(request).views.driver(await here.car(id), here.board)
+
+
+@router.delete("/{id}", response_model=answers.Driver)
+async def end_shift(request: Request, id: str) -> Json:
+    """Go off duty. Riders aboard are still to be dropped off; the others get another car."""
+    async with visit(request) as here:
+        car = here.report(cars.leave, await here.car(id))
+        return service(request).views.driver(car, here.board)

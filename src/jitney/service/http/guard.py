@@ -1,0 +1,131 @@
+"""What every request passes first: the key, the rate limit and the size limit."""
+
+import hmac
+import json
+import logging
+import time
+from collections.abc import Collection
+
+from starlette.responses import Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from jitney.service.access import OPERATOR, TOKEN_PREFIX, Caller, verify
+from jitney.service.area import Area
+from jitney.service.errors import Refusal, TooLarge, TooMany, Unauthorized
+from jitney.service.metrics import Metrics
+from jitney.service.options import BURST_SECONDS, MAX_BODY_BYTES, TOKEN_RATE
+
+log = logging.getLogger("jitney.service")
+
+_HEADERS = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]
+_ADVICE = {
+    401: {"WWW-Authenticate": "Bearer"},
+    413: {"Connection": "close"},
+    429: {"Retry-After": "1"},
+    503: {"Retry-After": "1"},
+}
+
+
+def problem(status: int, detail: str) -> Response:
+    """The answer to any request that is not carried out."""
+    body = json.dumps({"detail": detail})
+    return Response(body, status, _ADVICE.get(status), "application/json")
+
+
+class Allowance:
+    """A token bucket for each caller, kept as the time at which it is full again."""
+
+    def __init__(self) -> None:
+        self._full_at: dict[Caller, float] = {}
+        self._swept = 0.0
+
+    def spend(self, caller: Caller, rate: int, clock: float) -> bool:
+        """Count a request, unless the caller is over their rate."""
+        if clock - self._swept > 10 * BURST_SECONDS:
+            self._full_at = {who: when for who, when in self._full_at.items() if when > clock}
+            self._swept = clock
+        full_at = max(self._full_at.get(caller, clock), clock) + 1 / rate
+        if full_at - clock > BURST_SECONDS + 1e-6:
+            return False
+        self._full_at[caller] = full_at
+        return True
+
+
+class Guard:
+    """ASGI middleware. A path needs a key unless it is named here, so a new route is closed."""
+
+    def __init__(
+        self,
+        app: ASGIApp,
+        *,
+        key: str,
+        rate: int,
+        open_paths: Collection[str],
+        area: Area,
+        metrics: Metrics,
+    ) -> None:
+        self._app, self._key, self._rate, self._open = app, key.encode(), rate, open_paths
+        self._area, self._metrics = area, metrics
+        self._allowance = Allowance()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        started = time.monotonic()
+
+        async def send_measured(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message["headers"], *_HEADERS]
+                self._record(scope, message["status"], time.monotonic() - started)
+            await send(message)
+
+        try:
+            if scope["path"] not in self._open or scope["method"] not in ("GET", "HEAD"):
+                scope["caller"] = self._admit(scope, started)
+                receive = await _read_body(receive)
+        except Refusal as refusal:
+            return await problem(refusal.status, str(refusal))(scope, receive, send_measured)
+        await self._app(scope, receive, send_measured)
+
+    def _admit(self, scope: Scope, clock: float) -> Caller:
+        header = next((value for name, value in scope["headers"] if name == b"authorization"), b"")
+        scheme, _, token = header.partition(b" ")
+        caller = self._identify(token.strip()) if scheme.lower() == b"bearer" else None
+        if caller is None:
+            raise Unauthorized("send the operator's key or a token, as Authorization: Bearer KEY")
+        rate = self._rate if caller is OPERATOR else TOKEN_RATE
+        if not self._allowance.spend(caller, rate, clock):
+            raise TooMany(f"this caller may send {rate} requests a second; slow down")
+        return caller
+
+    def _identify(self, token: bytes) -> Caller | None:
+        if hmac.compare_digest(token, self._key):
+            return OPERATOR
+        if not token.startswith(TOKEN_PREFIX):
+            return None
+        if self._area.secret is None:
+            self._area.term()  # Raises: without the database, no token can be checked.
+        return verify(token, self._area.secret or b"")
+
+    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+        route = f"{scope['method']} {scope['route'].path}" if "endpoint" in scope else "other"
+        if status == 405:
+            route = "other"
+        self._metrics.requests.labels(route, status).observe(seconds)
+        log.debug("%s %r: %d in %.0f ms", scope["method"], scope["path"], status, 1000 * seconds)
+
+
+async def _read_body(receive: Receive) -> Receive:
+    """Take in a whole body within the limit, and offer it again."""
+    body, more = b"", True
+    while more:
+        message = await receive()
+        if message["type"] != "http.request":
+            raise Refusal("the request was cut short")
+        body, more = body + message.get("body", b""), message.get("more_body", False)
+        if len(body) > MAX_BODY_BYTES:
+            raise TooLarge(f"a body may have {MAX_BODY_BYTES:,} bytes at most")
+    unread = [{"type": "http.request", "body": body}]
+
+    async def again() -> Message:
+        return unread.pop() if unread else await receive()
+
+    return again

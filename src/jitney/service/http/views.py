@@ -1,0 +1,127 @@
+"""From records to the JSON of `answers`."""
+
+from dataclasses import fields
+from datetime import datetime, tzinfo
+
+from jitney.dispatch.reported.board import Board
+from jitney.dispatch.reported.records import Car, Leg, Notice, Position, Quote, Ride, Stop, Trip
+from jitney.service.http.answers import Json
+
+
+class Views:
+    """Writes times in one zone."""
+
+    def __init__(self, zone: tzinfo) -> None:
+        self._zone = zone
+
+    def time(self, seconds: int | None) -> datetime | None:
+        return None if seconds is None else datetime.fromtimestamp(seconds, self._zone)
+
+    def position(self, position: Position | None) -> Json | None:
+        if position is None:
+            return None
+        return {"lat": position.lat, "lon": position.lon, "time": self.time(position.time)}
+
+    def driver(self, car: Car, board: Board) -> Json:
+        return {
+            "id": car.id,
+            "name": car.shift.name,
+            "status": car.status,
+            "seats": car.shift.seats,
+            "position": self.position(board.positions.get(car.id)),
+            "pay": money(car.earned),
+        }
+
+    def stops(self, car: Car, board: Board) -> Json:
+        stops = [self._stop(stop, board) for stop in car.stops]
+        return {"driver": car.id, "status": car.status, "stops": stops}
+
+    def quote(self, quote: Quote) -> Json:
+        return {
+            "id": quote.id,
+            "fare": money(quote.fare),
+            "expires": self.time(quote.expires),
+            "direct_seconds": quote.trip.direct_seconds,
+            "direct_meters": quote.trip.direct_meters,
+        }
+
+    def ride(self, ride: Ride, board: Board) -> Json:
+        present = next((leg for leg in ride.legs if leg.dropped_off is None), None)
+        named = present or (ride.legs[-1] if ride.legs else None)
+        return _places(ride.trip) | {
+            "id": ride.id,
+            "status": ride.status,
+            "person": ride.trip.person,
+            "name": ride.trip.name,
+            "party": ride.trip.party,
+            "requested": self.time(ride.requested),
+            "earliest": self.time(max(ride.requested, ride.trip.earliest)),
+            "quote": money(ride.quote),
+            "fare": money(ride.fare),
+            "driver": named.driver if named else None,
+            "position": self.position(board.positions[present.driver]) if present else None,
+            "legs": [self._leg(ride, number, board) for number in range(1, len(ride.legs) + 1)],
+            "delayed": ride.deserted or ride.warned is not None,
+            "reason": ride.reason,
+            "detail": ride.detail,
+        }
+
+    def event(self, notice: Notice) -> Json:
+        return {field.name: getattr(notice, field.name) for field in fields(notice)} | {
+            "time": self.time(notice.time),
+            "due": self.time(notice.due),
+            "quote": money(notice.quote),
+        }
+
+    def _stop(self, stop: Stop, board: Board) -> Json:
+        trip = board.rides[stop.rider].trip if stop.rider else None
+        return {
+            "action": stop.action,
+            "rider": stop.rider,
+            "name": trip.name if trip else None,
+            "party": trip.party if trip else None,
+            "leg": stop.leg,
+            "time": self.time(stop.time),
+            "lat": stop.lat,
+            "lon": stop.lon,
+        }
+
+    def _leg(self, ride: Ride, number: int, board: Board) -> Json:
+        leg = ride.legs[number - 1]
+        ahead = board.cars[leg.driver].stops if leg.dropped_off is None else ()
+        due = {s.action: s.time for s in ahead if (s.rider, s.leg) == (ride.id, number)}
+        return _places(leg) | {
+            "driver": leg.driver,
+            "pickup": self.time(due.get("pickup", leg.picked_up)),
+            "dropoff": self.time(due.get("dropoff", leg.dropped_off)),
+            "picked_up": leg.picked_up is not None,
+            "dropped_off": leg.dropped_off is not None,
+        }
+
+
+def money(cents: int | None) -> float | None:
+    """Whole units of the currency."""
+    return None if cents is None else cents / 100
+
+
+def receipt(ride: Ride) -> Json:
+    """The money of a ride that is settled."""
+    legs = [
+        {"leg": number, "driver": leg.driver, **_split(leg.fare, leg.commission)}
+        for number, leg in enumerate(ride.legs, 1)
+    ]
+    whole = _split(ride.fare or 0, sum(leg.commission for leg in ride.legs))
+    return {"id": ride.id, "status": ride.status, "quote": money(ride.quote), "legs": legs, **whole}
+
+
+def _split(fare: int, commission: int) -> Json:
+    return {"fare": money(fare), "pay": money(fare - commission), "commission": money(commission)}
+
+
+def _places(way: Trip | Leg) -> Json:
+    return {
+        "origin_lat": way.origin_lat,
+        "origin_lon": way.origin_lon,
+        "destination_lat": way.destination_lat,
+        "destination_lon": way.destination_lon,
+    }

@@ -1,0 +1,1 @@
+"""The database: its tables and migrations, the one writer of an area, and readers."""

@@ -1,0 +1,97 @@
+"""Loading and storing an area, on the one connection that has claimed it."""
+
+import secrets
+from collections.abc import Iterable
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
+
+from jitney.dispatch.reported.board import Changes
+from jitney.dispatch.reported.records import Car, Position, Ride
+from jitney.service.options import KEEP_QUOTES_SECONDS
+from jitney.service.store import tables
+from jitney.service.store.batch import Batch
+from jitney.service.store.reader import parse
+
+
+def _insert(connection: sa.Connection, table: sa.Table) -> Any:
+    return (sqlite if connection.dialect.name == "sqlite" else postgresql).insert(table)
+
+
+def area_secret(engine: sa.Engine, area: str) -> bytes:
+    """What signs an area's tokens, made when the area is first used."""
+    with engine.begin() as connection:
+        new = _insert(connection, tables.areas).values(name=area, secret=secrets.token_hex(32))
+        connection.execute(new.on_conflict_do_nothing())
+        found = sa.select(tables.areas.c.secret).where(tables.areas.c.name == area)
+        return bytes.fromhex(connection.execute(found).scalar_one())
+
+
+class Writer:
+    """Each call is one transaction, and is on disk when it returns."""
+
+    def __init__(self, connection: sa.Connection, area: str) -> None:
+        self._connection, self._area = connection, area
+        self._upserts = {table: self._upsert(table) for table in tables.metadata.tables.values()}
+
+    def load(self) -> tuple[Changes, int]:
+        """All that is under way, and the number of the last event."""
+        drivers, rides, places = tables.drivers, tables.rides, tables.positions
+        driving = sa.select(drivers.c.id).where(drivers.c.area == self._area, drivers.c.active)
+        events = tables.events.c
+        with self._connection.begin():
+            known = Changes(
+                rides=self._read(rides, Ride, rides.c.active),
+                cars=self._read(drivers, Car, drivers.c.active),
+                positions=self._read(places, Position, places.c.id.in_(driving)),
+            )
+            last = sa.select(sa.func.max(events.id)).where(events.area == self._area)
+            last_event = self._connection.scalar(last) or 0
+        known.rides = dict(sorted(known.rides.items(), key=lambda item: item[1].requested))
+        return known, last_event
+
+    def store(self, batch: Batch) -> None:
+        """Write a batch. An empty one still asks the database, to show that both are alive."""
+        changes = batch.changes
+        with self._connection.begin():
+            written = [
+                self._write(tables.drivers, changes.cars.items()),
+                self._write(tables.positions, changes.positions.items()),
+                self._write(tables.rides, changes.rides.items()),
+                self._write(tables.events, ((notice.id, notice) for notice in changes.notices)),
+                self._write(tables.quotes, ((quote.id, quote) for quote in batch.quotes)),
+                self._write(tables.replies, batch.replies.items()),
+            ]
+            if not any(written):
+                self._connection.execute(sa.select(1))
+
+    def prune(self, now: int) -> None:
+        """Delete old quotes and idempotency keys, a bounded number at a time."""
+        with self._connection.begin():
+            for table, end in ((tables.quotes, now - KEEP_QUOTES_SECONDS), (tables.replies, now)):
+                here = table.c.area == self._area
+                old = sa.select(table.c.id).where(here, table.c.expires < end).limit(2000)
+                self._connection.execute(table.delete().where(here, table.c.id.in_(old)))
+
+    def _read(self, table: sa.Table, kind: type, wanted: Any) -> dict[str, Any]:
+        query = sa.select(table.c.id, table.c.record).where(table.c.area == self._area, wanted)
+        return {name: parse(kind, record) for name, record in self._connection.execute(query)}
+
+    def _upsert(self, table: sa.Table) -> Any:
+        insert = _insert(self._connection, table)
+        if table is tables.events:
+            return insert  # A number given out twice must fail.
+        new = {c.name: insert.excluded[c.name] for c in table.columns if not c.primary_key}
+        return insert.on_conflict_do_update(index_elements=list(table.primary_key), set_=new)
+
+    def _write(self, table: sa.Table, records: Iterable[tuple[Any, Any]]) -> int:
+        repeated = table.columns.keys()[2:-1]
+        rows = [
+            {"area": self._area, "id": name, "record": record}
+            | {column: getattr(record, column) for column in repeated}
+            for name, record in records
+        ]
+        if rows:
+            self._connection.execute(self._upserts[table], rows)
+        return len(rows)
