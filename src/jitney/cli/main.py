@@ -10,6 +10,7 @@ from jitney import InfeasibleError, InputError, __version__
 from jitney.cli.demo import demo
 from jitney.cli.match import match, replay
 from jitney.cli.serve import serve
+from jitney.cli.sweep import sweep
 
 # Plain help and errors: Rich's take longer to import than all the rest of `--help`.
 app = typer.Typer(
@@ -23,6 +24,7 @@ app.command()(demo)
 app.command()(match)
 app.command()(replay)
 app.command()(serve)
+app.command()(sweep)
 
 
 def _show_version(asked: bool) -> None:
