@@ -10,7 +10,6 @@ from string import Template
 
 from jitney.report import story, thinning
 from jitney.report.payload import payload
-from jitney.report.words import percent
 from jitney.runs.run import Run
 
 # They become one script, in which each uses only those before it.
@@ -71,8 +70,7 @@ def _refusals(refusals: list[story.Refusal]) -> str:
     total = sum(refusal.riders for refusal in refusals)
     return "".join(
         f'<button class="refusal {one.status}" data-reason="{escape(one.reason)}">'
-        f"<b>{escape(one.title)}</b><span>{one.riders:,}"
-        f" <small>{escape(percent(one.riders / total))}</small></span>"
+        f"<b>{escape(one.title)}</b><b>{one.riders:,}</b>"
         f'<span class="track"><i style="width:{one.riders / total:.1%}"></i></span>'
         f"<small>{escape(one.example)}</small></button>"
         for one in refusals

@@ -128,10 +128,12 @@ def money_figures(run: Run) -> list[Figure]:
 
 def refusals(run: Run) -> list[Refusal]:
     """Why riders had no ride: the unserved first, and within a status the commonest first."""
+    detail = pl.col("detail").fill_null("")
+    example = pl.when(detail.n_unique() > 1).then("for example: " + detail.first())
     groups = (
         run.riders.filter(pl.col("status") != "served")
         .group_by("status", pl.col("reason").fill_null(pl.col("status")))
-        .agg(pl.len(), pl.col("detail").first().fill_null(""))
+        .agg(pl.len(), example.otherwise(detail.first()))
     )
     found = [Refusal(*row) for row in groups.iter_rows()]
     return sorted(found, key=lambda one: (STATUSES.index(one.status), -one.riders, one.reason))

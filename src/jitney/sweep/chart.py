@@ -74,8 +74,9 @@ def _title(study: Study, across: str, answers: list[Answer]) -> str:
         return f"Service by {across}" if across != "runs" else "Service"
     if not fleets:
         return f"No fleet tried gets {goal(study.target)}"
+    differ = len({answer.fleet for answer in answers}) > 1
     cars = "1 car gets" if min(fleets) == 1 else f"{min(fleets):,} cars get"
-    return f"{'At best, ' * (len(answers) > 1)}{cars} {goal(study.target)}"
+    return f"{'At best, ' * differ}{cars} {goal(study.target)}"
 
 
 def _subtitle(study: Study, table: pl.DataFrame) -> str:

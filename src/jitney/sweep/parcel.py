@@ -34,7 +34,7 @@ class Parcel:
 def pack(inputs: dict[str, Path]) -> Parcel:
     """Of a folder of roads, only the tables of nodes and edges are taken."""
     places = {role: f"{role}/{path.name or role}" for role, path in inputs.items()}
-    files = {}
+    files: dict[str, bytes] = {}
     for role, path in inputs.items():
         try:
             if path.is_dir():

@@ -1,7 +1,7 @@
 // The still part of the map: streets, and all routes, brighter where more cars drove.
 // It is painted once for each view, and stretched while the view moves.
 
-const MAP_COLOURS = { ground: "#0d1626", street: "#25344d", route: "#3f7fe0", unserved: "#ff5c7a" };
+const MAP_COLOURS = { ground: "#0d1626", street: "#2b3b56", route: "#3f7fe0", unserved: "#ff5c7a" };
 const FLOW_LEVELS = 7;
 const MOST_STRAIGHT_LINES = 12000;
 const streetStarts = offsets(streets.sizes);
@@ -54,7 +54,7 @@ function strokeInBatches(pen, count, batch, add) {
 
 function paintStreets(pen) {
   pen.strokeStyle = MAP_COLOURS.street;
-  pen.lineWidth = clamp(camera.zoom * 10, 0.6, 5);
+  pen.lineWidth = clamp(camera.zoom * 14, 0.6, 5);
   strokeInBatches(pen, streets.sizes.length, 50, (k) => trace(pen, streets, streetStarts[k], streetStarts[k + 1]));
 }
 
@@ -63,7 +63,7 @@ function paintFlows(pen) {
     const weight = level / (FLOW_LEVELS - 1);
     const mix = (quiet, busy) => Math.round(quiet + (busy - quiet) * weight);
     pen.strokeStyle = `rgb(${mix(34, 66)} ${mix(62, 130)} ${mix(110, 228)})`;
-    pen.lineWidth = clamp(camera.zoom * 16, 1, 3) * (0.8 + weight * 0.8);
+    pen.lineWidth = clamp(camera.zoom * 26, 0.9, 3) * (0.7 + weight * 1.1);
     strokeInBatches(pen, pieces.length, 50, (k) => trace(pen, routes, pieces[k], pieces[k] + 2));
   });
 }

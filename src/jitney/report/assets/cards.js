@@ -1,7 +1,7 @@
 // What the look-up says of one rider or driver.
 
 const MOST_STEPS = 400;
-const roleOf = (table) => (table === riders ? "Rider" : "Driver");
+const roleOf = (table) => (table === riders ? "rider" : "driver");
 const pill = (status) => html("span", { class: `pill ${status}` }, status);
 
 /** Pick a person, and bring the map and the clock to their trip. */
@@ -94,8 +94,8 @@ function card({ table, row }) {
     "div",
     { class: "person" },
     html("button", { class: "link", click: () => change("picked", null) }, "\u2039 Back to the list"),
-    html("h3", {}, html("span", {}, `${roleOf(table)} ${table.id[row]}`), pill(table.status[row])),
-    html("p", {}, table.detail[row]),
+    html("h3", {}, html("span", {}, table.id[row], " ", html("small", {}, roleOf(table))), pill(table.status[row])),
+    table.detail[row] && html("p", {}, `Reason: ${table.detail[row]}`),
     html("ol", { class: "steps" }, steps),
     html("dl", { class: "facts" }, facts, fact("Line of the input", table.line[row])),
   );

@@ -44,8 +44,8 @@ function findHits() {
 
 function gist({ table, row }) {
   if (table.detail[row]) return table.detail[row];
-  if (table === drivers) return `Driver, ${countText(drivers.riders[row], "rider")}, ${distanceText(drivers.meters[row])}`;
-  return `Rider, ready at ${minuteText(riders.ready[row])}, waits ${durationText(riders.wait[row])}`;
+  if (table === drivers) return `Drives ${countText(drivers.riders[row], "rider")}, ${distanceText(drivers.meters[row])}`;
+  return `${minuteText(riders.pickup[row])} to ${minuteText(riders.dropoff[row])}, ${distanceText(riders.direct_meters[row])}`;
 }
 
 function hitButton(hit) {

@@ -11,6 +11,7 @@ function moveTo(seconds) {
   const span = lastAtMost(spanOffsets, position);
   const time = spans.starts[span] + position - spanOffsets[span];
   slider.value = position;
+  slider.style.setProperty("--played", `${(100 * position) / busySeconds}%`);
   slider.setAttribute("aria-valuetext", `${dateText(time)} ${clockText(time)}`);
   byId("clock").textContent = clockText(time);
   byId("date").textContent = dateText(time);
