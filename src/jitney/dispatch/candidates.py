@@ -7,9 +7,9 @@ from jitney.dispatch.insertion import first_gap, price, price_alone
 from jitney.dispatch.layout import NOBODY, STALE, Floats, Ints, Plan, Record, Records
 from jitney.dispatch.routes import hop, insert
 from jitney.dispatch.wishes import NONE, driver_objection
-from jitney.roads.metric import EARTH_RADIUS_M, UNREACHABLE
+from jitney.roads.metric import EARTH_RADIUS_M, UNREACHABLE, trip
 
-X, Y, Z, FREE, UNTIL = range(5)
+X, Y, Z, PLACE, FREE, UNTIL = range(6)
 """The rows of a screen, which has a column for each car: where and when it is first free."""
 
 
@@ -20,12 +20,12 @@ def fill_screen(plan: Plan, cars: Ints, screen: Floats) -> None:
         head = plan.stops[car.first]
         for axis in range(3):
             screen[axis, n] = plan.metric.points[head.place, axis]
-        screen[FREE, n], screen[UNTIL, n] = head.time, car.until
+        screen[PLACE, n], screen[FREE, n], screen[UNTIL, n] = head.place, head.time, car.until
 
 
 @inner
 def sift(plan: Plan, leg: Record, until: int, cars: Ints, screen: Floats, passed: Ints) -> int:
-    """List the cars that are on duty `until` then and, flying straight, could be in time for a
+    """List the cars that are on duty `until` then and, going straight there, are in time for a
     leg. Returns their number."""
     points = plan.metric.points
     x, y, z = points[leg.origin, 0], points[leg.origin, 1], points[leg.origin, 2]
@@ -38,8 +38,14 @@ def sift(plan: Plan, leg: Record, until: int, cars: Ints, screen: Floats, passed
     count = 0
     for n in range(len(cars)):
         keep = passed[n]
-        passed[count] = cars[n]
+        passed[count] = n
         count += keep
+    listed, count = count, 0
+    for k in range(listed):  # Apart from the rest, so that many look-ups can wait on memory at once.
+        n = passed[k]
+        seconds = trip(plan.metric, int(screen[PLACE, n]), leg.origin, False)[0]
+        passed[count] = cars[n]
+        count += screen[FREE, n] + seconds <= closes
     return count
 
 
@@ -81,10 +87,11 @@ def shortlist(
     """Fill each leg's row of options: the `cheapest` cars as they are, its own car, and then the
     nearest, which might take it once other riders move. Unused options have no car."""
     width = options.shape[1]
-    trial, nearest = scratch[width], scratch[:width]
+    trial: Record = scratch[width]
+    nearest = scratch[:width]
     for row in rows:
         leg = plan.legs[row]
-        chosen = options[leg.slot]
+        chosen: Record = options[leg.slot]
         best = chosen[:cheapest]
         count = near = 0
         for n in range(sift(plan, leg, leg.opens + leg.seconds, cars, screen, passed)):

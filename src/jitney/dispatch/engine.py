@@ -46,6 +46,7 @@ class Engine:
         self.journal = Journal(state)
         self.bookings = Bookings(state, self.journal)
         self.rebalancer = Rebalancer(state)
+        self.transfers = Transfers(state, hubs)
         self.now = -NEVER
         self.zone = zone
         self.cars: Ints = np.empty(0, np.int64)
@@ -53,7 +54,7 @@ class Engine:
         self.rider_rows: dict[str, int] = {}
         self.driver_rows: dict[str, int] = {}
         self._motion = Motion(state, self.journal)
-        self._planner = Planner(state, Transfers(state, hubs), self._watch)
+        self._planner = Planner(state, self.transfers, self._watch)
         self._on_round, self._watching = on_round, False
         self._new_riders: list[pl.DataFrame] = []
         self._new_drivers: list[pl.DataFrame] = []
@@ -143,6 +144,7 @@ class Engine:
         state, waiting = self.state, self.bookings.waiting()
         first_new, self._watching = len(state.legs), True
         self.cars = self.cars[~state.cars["gone"][self.cars]]
+        self.rebalancer.value_ends(self.cars, waiting)
         self._planner.plan_round(self.cars, waiting, self.bookings.movable(self.now), self.now)
         matched = self.bookings.promise(first_new, self.now)
         if state.settings.rebalance:

@@ -106,6 +106,8 @@ def price(plan: Plan, leg: Record, option: Record, limit: float, wishes: bool) -
                 added_meters += on_meters - after.meters
                 fits = onward <= after.latest and on_seconds < UNREACHABLE
                 cost += _knock_on(plan, k, end, onward) if fits else np.inf
+            else:
+                cost += leg.stranding - plan.stops[end - 1].stranding
             driving = added_meters if rules.by_meters else added_seconds
             cost += driving
             if picky and cost < np.inf:

@@ -41,7 +41,8 @@ STOP = _record(
     # It happens at `time`, within `opens` to `closes`; up to `latest` keeps the later ones too.
     # Delay counts from `ideal`, and each second of it costs `weight`.
     i8="time latest opens closes ideal",
-    f8="weight",
+    # `stranding` is the cost to expect later if the route ends here.
+    f8="weight stranding",
     # `seconds` and `meters` lead here from the stop before. `load` seats are taken afterwards.
     i4="place seconds meters dwell load change leg",
     i1="action",
@@ -53,7 +54,7 @@ LEG = _record(
     # A search for transfers is not repeated before `retry`.
     i8="opens closes deadline ideal known retry fare pay word",
     # Serving it gains `prize`, and may cost `limit` in driving. It cost `cost` when placed.
-    f8="weight prize limit cost origin_lat origin_lon destination_lat destination_lon",
+    f8="weight stranding prize limit cost origin_lat origin_lon destination_lat destination_lon",
     # `rider` is the row of the whole trip, whose `after` starts its chain of legs, if any.
     # `told` is the car last promised, and `slot` the leg's row in the current shortlist.
     i4="origin destination seconds meters party car told slot person rider before after number "

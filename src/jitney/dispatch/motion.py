@@ -32,8 +32,8 @@ class Motion:
         places, seconds = np.empty((2, 0), np.int64)
         left = rows["left"][moving]
         if len(moving):
-            ends = (rows[field][moving].astype(np.int64) for field in ("anchor", "heading"))
-            places, seconds = state.roads.along(*ends, now - left)
+            start, end = (rows[field][moving].astype(np.int64) for field in ("anchor", "heading"))
+            places, seconds = state.roads.along(start, end, now - left)
             self._swap_places(moving, places)
         driving.place_heads(state.plan, cars, moving, places, np.maximum(left + seconds, now))
 

@@ -9,14 +9,16 @@ from jitney.roads.metric import EARTH_RADIUS_M
 
 _PERIOD = 60
 _REZONE = 300
-_REFUSED = 4.0
+_REFUSED = 2.0
 _HORIZON = 300
-_WORTH = 200
-_REACH = 1.0
-_BUSY = 1.0
+_WORTH = 150
+_REACH = 1.5
+_BUSY = 2.0
 _RADIUS = 0.25
 _SHARE = 0.3
 _MEMORY = 600
+_STRAND = 0.5
+_CAP = 100
 _POWER = 1.0
 _MOST_ZONES = 256
 _MOST_SAMPLES = 4000
@@ -32,6 +34,7 @@ class Rebalancer:
         self._state = state
         self._due = self._rezone = -NEVER
         self._centers: Ints = np.empty(0, np.int64)
+        self._stranding: Floats = np.empty(0)
         self._seconds = self._reach = np.empty((0, 0))
 
     def send_idle_cars(self, cars: Ints, recent: Ints, now: int) -> None:
@@ -56,6 +59,17 @@ class Rebalancer:
         supply = np.bincount(homes, free, len(self._centers))
         self._send(cars[idle], homes[idle], supply, self._demand(recent, now), now)
 
+    def value_ends(self, cars: Ints, waiting: Ints) -> None:
+        """Mark how far from demand these cars, and the ends of these legs, would leave a car."""
+        state = self._state
+        if len(self._stranding):
+            heads = state.cars["first"][cars[~state.cars["carpool"][cars]]]
+            places = np.append(state.stops["place"][heads], state.legs["destination"][waiting])
+            costs = self._stranding[self._zones_of(places)]
+            state.stops["stranding"][heads] = costs[: len(heads)]
+            state.legs["stranding"][waiting] = costs[len(heads) :]
+            state.refresh(cars[state.cars["count"][cars] == 1])
+
     def _draw_zones(self, recent: Ints, now: int) -> None:
         roads, legs = self._state.roads, self._state.legs
         sample = recent[:: 1 + len(recent) // _MOST_SAMPLES]
@@ -74,7 +88,8 @@ class Rebalancer:
 
     def _zones_of(self, places: Ints) -> Ints:
         points, found = self._state.roads.metric.points, np.zeros(len(places), np.int64)
-        zones.find_zones(points, places.astype(np.int64), points[self._centers].T.copy(), found)
+        cosines = np.full(len(places), -1.0)
+        zones.find_zones(points[places].T.copy(), points[self._centers], cosines, found)
         return found
 
     def _demand(self, recent: Ints, now: int) -> Floats:
@@ -93,6 +108,9 @@ class Rebalancer:
         cover, rates = (reach * supply).sum(axis=1), np.empty(len(supply))
         zones.catch_rates(reach, demand, cover, rates)
         staying = rates[homes]
+        value = (_WORTH * np.minimum(rates,_CAP)[:, None] - self._seconds).max(axis=0)
+        self._stranding = _STRAND * (value.mean() - value) * state.second
+        self.dbg = rates.copy(), demand, supply
         # Each car sent lowers what the next would get, so the same zone is offered for less.
         targets, values = [], []
         for _ in range(int(np.ceil(_SHARE * len(cars)))):

@@ -65,6 +65,7 @@ def refresh(plan: Plan, car: Record) -> None:
     car.planned_pay = car.paid + pay
     valid &= car.planned_seconds <= car.budget
     valid &= car.min_pay * (car.planned_meters - car.own_meters) <= 1000 * car.planned_pay
+    cost += plan.stops[car.first + car.count - 1].stranding
     car.cost = cost + (meters if plan.rules[0].by_meters else seconds)
     car.valid, car.picky = valid, picky
     car.edits = (car.edits + 1) & 0x7FFFFFFF
@@ -90,7 +91,7 @@ def insert(plan: Plan, row: int, option: Record) -> None:
         stop.closes = leg.closes if boards else min(leg.deadline, car.until)
         stop.weight = 0.0 if boards else leg.weight
         stop.ideal, stop.leg, stop.picky = leg.ideal, row, leg.picky
-        stop.dwell = plan.rules[0].dwell
+        stop.dwell, stop.stranding = plan.rules[0].dwell, leg.stranding
         stop.seconds = STALE
         if k + 1 < first + car.count:
             stops[k + 1].seconds = STALE

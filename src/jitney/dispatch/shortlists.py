@@ -19,7 +19,7 @@ class Fleet:
 
     def __init__(self, state: State, cars: Ints) -> None:
         self.state, self.cars = state, cars
-        self._screen = np.empty((5, len(cars)))
+        self._screen = np.empty((candidates.UNTIL + 1, len(cars)))
         candidates.fill_screen(state.plan, cars, self._screen)
         state.make_room(cars)
 

@@ -125,7 +125,7 @@ class State:
             rows["version"][car] = rows["edits"][car]
 
     def lift(self, leg: int) -> bool:
-        """Take a leg out of its car. Returns whether the rest of the route still keeps its rules."""
+        """Take a leg out of its car. Returns whether the rest of the route keeps its rules."""
         car = self.legs["car"][leg]
         routes.unlink_leg(self.plan, int(leg))
         self.refresh(car)

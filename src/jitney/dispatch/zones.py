@@ -1,7 +1,5 @@
 """Kernels that sum up recent demand in zones, and value a car in each."""
 
-import numpy as np
-
 from jitney._jit import lean_kernel
 from jitney.dispatch.layout import Floats, Ints
 from jitney.roads.metric import chord
@@ -25,15 +23,14 @@ def spread_centers(points: Floats, places: Ints, radius: float, gaps: Floats, ce
 
 
 @lean_kernel
-def find_zones(points: Floats, places: Ints, centers: Floats, zones: Ints) -> None:
-    """Write the nearest center of each place. `centers` has a row for each axis."""
-    for n in range(len(places)):
-        x, y, z = points[places[n], 0], points[places[n], 1], points[places[n], 2]
-        nearest = -np.inf
-        for k in range(centers.shape[1]):
-            cosine = x * centers[0, k] + y * centers[1, k] + z * centers[2, k]
-            if cosine > nearest:
-                zones[n], nearest = k, cosine
+def find_zones(points: Floats, centers: Floats, cosines: Floats, zones: Ints) -> None:
+    """Write the nearest center of each point. `points` has a row for each axis."""
+    for k in range(len(centers)):
+        x, y, z = centers[k, 0], centers[k, 1], centers[k, 2]
+        for n in range(len(zones)):
+            cosine = x * points[0, n] + y * points[1, n] + z * points[2, n]
+            zones[n] = k if cosine > cosines[n] else zones[n]
+            cosines[n] = max(cosine, cosines[n])
 
 
 @lean_kernel
