@@ -7,12 +7,13 @@ import numpy as np
 
 from jitney._jit import inline, inner, lean_kernel
 from jitney.dispatch.insertion import price
-from jitney.dispatch.layout import NOBODY, PICKUP, STALE, Ints, Plan, Record, Records
+from jitney.dispatch.layout import DROPOFF, NOBODY, PICKUP, STALE, Ints, Plan, Record, Records
 from jitney.dispatch.routes import insert, refresh, unlink
 
 MOST_LEGS = 10
 """In one move."""
-MOST_CARS = 2 * MOST_LEGS + 1
+MOST_CARS = 2 * MOST_LEGS
+_SWAP = 0.1
 _BLINK = 0.03  # How often an option is overlooked, so that the same ruin can end differently.
 
 
@@ -75,6 +76,21 @@ def _lift(plan: Plan, move: Move, row: int) -> None:
         unlink(plan, row)
 
 
+@inline
+def _swap_dropoffs(plan: Plan, move: Move, c: int) -> None:
+    """Swap two dropoffs in a row. Riders who are aboard cannot be lifted, only reordered."""
+    car = plan.cars[c]
+    k, end = car.first + 1 + int((car.count - 2) * _random(move)), car.first + car.count
+    if k + 1 < end and plan.stops[k].action == plan.stops[k + 1].action == DROPOFF:
+        _save(plan, move, c)
+        spare = move.saved_stops[move.counts[_STOPS] :]
+        spare[0] = plan.stops[k]
+        plan.stops[k] = plan.stops[k + 1]
+        plan.stops[k + 1] = spare[0]
+        for changed in range(k, min(k + 3, end)):
+            plan.stops[changed].seconds = STALE
+
+
 @inner
 def _ruin(plan: Plan, move: Move, options: Records, row: int, side: int) -> None:
     """Lift a leg, and riders of about its time from its car and from cars that could take it."""
@@ -96,6 +112,8 @@ def _ruin(plan: Plan, move: Move, options: Records, row: int, side: int) -> None
             overlaps = leg.opens <= seed.deadline and seed.opens <= leg.deadline
             if leg.slot != NOBODY and overlaps and _random(move) < share:
                 _lift(plan, move, stop.leg)
+        if _random(move) < _SWAP:
+            _swap_dropoffs(plan, move, c)
     for n in range(move.counts[_CARS]):
         refresh(plan, plan.cars[move.cars[n]])
 
