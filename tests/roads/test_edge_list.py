@@ -30,6 +30,13 @@ def test_edges_are_read(tmp_path, edges, expected):
     assert trip(tmp_path, edges=edges) == expected
 
 
+@pytest.mark.parametrize(("meters", "expected"), [("140,250", 140), ("1.250,2", 1250)])
+def test_decimal_commas_are_not_thousands(tmp_path, meters, expected):
+    nodes = "id;lat;lon\n7;1;1\n8;1,001;1\n"
+    edges = f"My edges\n\nfrom;to;seconds;meters\n7;8;11,500;{meters}\n"
+    assert trip(tmp_path, nodes, edges) == [12, expected]
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -7,18 +7,13 @@ import polars as pl
 
 from jitney.model.settings import Settings
 from jitney.roads.graph import Graph
-from jitney.roads.sources import open_roads
+from jitney.runs.inputs import load_roads
 
 DEGREE_M = 111_195.08
 
 
 def opened(source):
-    return open_roads(Settings(roads=source), _read_table)
-
-
-def _read_table(path):
-    frame = pl.read_csv(path, infer_schema=False)
-    return frame, pl.Series(range(2, len(frame) + 2))
+    return load_roads(Settings(roads=source))
 
 
 def grid(side, seed=0):
@@ -86,3 +81,12 @@ def osm_town(side=14, block=200):
         tags |= {"oneway": "yes" if k % 2 else "-1"} if k % 3 == 2 else {}
         ways += [(number[k].tolist(), tags), (number[:, k].tolist(), tags)]
     return nodes, ways
+
+
+def requests(count, side):
+    """Ten minutes of riders in a square with this many meters to a side."""
+    rng = np.random.default_rng(0)
+    columns = {"requested": [f"2026-03-02T08:0{minute}" for minute in rng.integers(10, size=count)]}
+    for end in "origin", "destination":
+        columns[f"{end}_lat"], columns[f"{end}_lon"] = spot_of(*rng.uniform(0, side, (2, count)))
+    return pl.DataFrame(columns)

@@ -31,6 +31,7 @@ def read_edge_list(folder: Path, read_table: ReadTable) -> Graph:
     nodes, edges = (_Sheet(_find(folder, stem), read_table) for stem in ("nodes", "edges"))
     ids = nodes.text("id")
     nodes.refuse("id", ids.is_null() | ~ids.is_first_distinct(), "give each node its own id")
+    nodes.decimal_comma = edges.decimal_comma = nodes.text("lat").str.contains(",").any()
     return Graph(
         lat=nodes.numbers("lat", -90, 90),
         lon=nodes.numbers("lon", -180, 180),
@@ -54,6 +55,7 @@ def _find(folder: Path, stem: str) -> Path:
 class _Sheet:
     def __init__(self, path: Path, read_table: ReadTable) -> None:
         self._path = path
+        self.decimal_comma = False
         self._frame, self._lines = read_table(path)
         self._columns = {re.sub(r"[\W_]", "", c).lower(): c for c in self._frame.columns[::-1]}
         if self._frame.is_empty():
@@ -72,8 +74,8 @@ class _Sheet:
         if optional and self._column(name) is None:
             return np.full(len(self._frame), np.nan)
         text = self.text(name)
-        plain = text.str.replace(",", ".", literal=True)
-        if _groups_thousands(text) and name not in ("lat", "lon"):
+        plain = text.str.replace(r"\.(\d{3},)", "${1}").str.replace(",", ".", literal=True)
+        if not self.decimal_comma and _groups_thousands(text):
             plain = text.str.replace_all(",", "", literal=True)
         values = plain.cast(pl.Float64, strict=False)
         wrong = ~values.is_between(low, high).fill_null(False) & ~(text.is_null() & optional)
@@ -96,7 +98,7 @@ class _Sheet:
 
 
 def _groups_thousands(text: pl.Series) -> bool:
-    """Whether commas are as in 1,250: each before three digits, and none in a smaller number."""
+    """Whether commas are as in 1,250: every one of them stands before three digits."""
     grouped = text.str.contains(r"^[1-9]\d{0,2}(,\d{3})+(\.\d*)?$")
     commas = text.str.contains(",", literal=True)
     return bool(grouped.any() and (grouped == commas).all())

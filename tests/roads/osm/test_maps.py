@@ -5,12 +5,14 @@ import numpy as np
 import osmium
 import pytest
 
+import jitney
 from jitney import InputError
+from jitney.roads import sources
 from jitney.roads.base import CUT_OFF, OFF_ROAD
 from jitney.roads.hierarchy.roads import Hierarchy
 from jitney.roads.metric import UNREACHABLE
 from jitney.roads.osm import maps
-from tests.roads.towns import at, opened, osm_text, osm_town, seconds, spot_of
+from tests.roads.towns import at, opened, osm_text, osm_town, requests, seconds, spot_of
 
 pytestmark = pytest.mark.usefixtures("map_cache")
 
@@ -103,6 +105,16 @@ def test_a_large_map_has_no_table_and_is_prepared_once(load, monkeypatch):
     monkeypatch.setattr(maps, "_prepare", lambda _: pytest.fail("prepared again"))
     trip = (0, 0), (9000, 9000)
     assert 1200 < seconds(load(text, "renamed.osm"), *trip) == seconds(roads, *trip) < 2000
+
+
+def test_a_replay_serves_alike_on_a_table_and_on_a_hierarchy(tmp_path, monkeypatch):
+    (tmp_path / "town.osm").write_text(osm_text(*osm_town()))
+    options = {"fleet": 12, "roads": tmp_path / "town.osm"}
+    on_table = jitney.replay(requests(40, 2500), **options).summary
+    monkeypatch.setattr(sources, "MOST_TABLE_NODES", 0)
+    on_hierarchy = jitney.replay(requests(40, 2500), **options).summary
+    assert on_table["served"] >= 25
+    assert on_hierarchy["served"] == pytest.approx(on_table["served"], abs=2)
 
 
 @pytest.mark.parametrize(

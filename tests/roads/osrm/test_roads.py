@@ -10,6 +10,7 @@ from urllib.request import urlopen
 import numpy as np
 import pytest
 
+import jitney
 from jitney.roads.base import OFF_ROAD, Roads, RoadsError
 from jitney.roads.metric import UNREACHABLE
 from jitney.roads.osrm.client import Client
@@ -17,7 +18,7 @@ from jitney.roads.osrm.roads import Osrm
 from jitney.roads.osrm.tiles import Tiles
 from jitney.roads.sphere import meters_between
 from tests.roads.osrm.server import serving
-from tests.roads.towns import at, opened, seconds
+from tests.roads.towns import at, opened, requests, seconds
 
 in_a_kernel = Roads.trips
 
@@ -134,3 +135,9 @@ def test_ctrl_c_during_a_fetch_comes_out_of_the_kernel(url, monkeypatch):
     monkeypatch.setattr(Client, "table", lambda *_: signal.default_int_handler(signal.SIGINT, None))
     with pytest.raises(KeyboardInterrupt):
         in_a_kernel(roads, a, b)
+
+
+@pytest.mark.parametrize("run", ["match", "replay"])
+def test_a_run_passes_its_plan_check(url, run):
+    summary = getattr(jitney, run)(requests(40, 3000), fleet=12, roads=url).summary
+    assert summary["served"] >= 25

@@ -186,9 +186,7 @@ class Client:
         raise _TooBig(*refusal.args) if code == "TooBig" else refusal
 
     def _error(self, what: str) -> RoadsError:
-        return RoadsError(
-            f"the server at {self._base} {what}; check that osrm-routed 5.19 or later runs there"
-        )
+        return RoadsError(f"the server at {self._base} {what}; check that osrm-routed runs there")
 
 
 def _trouble(error: Exception) -> str:
