@@ -169,7 +169,7 @@ def test_a_carpool_driver_counts_as_outside_a_circle_although_a_fleet_driver_doe
 
 def test_a_driver_who_would_lose_by_sharing_costs_is_found():
     route = [*POOL, ("via", None, -3, 1300)]
-    with refused("car gets 180 for 10000 m at 30 a km"):
+    with refused("car gets 180 for 10000 m, and so pays more than alone"):
         pool(route, car={"destination": -3}, tariff={"split": "equal"})
 
 

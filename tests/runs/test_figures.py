@@ -6,7 +6,7 @@ import pytest
 
 from jitney.runs import geojson
 from jitney.runs.describe import describe
-from jitney.runs.output import FILES, public_table, write_run
+from jitney.runs.output import FILES, public_table, write_tables
 from tests.runs.road import LON, at, driver, lat, planned, rider
 from tests.runs.test_checker import HOME, POOL, chain
 
@@ -71,7 +71,7 @@ def test_public_tables_have_datetimes_currency_and_reasons_in_words(run):
 
 
 def test_files_hold_money_to_the_cent(run, tmp_path):
-    write_run(run, tmp_path)
+    write_tables(run, tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == set(FILES)
     assert (tmp_path / "settlement.csv").read_text().splitlines()[:2] == [
         "rider,leg,driver,fare,pay,commission",
@@ -104,6 +104,13 @@ def test_a_carpool_shares_each_stretch_and_its_tolls():
     tariff = {"split": "equal", "cost_per_km": 0.4}
     run = planned(riders, [driver("car", 0, 6, tolls=1.2)], {"car": route}, tariff=tariff)
     assert run.settlement.select("fare", "pay", "commission").rows() == [(70, 70, 0)] * 2
+
+
+def test_a_driver_is_made_whole_at_a_rate_with_part_of_a_cent():
+    route = [("pickup", "ann", 3, 300), ("dropoff", "ann", 12, 1200), ("via", None, 8, 1600)]
+    tariff = {"split": "equal", "cost_per_km": 0.125}
+    run = planned([rider("ann", 3, 12)], [driver("car", 0, 8)], {"car": route}, tariff=tariff)
+    assert run.settlement["pay"].to_list() == [100]
 
 
 @pytest.mark.parametrize("split", ["distance", "equal", "shapley"])

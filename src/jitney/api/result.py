@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from functools import cached_property
 from pathlib import Path
@@ -12,10 +13,11 @@ import polars as pl
 from jitney.files.output import staged_folder
 from jitney.report import notebook, page
 from jitney.runs.describe import describe
-from jitney.runs.output import FILES, public_table, write_run
+from jitney.runs.geojson import write_routes
+from jitney.runs.output import FILES, public_table, write_tables
 from jitney.runs.run import Run
 
-FOLDER = (*FILES, "report.html")
+FOLDER = (*FILES, "routes.geojson", "report.html")
 
 
 class Result:
@@ -85,5 +87,8 @@ class Result:
 
 def write_folder(run: Run, folder: Path) -> None:
     """Write the files of FOLDER into a folder that exists."""
-    write_run(run, folder)
-    (folder / "report.html").write_text(page.render(run), encoding="utf-8")
+    with ThreadPoolExecutor(1) as background:
+        tables = background.submit(write_tables, run, folder)
+        write_routes(run, folder / "routes.geojson")
+        (folder / "report.html").write_text(page.render(run), encoding="utf-8")
+        tables.result()

@@ -47,6 +47,6 @@ def least_pay_per_km(tariff: Tariff) -> int:
     return math.ceil(100 * tariff.cost_per_km - 1e-9) if shares_costs(tariff) else 0
 
 
-def _whole(cents: NDArray[np.float64]) -> Cents:
+def _whole(cents: NDArray[np.floating]) -> Cents:
     """Rounds halves up, also those that floating point left a hair short."""
     return np.floor(cents + (0.5 + 1e-6)).astype(np.int64)

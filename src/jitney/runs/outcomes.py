@@ -7,17 +7,15 @@ from jitney.runs.plan import ENDINGS, Plan, of_kind, starts_group
 
 _POINTS = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
 _INVALID = col("problem").is_not_null()
-
-EMPTY_METERS = col("meters") * (starts_group("driver") | (col("aboard").shift() == 0))
-"""Of each stop's move."""
+_EMPTY_METERS = col("meters") * (starts_group("driver") | (col("aboard").shift() == 0))
 
 
 def rider_outcomes(plan: Plan, settlement: pl.DataFrame) -> pl.DataFrame:
     """One row for each input row of the riders."""
     requests = of_kind(plan.events, "requested", "rider", "quote", "due", "seconds", "meters")
     endings = of_kind(plan.events, ENDINGS, "rider", "kind", "reason", "detail")
-    rides = plan.legs.sort("leg").group_by("rider")
-    rides = rides.agg(col("driver", "pickup").first(), col("dropoff").last(), legs=pl.len())
+    by_rider = plan.legs.sort("leg").group_by("rider")
+    rides = by_rider.agg(col("driver", "pickup").first(), col("dropoff").last(), legs=pl.len())
     fares = settlement.group_by("rider").agg(col("fare").sum())
     riders = _attach(plan.inputs.riders, "rider", requests, endings, rides, fares)
     cancelled = col("kind") == "cancelled"
@@ -49,8 +47,8 @@ def rider_outcomes(plan: Plan, settlement: pl.DataFrame) -> pl.DataFrame:
 
 def driver_outcomes(plan: Plan, settlement: pl.DataFrame) -> pl.DataFrame:
     """One row for each input row of the drivers."""
-    driving = plan.stops.with_columns(empty_meters=EMPTY_METERS).group_by("driver")
-    driving = driving.agg(col("seconds", "meters", "empty_meters").sum())
+    by_driver = plan.stops.with_columns(empty_meters=_EMPTY_METERS).group_by("driver")
+    driving = by_driver.agg(col("seconds", "meters", "empty_meters").sum())
     pay = settlement.group_by("driver").agg(col("pay").sum(), riders=pl.len().cast(pl.Int64))
     ready = plan.drivers.select("driver", "ready")
     status = pl.when(col("riders") > 0).then(pl.lit("used")).otherwise(pl.lit("unused"))

@@ -1,4 +1,4 @@
-"""A run's tables as users see them, and its files."""
+"""A run's tables as users see them, in frames and in files."""
 
 import json
 from pathlib import Path
@@ -6,11 +6,10 @@ from pathlib import Path
 import polars as pl
 
 from jitney.files.output import localize, write_csv
-from jitney.runs.geojson import write_routes
 from jitney.runs.run import Run
 
 TABLES = ("stops", "riders", "drivers", "events", "settlement", "rounds")
-FILES = (*(f"{name}.csv" for name in TABLES), "summary.json", "routes.geojson")
+FILES = (*(f"{name}.csv" for name in TABLES), "summary.json")
 
 _TIMES = {
     *("time", "due", "requested", "announced", "earliest"),
@@ -34,14 +33,13 @@ def public_table(run: Run, name: str) -> pl.DataFrame:
     return frame.rename(_PUBLIC_NAMES, strict=False)
 
 
-def write_run(run: Run, folder: Path) -> None:
+def write_tables(run: Run, folder: Path) -> None:
     """Write FILES into a folder that exists."""
     for name in TABLES:
         frame = public_table(run, name)
         write_csv(frame.with_columns(_money(frame).cast(pl.Decimal(38, 2))), folder / f"{name}.csv")
     text = json.dumps(run.summary, indent=2, ensure_ascii=False, allow_nan=False)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8", errors="replace")
-    write_routes(run, folder / "routes.geojson")
 
 
 def _money(frame: pl.DataFrame) -> pl.Expr:

@@ -3,7 +3,7 @@
 import polars as pl
 from polars import col
 
-from jitney.pricing.quotes import least_pay_per_km, quote, shares_costs
+from jitney.pricing.quotes import quote, shares_costs
 from jitney.runs.checker.faults import Faults, broken
 from jitney.runs.plan import Plan, of_kind
 
@@ -57,21 +57,29 @@ def _fare_faults(plan: Plan, settlement: pl.DataFrame) -> Faults:
 
 
 def _pay_faults(plan: Plan, settlement: pl.DataFrame) -> Faults:
-    """A driver's least pay is waived if a rider of theirs cancelled after they set out."""
+    """A driver's least pay is waived if a rider of theirs cancelled."""
     carpools = plan.drivers.filter(col("destination_lat").is_not_null())
     if carpools.is_empty():
         return
     cancelled = of_kind(plan.events, "cancelled", "rider")
     promises = of_kind(plan.events, ["matched", "reassigned"], "rider", "driver")
     let_down = promises.join(cancelled, on="rider")
-    rate = pl.max_horizontal("min_pay_per_km", least_pay_per_km(plan.inputs.settings.tariff))
     pays = (
         settlement.group_by("driver")
         .agg(col("pay").sum())
         .join(plan.stops.group_by("driver").agg(col("meters").sum()), on="driver")
-        .join(carpools.select("driver", "direct_meters", rate=rate), on="driver")
+        .join(carpools.select("driver", "direct_meters", rate="min_pay_per_km"), on="driver")
         .join(let_down, on="driver", how="anti")
         .with_columns(added=col("meters") - col("direct_meters"))
     )
-    underpaid = 1000.0 * col("pay") < col("rate").cast(pl.Float64) * col("added")
-    yield from broken(pays, {"{driver} gets {pay} for {added} m at {rate} a km": underpaid})
+    tariff = plan.inputs.settings.tariff
+    cents_per_meter = tariff.cost_per_km / 10 if shares_costs(tariff) else 0
+    yield from broken(
+        pays,
+        {
+            "{driver} gets {pay} for {added} m at {rate} a km": 1000.0 * col("pay")
+            < col("rate").cast(pl.Float64) * col("added"),
+            "{driver} gets {pay} for {added} m, and so pays more than alone": col("pay") + 1
+            < cents_per_meter * col("added"),
+        },
+    )

@@ -1,0 +1,112 @@
+"""Random people under random options. The checker inside every run is the oracle."""
+
+import os
+import random
+
+import polars as pl
+import pytest
+
+import jitney
+from jitney.runs.town import make_town
+from tests.runs.road import at
+
+SEEDS = range(int(os.environ.get("JITNEY_FUZZ_SEEDS", "60")))
+TAGS = ["ramp", "woman", "quiet"]
+CHOICES = {
+    "max_wait": [0, 120, 900, 1800],
+    "max_delay": [0, 300, 1200, 3600],
+    "stop_time": [1, 30, 120],
+    "pooling": [False],
+    "max_transfers": [1, 2, 3],
+    "transfer_time": [0, 1, 300],
+    "transfer_cost": [0, 30],
+    "circle_bonus": [0, 3000],
+    "objective": ["riders", "riders", "distance"],
+    "delay_weight": [0, 0.3, 5],
+    "policy": ["jitney", "greedy", "paper"],
+    "effort": ["fast", "high"],
+    "round": [7, 120, 600],
+    "lock_time": [0, 600],
+    "rebalance": [False],
+    "seats": [1, 2, 9],
+    "seed": [1, 2**32 - 1],
+    "threads": [1],
+}
+TARIFFS = {
+    "split": ["distance", "equal", "shapley"],
+    "cost_per_km": [0, 0.125, 2],
+    "share_discount": [0.3, 1],
+    "surge_cap": [1.5, 4],
+    "commission": [0, 0.333, 1],
+}
+
+
+@pytest.fixture(scope="module")
+def streets(tmp_path_factory):
+    """The town's corners, and its roads with whole and with fractional, one-sided times."""
+    town, folders = make_town(), [tmp_path_factory.mktemp("roads") for _ in range(2)]
+    uneven = pl.col("seconds") * (0.8 + pl.int_range(pl.len()) % 7 / 13)
+    for folder, edges in zip(folders, [town.edges, town.edges.with_columns(uneven)], strict=True):
+        town.nodes.write_csv(folder / "nodes.csv")
+        edges.write_csv(folder / "edges.csv")
+    return town.nodes.select("lat", "lon").rows(), folders
+
+
+def some(dice, choices, chance):
+    return {name: dice.choice(values) for name, values in choices.items() if dice.random() < chance}
+
+
+def person(dice, id, spots, fussy):
+    ends = zip(("origin", "destination"), dice.sample(spots, 2), strict=True)
+    fields = {f"{end}_{axis}": p[k] for end, p in ends for k, axis in enumerate(("lat", "lon"))}
+    fields |= some(dice, {"tags": [TAGS, TAGS[:1], TAGS[1:]], "circle": ["a", "B"]}, 0.6)
+    wishes = {"needs": [[tag] for tag in TAGS], "avoid": [["quiet"], ["r1", "R2", "D0"]]}
+    if "circle" in fields:
+        wishes["circle_only"] = [True]
+    return {"id": id, **fields, **some(dice, wishes, fussy)}
+
+
+def a_rider(dice, id, spots, fussy):
+    asked = dice.randrange(1800) + dice.choice([0, 0, 0, 0.5])
+    ready = asked + dice.choice([0, 0, -60, 300, 1500])
+    times = {"requested": at(asked), "earliest": at(ready)}
+    times |= some(dice, {"latest": [at(ready + s) for s in (300, 1500, 4000)]}, 0.3)
+    times |= some(dice, {"cancelled": [at(asked + s) for s in (0, 40, 200, 900)]}, fussy)
+    more = some(dice, {"party": [2, 3, 6], "alone": [True], "max_transfers": [0, 1, 2]}, fussy)
+    return jitney.Rider(**person(dice, id, spots, fussy), **times, **more)
+
+
+def a_driver(dice, id, spots, fussy, carpools):
+    fields, start = person(dice, id, spots, fussy), dice.randrange(-300, 1500)
+    times = {"announced": [at(start - 200), at(start + 50)], "earliest": [at(start)]}
+    fields |= some(dice, times | {"latest": [at(start + 1500), at(start + 3000)]}, 0.6)
+    if dice.random() >= carpools:
+        del fields["destination_lat"], fields["destination_lon"]
+    limits = {"max_detour": [0, 200, 900], "min_pay_per_km": [0.5, 3], "min_profit": [0, 4]}
+    return jitney.Driver(**fields, **some(dice, limits | {"seats": [0, 1, 7], "tolls": [2]}, fussy))
+
+
+def scenario(seed, corners, folders):
+    dice = random.Random(seed)
+    spots = dice.sample(corners, dice.choice([4, 12, 300]))
+    fussy, carpools = dice.choice([0, 0.1, 0.3]), dice.choice([0, 0.5, 1])
+    riders = [a_rider(dice, f"r{k}", spots, fussy) for k in range(dice.choice([1, 12, 60]))]
+    count = dice.choice([1, 5, 25])
+    drivers = [a_driver(dice, f"d{k}", spots, fussy, carpools) for k in range(count)]
+    options = some(dice, CHOICES, 0.35) | some(dice, {"roads": folders}, 0.6)
+    options["tariff"] = some(dice, TARIFFS, 0.3)
+    if dice.random() < 0.3:
+        options["hubs"] = pl.DataFrame(dice.sample(spots, 3), ["lat", "lon"], orient="row")
+    return riders, drivers, options
+
+
+@pytest.mark.parametrize("job", [jitney.match, jitney.replay])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_any_run_passes_the_checker_and_accounts_for_every_row_and_cent(job, seed, streets):
+    riders, drivers, options = scenario(seed, *streets)
+    result = job(riders, drivers, **options)
+    assert result.riders["id"].to_list() == [rider.id for rider in riders]
+    assert result.riders.filter(pl.col("status") != "served")["reason"].null_count() == 0
+    assert result.riders["fare"].sum() == pytest.approx(
+        result.drivers["pay"].sum() + result.summary["commission"], abs=1e-6
+    )
