@@ -11,6 +11,8 @@ from jitney._errors import InfeasibleError, InputError
 if TYPE_CHECKING:
     from jitney.api.result import Result
     from jitney.api.running import match, replay
+    from jitney.assignment.result import Assignment
+    from jitney.assignment.solve import assign
     from jitney.model.people import Driver, Rider
     from jitney.model.tariff import Tariff
 
@@ -18,21 +20,25 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that `jitney --help` does not wait for NumPy and Numba.
 _HOMES = {
+    "Assignment": "jitney.assignment.result",
     "Driver": "jitney.model.people",
     "Result": "jitney.api.result",
     "Rider": "jitney.model.people",
     "Tariff": "jitney.model.tariff",
+    "assign": "jitney.assignment.solve",
     "match": "jitney.api.running",
     "replay": "jitney.api.running",
 }
 
 __all__ = [
+    "Assignment",
     "Driver",
     "InfeasibleError",
     "InputError",
     "Result",
     "Rider",
     "Tariff",
+    "assign",
     "match",
     "replay",
 ]

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from jitney import InfeasibleError, InputError, __version__
+from jitney.cli.assign import assign
 from jitney.cli.demo import demo
 from jitney.cli.match import match, replay
 from jitney.cli.serve import serve
@@ -21,6 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command()(demo)
+app.command()(assign)
 app.command()(match)
 app.command()(replay)
 app.command()(serve)

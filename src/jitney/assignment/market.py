@@ -1,0 +1,237 @@
+"""The solver's state: who holds which seat, and at what price.
+
+Drivers carry prices. A pair's *net* is its value less the driver's price, and at all times each
+rider holds the drivers whose nets are highest. The assignment is optimal once no rider wants one
+more leg, and no driver with a positive price has a free seat.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jitney._jit import inline, lean_kernel
+from jitney.assignment.grid import FAR, NEVER, Grid, value_at, value_of
+from jitney.assignment.lanes import WIDTH
+from jitney.assignment.problem import Limits
+
+SHORTLIST = 24  # Of a dense row, at most this many drivers are listed beside those held.
+_UNLIMITED = 2**31 - 1
+_DENSE = np.empty(0, np.int64)
+
+RIDER = np.dtype(
+    [
+        ("start", "i8"),  # The rider's options begin here,
+        ("held", "i4"),  # this many of them are held, and come first,
+        ("listed", "i4"),  # and there are this many in all.
+        ("least", "i4"),
+        ("most", "i4"),
+        ("bound", "i8"),  # No driver off the list has a higher net.
+        ("search", "i8"),  # The last search that came here,
+        ("offset", "i8"),  # at what cost,
+        ("seat", "i8"),  # from which seat (-1 if it began here),
+        ("renewed", "i8"),  # and the last search that renewed the list.
+    ]
+)
+DRIVER = np.dtype(
+    [
+        ("start", "i8"),  # The driver's seats begin here,
+        ("load", "i4"),  # and this many of them are taken.
+        ("least", "i4"),
+        ("most", "i4"),
+        ("rider", "i4"),  # The present search came here by this rider,
+        ("value", "i8"),  # whose pair with the driver has this value.
+    ]
+)
+OPTION = np.dtype([("driver", "i4"), ("value", "i8")])
+SEAT = np.dtype([("rider", "i4"), ("driver", "i4"), ("value", "i8")])
+
+
+class Market(NamedTuple):
+    riders: np.ndarray
+    drivers: np.ndarray
+    options: np.ndarray
+    seats: np.ndarray
+    # By driver, and padded to whole vectors:
+    price: np.ndarray
+    room: np.ndarray  # seats on offer at that price
+    distance: np.ndarray  # in the present search
+
+
+def new_market(
+    legs: Limits, seats: Limits, starts: np.ndarray = _DENSE, degrees: np.ndarray = _DENSE
+) -> Market:
+    """A market with empty lists. A sparse one needs its rows' starts and its columns' lengths."""
+    n = len(seats.most)
+    riders, drivers = np.empty(len(legs.most) + 1, RIDER), np.empty(n, DRIVER)
+    padded = n + -n % WIDTH
+    price, room = np.empty(padded, np.int64), np.empty(padded, np.int64)
+    distance = np.empty(padded, np.int64)
+    options = np.empty(_lay_out_riders(riders, *legs, starts, n), OPTION)
+    count = _lay_out_drivers(drivers, price, room, distance, *seats, degrees, len(legs.most))
+    return Market(riders, drivers, options, np.empty(count, SEAT), price, room, distance)
+
+
+@lean_kernel
+def _lay_out_riders(
+    riders: np.ndarray, least: np.ndarray, most: np.ndarray, starts: np.ndarray, n: int
+) -> int:
+    count = 0
+    for i in range(len(most)):
+        rider = riders[i]
+        rider.start, rider.held, rider.listed = count, 0, 0
+        rider.least, rider.most = least[i], min(most[i], _UNLIMITED)
+        rider.bound, rider.search, rider.renewed = -NEVER, -1, -1
+        count += starts[i + 1] - starts[i] if len(starts) else min(rider.most + SHORTLIST, n)
+    riders[len(most)].start = count
+    return count
+
+
+@lean_kernel
+def _lay_out_drivers(
+    drivers: np.ndarray,
+    price: np.ndarray,
+    room: np.ndarray,
+    distance: np.ndarray,
+    least: np.ndarray,
+    most: np.ndarray,
+    degrees: np.ndarray,
+    m: int,
+) -> int:
+    for j in range(len(price)):
+        price[j], room[j], distance[j] = NEVER, 0, FAR
+    count = 0
+    for j in range(len(most)):
+        driver = drivers[j]
+        driver.start, driver.load = count, 0
+        driver.least, driver.most = least[j], min(most[j], _UNLIMITED)
+        count += min(most[j], degrees[j] if len(degrees) else m)
+        if most[j] > 0:
+            price[j], room[j] = 0, driver.most
+    return count
+
+
+def column_lengths(columns: np.ndarray, n: int) -> np.ndarray:
+    """`numpy.bincount`, without its copy."""
+    lengths = np.zeros(n, np.int64)
+    _count(columns, lengths)
+    return lengths
+
+
+@lean_kernel
+def _count(columns: np.ndarray, lengths: np.ndarray) -> None:
+    for at in range(len(columns)):
+        lengths[columns[at]] += 1
+
+
+@lean_kernel
+def list_entries(
+    market: Market, grid: Grid, columns: np.ndarray, first: int, last: int, floor: int
+) -> None:
+    """List a range of riders' entries of a sparse matrix, if their values are above `floor`."""
+    for i in range(first, last):
+        rider = market.riders[i]
+        end = rider.start
+        for at in range(rider.start, market.riders[i + 1].start):
+            option = market.options[end]
+            option.driver, option.value = columns[at], value_at(grid, at)
+            end += option.value > floor
+        rider.listed = end - rider.start
+
+
+@lean_kernel
+def bound_rows(riders: np.ndarray, grid: Grid, peaks: np.ndarray) -> None:
+    """The rows of a dense matrix start with empty lists, bounded by their best profits."""
+    for i in range(len(peaks)):
+        riders[i].bound = value_of(grid, peaks[i])
+
+
+@inline
+def update_room(market: Market, j: int) -> None:
+    """A driver whose price is negative, a subsidy, offers only the seats that must be filled."""
+    driver = market.drivers[j]
+    market.room[j] = (driver.most if market.price[j] >= 0 else driver.least) - driver.load
+
+
+@inline
+def net_of(market: Market, at: int) -> int:
+    option = market.options[at]
+    return option.value - market.price[option.driver]
+
+
+@inline
+def write_option(market: Market, at: int, driver: int, value: int) -> None:
+    market.options[at].driver, market.options[at].value = driver, value
+
+
+@inline
+def take(market: Market, i: int, j: int, value: int, seat: int) -> None:
+    """Put rider i in a seat of driver j. The driver's load is the caller's to count."""
+    rider, options = market.riders[i], market.options
+    at, front, end = rider.start + rider.held, rider.start + rider.held, rider.start + rider.listed
+    while at < end and (options[at].driver != j or options[at].value != value):
+        at += 1
+    if at == market.riders[i + 1].start:  # The list is full, so its last option goes.
+        at -= 1
+        rider.bound = max(rider.bound, net_of(market, at))
+    elif at == end:
+        rider.listed += 1
+    write_option(market, at, options[front].driver, options[front].value)
+    write_option(market, front, j, value)
+    rider.held += 1
+    place = market.seats[seat]
+    place.rider, place.driver, place.value = i, j, value
+
+
+@inline
+def board(market: Market, i: int, j: int, value: int) -> None:
+    """Put rider i in a free seat of driver j."""
+    driver = market.drivers[j]
+    take(market, i, j, value, driver.start + driver.load)
+    driver.load += 1
+    market.room[j] -= 1
+
+
+@inline
+def leave(market: Market, seat: int) -> None:
+    """The rider in a seat gives it up, but keeps the driver as an option."""
+    place, options = market.seats[seat], market.options
+    rider = market.riders[place.rider]
+    rider.held -= 1
+    at, last = rider.start, rider.start + rider.held
+    while options[at].driver != place.driver or options[at].value != place.value:
+        at += 1
+    write_option(market, at, options[last].driver, options[last].value)
+    write_option(market, last, place.driver, place.value)
+
+
+@inline
+def rider_price(market: Market, i: int) -> int:
+    """The dual price of a rider's limits: the net of the last leg, where a limit binds."""
+    rider = market.riders[i]
+    lowest = NEVER
+    for at in range(rider.start, rider.start + rider.held):
+        lowest = min(lowest, net_of(market, at))
+    return lowest if rider.held == rider.most else min(lowest, 0)
+
+
+@lean_kernel
+def collect(market: Market, pairs: np.ndarray, prices: np.ndarray) -> tuple[int, int, int]:
+    """Write the held pairs in order, and the riders' prices.
+
+    Returns the number of pairs, and the sums of the high and the low halves of their values.
+    """
+    count = high = low = 0
+    for i in range(len(prices)):
+        prices[i] = rider_price(market, i)
+        rider = market.riders[i]
+        rider.offset = count
+        count += rider.held
+    for j in range(len(market.drivers)):
+        driver = market.drivers[j]
+        for at in range(driver.start, driver.start + driver.load):
+            seat = market.seats[at]
+            rider = market.riders[seat.rider]
+            pairs[rider.offset, 0], pairs[rider.offset, 1] = seat.rider, j
+            rider.offset += 1
+            high, low = high + (seat.value >> 32), low + (seat.value & 0xFFFFFFFF)
+    return count, high, low

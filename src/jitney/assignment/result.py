@@ -1,0 +1,99 @@
+"""What `assign` returns."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from jitney.assignment import proof
+from jitney.assignment.problem import Problem, Solution
+
+
+class Assignment:
+    """Who rides with whom, and the proof that nothing earns more.
+
+    Attributes:
+        pairs: A k x 2 array of (rider, driver), sorted.
+        total: The sum of the pairs' profits, the paper's r. An int if the profits' type is one.
+        method: The method that was asked for.
+        optimal: Whether that method proved that no assignment is better.
+    """
+
+    __module__ = "jitney"
+
+    def __init__(self, problem: Problem, solution: Solution, method: str) -> None:
+        self._problem, self._prices = problem, solution.prices
+        self.pairs = solution.pairs
+        self.total = _total(problem, self.pairs) if solution.total is None else solution.total
+        self.method = method
+        self.optimal = solution.optimal
+
+    def __repr__(self) -> str:
+        return (
+            f"<Assignment of {len(self.pairs):,} pairs by {self.method}: total {self.total}, "
+            f"{'optimal' if self.optimal else 'not proven optimal'}>"
+        )
+
+    @property
+    def rider_prices(self) -> np.ndarray | None:
+        """The dual price of each rider's legs, negative where `min_legs` binds. None if not km."""
+        return self._duals and self._duals[0]
+
+    @property
+    def driver_prices(self) -> np.ndarray | None:
+        """The dual price of each driver's seats; negative where `min_seats` binds."""
+        return self._duals and self._duals[1]
+
+    @property
+    def pair_bonus(self) -> float:
+        """What the prices count on top of every profit, to put the most pairs first. Else 0."""
+        return self._prices.bonus / self._prices.scale if self._prices else 0.0
+
+    def verify(self) -> bool:
+        """Whether the pairs keep every limit, add up to `total`, and are proved best by the prices.
+
+        It reads the profits again, so they must not have changed. Without prices it is False.
+        """
+        problem, pairs = self._problem, self.pairs
+        if self._prices is None or self._duals is None or not proof.is_feasible(problem, pairs):
+            return False
+        if problem.most_pairs and not _has_most_pairs(problem, len(pairs)):
+            return False
+        size = sum(abs(problem.profits.at(*pairs.T) * 2.0**-50))
+        total = _total(problem, pairs)
+        if total != self.total and not abs(total - self.total) <= size:
+            return False
+        rounding = 0.0 if self._prices.exact else (len(pairs) + 1) * 2 / self._prices.scale
+        return proof.duality_gap(problem, pairs, *self._duals, self.pair_bonus) <= rounding
+
+    @cached_property
+    def _duals(self) -> tuple[np.ndarray, np.ndarray] | None:
+        if self._prices is None:
+            return None
+        shut = self._problem.legs.most == 0, self._problem.seats.most == 0
+        u = np.where(shut[0], 0, self._prices.riders) / self._prices.scale
+        v = np.where(shut[1], 0, self._prices.drivers) / self._prices.scale
+        # The solver leaves out those with no legs or seats. Theirs is the price of a first one.
+        profits = self._problem.profits
+        for side, (own, other) in enumerate(((u, v), (v, u))):
+            for block in profits.blocks() if shut[side].any() else ():
+                entries = profits.entries(*block)
+                at = shut[side][entries[side]]
+                gain = entries[2][at] + self.pair_bonus - other[entries[1 - side][at]]
+                np.maximum.at(own, entries[side][at], gain)
+        return u, v
+
+
+def _has_most_pairs(problem: Problem, count: int) -> bool:
+    plain_limit = min(problem.legs.most.sum(), problem.seats.most.sum())
+    return count == plain_limit or count == proof.most_pairs(problem)
+
+
+def _total(problem: Problem, pairs: np.ndarray) -> float:
+    profits = problem.profits.at(pairs[:, 0], pairs[:, 1])
+    if problem.profits.cells.dtype.kind == "i":
+        return sum(profits.tolist())
+    try:
+        return math.fsum(profits.tolist())
+    except OverflowError:
+        return 2.0**64 * math.fsum((profits * 2.0**-64).tolist())

@@ -1,0 +1,36 @@
+"""Turns a heuristic's entries into an assignment that also keeps the lower limits."""
+
+import numpy as np
+
+from jitney.assignment.exact import solve_km
+from jitney.assignment.grid import survey
+from jitney.assignment.problem import Problem, Profits, Solution
+from jitney.assignment.proof import is_feasible
+
+NO_COLUMNS = np.empty(0, np.int32)
+
+
+def as_floats(profits: Profits) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The cells, starts and columns (empty if dense), in the types that the heuristics take."""
+    cells = profits.cells.astype(np.float64, copy=False).view()
+    cells.setflags(write=False)
+    return cells, profits.starts, NO_COLUMNS if profits.columns is None else profits.columns
+
+
+def finish(problem: Problem, entries: np.ndarray) -> Solution:
+    """The solution with these entries, changed as little as lower limits and `most_pairs` ask."""
+    profits, entries = problem.profits, np.sort(entries)
+    riders = profits.starts.searchsorted(entries, "right") - 1
+    dense = profits.columns is None
+    drivers = entries - profits.starts[riders] if dense else as_floats(profits)[2][entries]
+    pairs = np.stack([riders, drivers], axis=1).astype(np.int64)
+    if not problem.forcing or (not problem.most_pairs and is_feasible(problem, pairs)):
+        return Solution(pairs, optimal=False)
+    # Dropping a pair or adding one costs about 1,000; an added pair costs less the more it earns.
+    allowed = profits.cells > -np.inf
+    cells = np.where(allowed, profits.cells, 0.0)
+    typical = float(abs(cells[entries]).mean()) if len(entries) else 1.0
+    wishes = np.rint(100 * np.arctan2(cells, typical)) - 1000
+    wishes[entries], wishes[~allowed] = 1000, -np.inf
+    nearest = problem._replace(profits=profits._replace(cells=wishes))
+    return Solution(solve_km(nearest, survey(nearest)).pairs, optimal=False)

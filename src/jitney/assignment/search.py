@@ -1,0 +1,251 @@
+"""Kuhn-Munkres with capacities: one shortest augmenting path for each leg of each rider.
+
+The search runs over drivers, never over seats. A step moves a rider from one driver to another,
+and costs the net that the rider loses. A path ends at a free seat, or with a rider who gives up.
+"""
+
+import numpy as np
+
+from jitney._jit import inline, lean_kernel
+from jitney.assignment import lanes
+from jitney.assignment.grid import FAR, values_at
+from jitney.assignment.heap import pop, push
+from jitney.assignment.lanes import WIDTH
+from jitney.assignment.market import Market, board, leave, take, update_room
+from jitney.assignment.shortlist import Rows, board_at_bound, hide_held, renew_list
+
+SEARCH = np.dtype(
+    [
+        ("number", "i8"),
+        ("best", "i8"),  # The cost of the cheapest path so far,
+        ("end", "i8"),  # which ends with this driver, or with the rider ~end giving up.
+        ("level", "i8"),  # The distance of the drivers now being visited.
+        ("reached", "i8"),  # This many drivers have their final distance,
+        ("visited", "i8"),  # and this many of those have been visited.
+        ("waiting", "i8"),  # The size of the heap.
+        ("work", "i8"),  # Roughly nanoseconds, but the same on every machine.
+    ]
+)
+
+
+@lean_kernel
+def serve(
+    market: Market,
+    rows: Rows | None,
+    queue: np.ndarray,
+    cursor: int,
+    budget: int,
+    heap: np.ndarray,
+    reached: np.ndarray,
+    state: np.ndarray,
+) -> tuple[int, int]:
+    """Give the riders in `queue` their legs, from `cursor` on, until `budget` is spent.
+
+    Returns the new cursor and the work done, which is -1 if that rider's minimum cannot be met.
+    """
+    search = state[0]
+    search.work = 0
+    while cursor < len(queue) and search.work < budget:
+        i = queue[cursor]
+        rider = market.riders[i]
+        search.work += 30
+        if rider.held == rider.most:
+            cursor += 1
+        elif not _board_at_once(market, rows, i, search):
+            _find_path(market, rows, i, search, heap, reached)
+            if search.best == FAR:
+                return cursor, -1
+            _raise_prices(market, search, heap, reached)
+            if search.end == ~i:
+                cursor += 1
+            else:
+                _augment(market, search.end)
+    return cursor, search.work
+
+
+@inline
+def _board_at_once(market: Market, rows: Rows | None, i: int, search: np.record) -> bool:
+    """Take a free seat with one of the rider's best drivers, if there is one."""
+    rider = market.riders[i]
+    floor = 0 if rider.held >= rider.least else -FAR
+    search.number += 1
+    if rows is not None and rider.listed == rider.held and rider.bound > floor:
+        if board_at_bound(market, rows, i):
+            return True
+        _renew(market, rows, i, search)
+    best, chosen = 2 * floor + 1, -1
+    for at in range(rider.start + rider.held, rider.start + rider.listed):
+        option = market.options[at]
+        key = 2 * (option.value - market.price[option.driver]) + (market.room[option.driver] > 0)
+        chosen = at if key > best else chosen
+        best = max(best, key)
+    search.work += 2 * rider.listed
+    if chosen < 0 or best & 1 == 0 or best >> 1 < rider.bound:
+        return False
+    board(market, i, market.options[chosen].driver, market.options[chosen].value)
+    return True
+
+
+@inline
+def _renew(market: Market, rows: Rows, i: int, search: np.record) -> None:
+    renew_list(market, rows, i)
+    market.riders[i].renewed = search.number
+    search.work += 200 + len(market.drivers)
+
+
+@inline
+def _find_path(
+    market: Market,
+    rows: Rows | None,
+    root: int,
+    search: np.record,
+    heap: np.ndarray,
+    reached: np.ndarray,
+) -> None:
+    """Dijkstra's search. The heap holds drivers, and riders whose lists have run short."""
+    rider, n = market.riders[root], len(market.drivers)
+    rider.search, rider.offset, rider.seat = search.number, 0, -1
+    search.best, search.end = 0 if rider.held >= rider.least else FAR, ~root
+    search.level, search.reached, search.visited, search.waiting = -FAR, 0, 0, 0
+    _scan_list(market, root, search, heap, reached)
+    while search.level < search.best:
+        if search.visited < search.reached:
+            search.visited += 1
+            _visit(market, reached[search.visited - 1], search, heap, reached)
+            continue
+        if search.waiting == 0 or heap[0].key >> 1 >= search.best:
+            break
+        item, search.level = heap[0].item, heap[0].key >> 1
+        search.waiting = pop(heap, search.waiting)
+        if item < n:
+            if market.distance[item] == search.level:  # Else a tie has reached it sooner.
+                reached[search.reached] = item
+                search.reached += 1
+        elif rows is not None:
+            if market.riders[item - n].renewed == search.number:
+                _scan_row(market, rows, item - n, search, heap, reached)
+            else:
+                _renew(market, rows, item - n, search)
+                _scan_list(market, item - n, search, heap, reached)
+
+
+@inline
+def _visit(
+    market: Market, j: int, search: np.record, heap: np.ndarray, reached: np.ndarray
+) -> None:
+    """Consider moving each rider out of a full car."""
+    driver, toll = market.drivers[j], search.level - market.price[j]
+    if driver.load < driver.most and toll < search.best:  # Without its subsidy it has room.
+        search.best, search.end = toll, j
+    for seat in range(driver.start, driver.start + min(driver.load, 8)):
+        start = market.riders[market.seats[seat].rider].start
+        for ahead in range(0, 20, 5):
+            lanes.prefetch(market.options, start + ahead)
+    for seat in range(driver.start, driver.start + driver.load):
+        i, offset = market.seats[seat].rider, toll + market.seats[seat].value
+        rider = market.riders[i]
+        if rider.search == search.number and (rider.offset <= offset or rider.seat < 0):
+            continue
+        rider.search, rider.offset, rider.seat = search.number, offset, seat
+        if offset < search.best and rider.held > rider.least:
+            search.best, search.end = offset, ~i
+        _scan_list(market, i, search, heap, reached)
+        if search.best <= search.level:
+            break
+
+
+@inline
+def _scan_list(
+    market: Market, i: int, search: np.record, heap: np.ndarray, reached: np.ndarray
+) -> None:
+    rider, offset = market.riders[i], market.riders[i].offset
+    for at in range(rider.start + rider.held, rider.start + rider.listed):
+        j, value = market.options[at].driver & 0x7FFFFFFF, market.options[at].value
+        cost = offset - value + market.price[j]
+        if cost < min(search.best, market.distance[j]):
+            _reach(market, i, j, value, cost, search, heap, reached)
+    if offset - rider.bound < search.best:
+        key = 2 * max(offset - rider.bound, search.level) + 1
+        search.waiting = push(heap, search.waiting, len(market.drivers) + i, key)
+    search.work += 30 + 2 * rider.listed
+
+
+@inline
+def _scan_row(
+    market: Market, rows: Rows, i: int, search: np.record, heap: np.ndarray, reached: np.ndarray
+) -> None:
+    n, offset = len(market.drivers), market.riders[i].offset
+    hide_held(market, i, 1)
+    for at in range(0, n, WIDTH):
+        values = values_at(rows.grid, i * n + at, i * n + n)
+        costs = offset - values + lanes.load(market.price, at)
+        found = lanes.bits(costs < lanes.minimum(lanes.load(market.distance, at), search.best))
+        while found:
+            lane = lanes.lowest_bit(found)
+            found &= found - 1
+            cost = lanes.lane(costs, lane)
+            if cost < search.best:
+                _reach(market, i, at + lane, lanes.lane(values, lane), cost, search, heap, reached)
+    hide_held(market, i, -1)
+    search.work += 100 + n
+
+
+@inline
+def _reach(
+    market: Market,
+    i: int,
+    j: int,
+    value: int,
+    cost: int,
+    search: np.record,
+    heap: np.ndarray,
+    reached: np.ndarray,
+) -> None:
+    """Note a cheaper way to driver j."""
+    market.drivers[j].rider, market.drivers[j].value = i, value
+    if market.room[j] > 0:
+        search.best, search.end = cost, j
+        return
+    market.distance[j] = cost
+    if cost == search.level:
+        reached[search.reached] = j
+        search.reached += 1
+    else:
+        search.waiting = push(heap, search.waiting, j, 2 * cost)
+    search.work += 20
+
+
+@inline
+def _raise_prices(market: Market, search: np.record, heap: np.ndarray, reached: np.ndarray) -> None:
+    """Make every step of the path free, and clear the search away."""
+    for at in range(search.reached):
+        j = reached[at]
+        market.price[j] += search.best - market.distance[j]
+        market.distance[j] = FAR
+        update_room(market, j)
+    for at in range(search.waiting):
+        item = heap[at].item
+        heap[item].place = 0
+        if item < len(market.drivers):
+            market.distance[item] = FAR
+
+
+@inline
+def _augment(market: Market, end: int) -> None:
+    """Move each rider on the path one step on, from the last back to the first."""
+    if end >= 0:
+        driver = market.drivers[end]
+        seat = driver.start + driver.load
+        driver.load += 1
+        market.room[end] -= 1
+    else:
+        seat = market.riders[~end].seat
+        leave(market, seat)
+        end = market.seats[seat].driver
+    while seat >= 0:
+        i, value = market.drivers[end].rider, market.drivers[end].value
+        source = market.riders[i].seat
+        if source >= 0:
+            leave(market, source)
+        take(market, i, end, value, seat)
+        seat, end = source, market.seats[max(source, 0)].driver
