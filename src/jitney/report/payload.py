@@ -12,6 +12,7 @@ from jitney.runs.run import Run
 
 MOST_ROUTE_POINTS = 700_000
 MOST_STREET_POINTS = 400_000
+_WAYS_AT_ONCE = 10_000
 
 _PERSON = ["id", "line", "status", "detail", "ready", "latest", "direct_seconds", "direct_meters"]
 _RIDER = ["reason", "requested", "pickup", "dropoff", "wait", "delay", "fare", "party", "legs"]
@@ -20,17 +21,20 @@ _DRIVER = ["riders", "pay", "seconds", "meters", "empty_meters", "seats"]
 
 def payload(run: Run, shown: Sample) -> dict[str, Any]:
     plane, view = frame_map(run)
-    spans = timeline.busy_spans(run.riders, run.stops)
-    bins = timeline.bins_over(spans, min(max(len(run.riders) // 8, 24), 100), run.zone)
+    demand, driving = series.demand(run), series.driving(run)
     riders, drivers = _riders(run, shown.riders, plane), _people(shown.drivers, _DRIVER, plane)
     played = timeline.busy_spans(shown.riders, shown.stops)
     moments = [riders[name].drop_nulls().to_numpy() for name in ("requested", "ready", "latest")]
-    moments += [shown.stops["time"].to_numpy(), bins.starts]
+    moments += [
+        shown.stops["time"].to_numpy(),
+        np.array(demand["starts"] + driving["starts"], np.int64),
+    ]
     return {
         "live": run.live,
         "view": view,
         "clock": timeline.clock_changes(np.concatenate(moments), run.zone),
-        "series": series.over_time(run, bins),
+        "demand": demand,
+        "driving": driving,
         "spans": packing.table(pl.DataFrame(played._asdict())),
         "riders": packing.table(riders),
         "drivers": packing.table(drivers),
@@ -41,13 +45,12 @@ def payload(run: Run, shown: Sample) -> dict[str, Any]:
 
 
 def routes(run: Run, stops: pl.DataFrame, plane: Plane, most_points: int) -> Shapes:
-    """A line for each stop: the way there."""
-    if stops.is_empty():
-        return _no_shapes()
-    paths = run.roads.paths(
-        *(stops[end].to_numpy(writable=True) for end in ("from_place", "place"))
-    )
-    return simplified(plane.shapes(paths), most_points)
+    """A line for each stop: the way there. A large map's ways are simplified as they come."""
+    parts = [_no_shapes()]
+    for some in stops.iter_slices(_WAYS_AT_ONCE):
+        paths = run.roads.paths(some["from_place"].to_numpy(), some["place"].to_numpy())
+        parts.append(simplified(plane.shapes(paths), most_points * len(some) // len(stops)))
+    return Shapes(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def streets(run: Run, plane: Plane, view: Box, most_points: int) -> Shapes:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from jitney.report.timeline import Bins
+from jitney.report.timeline import Bins, Spans, bins_over, busy_spans
 from jitney.roads.base import Ints
 from jitney.runs.run import Run
 
@@ -13,18 +13,26 @@ FULLEST = 4
 """Cars with more people aboard are counted with those that have this many."""
 
 
-def over_time(run: Run, bins: Bins) -> dict[str, Any]:
-    """For each bin: the riders who became ready in it, and the seconds driven at each load."""
-    return {
-        "starts": bins.starts.tolist(),
-        "width": bins.width,
-        **_riders(run.riders, bins),
-        "driving": _driving(run.stops, bins),
-    }
+def demand(run: Run) -> dict[str, Any]:
+    """For each bin, what became of the riders who were ready in it."""
+    usable = run.riders.filter(pl.col("status") != "invalid").drop_nulls("ready")
+    ready = np.sort(usable["ready"].to_numpy())
+    bins = bins_over(Spans(ready, ready), _most_bins(run), run.zone)
+    return {"starts": bins.starts.tolist(), "width": bins.width, **_riders(usable, bins)}
 
 
-def _riders(riders: pl.DataFrame, bins: Bins) -> dict[str, list[Any]]:
-    usable = riders.filter(pl.col("status") != "invalid").drop_nulls("ready")
+def driving(run: Run) -> dict[str, Any]:
+    """For each load and bin, the seconds driven."""
+    bins = bins_over(busy_spans(run.riders.clear(), run.stops), _most_bins(run), run.zone)
+    return {"starts": bins.starts.tolist(), "width": bins.width, "loads": _loads(run.stops, bins)}
+
+
+def _most_bins(run: Run) -> int:
+    """Narrow bins would show a small run as noise."""
+    return min(max(len(run.riders) // 8, 24), 100)
+
+
+def _riders(usable: pl.DataFrame, bins: Bins) -> dict[str, list[Any]]:
     places = np.searchsorted(bins.starts, usable["ready"].to_numpy(), "right") - 1
     statuses = ["served", "unserved", "cancelled"]
     figures = (
@@ -42,7 +50,7 @@ def _riders(riders: pl.DataFrame, bins: Bins) -> dict[str, list[Any]]:
     return joined.drop("bin").with_columns(pl.col(statuses).fill_null(0)).to_dict(as_series=False)
 
 
-def _driving(stops: pl.DataFrame, bins: Bins) -> list[list[int]]:
+def _loads(stops: pl.DataFrame, bins: Bins) -> list[list[int]]:
     same_car = pl.col("driver") == pl.col("driver").shift()
     load = pl.when(same_car).then(pl.col("aboard").shift().clip(0, FULLEST)).otherwise(0)
     ends, seconds, loads = stops.select("time", "seconds", load).to_numpy().T

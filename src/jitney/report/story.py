@@ -79,7 +79,8 @@ def lead(run: Run) -> str:
 def key_figures(run: Run) -> list[Figure]:
     summary = run.summary
     asked = summary["served"] + summary["unserved"]
-    served = Figure("Served", percent(summary["served_share"]), f"of {count(asked, 'request')}")
+    share = summary["served"] / asked if asked else None
+    served = Figure("Served", percent(share), f"of {count(asked, 'request')}")
     usable = summary["drivers"] - summary["drivers_invalid"]
     cars = Figure("Cars used", f"{summary['drivers_used']:,}", f"of {usable:,} on offer")
     if not summary["served"]:
@@ -129,11 +130,12 @@ def money_figures(run: Run) -> list[Figure]:
 def refusals(run: Run) -> list[Refusal]:
     """Why riders had no ride: the unserved first, and within a status the commonest first."""
     detail = pl.col("detail").fill_null("")
-    example = pl.when(detail.n_unique() > 1).then("for example: " + detail.first())
+    commonest = detail.mode().min()
+    example = pl.when(detail.n_unique() > 1).then("for example: " + commonest)
     groups = (
         run.riders.filter(pl.col("status") != "served")
         .group_by("status", pl.col("reason").fill_null(pl.col("status")))
-        .agg(pl.len(), example.otherwise(detail.first()))
+        .agg(pl.len(), example.otherwise(commonest))
     )
     found = [Refusal(*row) for row in groups.iter_rows()]
     return sorted(found, key=lambda one: (STATUSES.index(one.status), -one.riders, one.reason))

@@ -38,7 +38,8 @@ def sample(run: Run) -> Sample:
 
     drivers = run.drivers.filter(_draw(run.drivers, 1 / excess))
     usable = drivers.filter(pl.col("status") != "invalid")["id"]
-    stops = run.stops.filter(pl.col("driver").is_in(usable.implode())).head(MOST_STOPS)
+    stops = run.stops.filter(pl.col("driver").is_in(usable.implode()))
+    stops = stops.head(2 * MOST_STOPS)  # Only a few cars with endless routes come near this.
     carried = pl.col("id").is_in(stops["rider"].drop_nulls().implode())
     others = _draw(run.riders, 1 / excess)
     kept = pl.when(pl.col("status") == "served").then(carried).otherwise(others)

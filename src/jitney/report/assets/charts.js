@@ -1,16 +1,15 @@
 // Demand, wait and occupancy over time. A dashed line stands for idle time that is left out.
 
-const bins = run.series;
 const PLOT = { height: 190, left: 38, right: 6, top: 8, bottom: 34 };
 const TICK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440].map((minutes) => minutes * 60);
-const followsBreak = (bin) => bin > 0 && bins.starts[bin] - bins.starts[bin - 1] > bins.width;
+const followsBreak = (bins, bin) => bin > 0 && bins.starts[bin] - bins.starts[bin - 1] > bins.width;
 // A day's bin keeps its date when the clocks change.
-const binDate = (bin) => dateText(bins.starts[bin] + (bins.width >= DAY ? DAY / 2 : 0));
+const binDate = (bins, bin) => dateText(bins.starts[bin] + (bins.width >= DAY ? DAY / 2 : 0));
 
-function binTitle(bin) {
+function binTitle(bins, bin) {
   const start = bins.starts[bin];
-  if (bins.width < DAY) return `${binDate(bin)}, ${minuteText(start)}\u2013${minuteText(start + bins.width)}`;
-  return bins.width === DAY ? binDate(bin) : `${bins.width / DAY} days from ${binDate(bin)}`;
+  if (bins.width < DAY) return `${binDate(bins, bin)}, ${minuteText(start)}\u2013${minuteText(start + bins.width)}`;
+  return bins.width === DAY ? binDate(bins, bin) : `${bins.width / DAY} days from ${binDate(bins, bin)}`;
 }
 
 function valueTicks(highest, least) {
@@ -20,24 +19,24 @@ function valueTicks(highest, least) {
   return Array.from({ length: Math.max(1, Math.ceil(highest / step)) + 1 }, (_, k) => k * step);
 }
 
-function timeAxis(x, width) {
+function timeAxis(bins, x, width) {
   const daily = bins.width >= DAY;
-  const room = daily || binDate(0) !== binDate(bins.starts.length - 1) ? 72 : 48;
+  const room = daily || binDate(bins, 0) !== binDate(bins, bins.starts.length - 1) ? 80 : 48;
   const step = TICK_STEPS.find((seconds) => seconds % bins.width === 0 && x(seconds / bins.width) - x(0) >= room);
   const marks = [];
   let [lastX, lastDate] = [-Infinity, ""];
   bins.starts.forEach((start, bin) => {
-    if (followsBreak(bin)) marks.push(svg("path", { class: "break", d: `M${x(bin)} ${PLOT.top}V${PLOT.height - PLOT.bottom}` }));
-    const round = !step || localSeconds(start) % step === 0 || followsBreak(bin) || (!bin && followsBreak(1));
-    if (!round || x(bin) - lastX < room || x(bin) > width - room / 2 + 8) return;
-    const lines = [!daily && minuteText(start), binDate(bin) !== lastDate && binDate(bin)].filter(Boolean);
+    if (followsBreak(bins, bin)) marks.push(svg("path", { class: "break", d: `M${x(bin)} ${PLOT.top}V${PLOT.height - PLOT.bottom}` }));
+    const round = !step || localSeconds(start) % step === 0 || followsBreak(bins, bin) || (!bin && followsBreak(bins, 1));
+    if (!round || x(bin) - lastX < room || x(bin) > width - room / 2) return;
+    const lines = [!daily && minuteText(start), binDate(bins, bin) !== lastDate && binDate(bins, bin)].filter(Boolean);
     marks.push(...lines.map((line, k) => svg("text", { x: x(bin), y: PLOT.height - 18 + 13 * k, "text-anchor": "middle" }, line)));
-    [lastX, lastDate] = [x(bin), binDate(bin)];
+    [lastX, lastDate] = [x(bin), binDate(bins, bin)];
   });
   return marks;
 }
 
-function stackedBars(layers, x, y) {
+function stackedBars(bins, layers, x, y) {
   const floors = bins.starts.map(() => 0);
   const gap = x(1) - x(0) > 5 ? 0.6 : 0;
   return layers.map(({ tone, values }) => {
@@ -49,9 +48,9 @@ function stackedBars(layers, x, y) {
   });
 }
 
-function curves(layers, x, y) {
+function curves(bins, layers, x, y) {
   return layers.flatMap(({ tone, values }) => {
-    const joined = (bin) => values[bin] != null && values[bin - 1] != null && !followsBreak(bin);
+    const joined = (bin) => values[bin] != null && values[bin - 1] != null && !followsBreak(bins, bin);
     const [line, dots] = [[], []];
     values.forEach((value, bin) => {
       if (value === null) return;
@@ -72,7 +71,7 @@ function keyOf(layers, valueText = () => "") {
 }
 
 /** Draw a chart into its holder. Gives back a function that moves its cursor to a moment. */
-function drawChart(holder, { caption, layers, stacked, leastStep, valueText }) {
+function drawChart(holder, { bins, caption, layers, stacked, leastStep, valueText }) {
   const [width, count] = [holder.clientWidth, bins.starts.length];
   const heights = stacked
     ? bins.starts.map((_, bin) => layers.reduce((sum, { values }) => sum + values[bin], 0))
@@ -89,7 +88,7 @@ function drawChart(holder, { caption, layers, stacked, leastStep, valueText }) {
   const pointermove = (event) => {
     const bin = Math.floor(placeOf(event));
     fill(shade, { x: x(bin), width: x(1) - x(0) }, []);
-    tip.replaceChildren(binTitle(bin), keyOf(layers, ({ values }) => (values[bin] === null ? "\u2013" : valueText(values[bin]))));
+    tip.replaceChildren(binTitle(bins, bin), keyOf(layers, ({ values }) => (values[bin] === null ? "\u2013" : valueText(values[bin]))));
     tip.style.cssText = bin < count / 2 ? "right:0" : `left:${PLOT.left}px`;
     tip.hidden = false;
   };
@@ -103,49 +102,54 @@ function drawChart(holder, { caption, layers, stacked, leastStep, valueText }) {
     { role: "img", "aria-label": caption, pointermove, pointerleave, click },
     ticks.map((value) => svg("path", { class: "grid", d: `M${PLOT.left} ${y(value)}H${x(count)}` })),
     ticks.map((value) => svg("text", { x: PLOT.left - 6, y: y(value) + 4, "text-anchor": "end" }, tickText(value))),
-    (stacked ? stackedBars : curves)(layers, x, y),
-    timeAxis(x, width),
+    (stacked ? stackedBars : curves)(bins, layers, x, y),
+    timeAxis(bins, x, width),
     shade,
     cursor,
   );
   holder.replaceChildren(html("small", {}, caption), plot, keyOf(layers), tip);
   return (time) => {
     const bin = Math.max(0, lastAtMost(bins.starts, time));
-    cursor.setAttribute("d", `M${x(bin + clamp((time - bins.starts[bin]) / bins.width, 0, 1))} ${PLOT.top}V${floor}`);
+    const part = (time - bins.starts[bin]) / bins.width;
+    cursor.setAttribute("d", part >= 0 && part <= 1 ? `M${x(bin + part)} ${PLOT.top}V${floor}` : "");
   };
 }
 
 const tickText = (value) => (value >= 10000 ? `${numberText(value / 1000, 1)}k` : numberText(value, 2));
 
 function chartSpecs() {
-  const each = bins.width >= DAY ? countText(bins.width / DAY, "day") : durationText(bins.width);
+  const { demand, driving } = run;
+  const per = ({ width }) => `per ${width >= DAY ? countText(width / DAY, "day") : durationText(width)}`.replace(" 1 ", " ");
   const minutes = (values) => values.map((seconds) => (seconds === null ? null : seconds / 60));
-  const inCars = bins.width <= 3600;
+  const inCars = driving.width <= 3600;
   const loads = ["empty", "1 rider", "2", "3", "4 or more"];
   return {
     demand: {
-      caption: `Riders who become ready, per ${each}`,
-      layers: ["served", "unserved", "cancelled"].map((name) => ({ name, tone: name, values: bins[name] })),
+      bins: demand,
+      caption: `Riders who become ready, ${per(demand)}`,
+      layers: ["served", "unserved", "cancelled"].map((name) => ({ name, tone: name, values: demand[name] })),
       stacked: true,
       leastStep: 1,
       valueText: numberText,
     },
     wait: {
+      bins: demand,
       caption: "Minutes, by when the rider was ready",
       layers: [
-        { name: "mean wait", tone: "mean", values: minutes(bins.mean_wait) },
-        { name: "95% wait within", tone: "tail", values: minutes(bins.p95_wait) },
-        { name: "mean delay", tone: "delay", values: minutes(bins.mean_delay) },
+        { name: "mean wait", tone: "mean", values: minutes(demand.mean_wait) },
+        { name: "95% wait within", tone: "tail", values: minutes(demand.p95_wait) },
+        { name: "mean delay", tone: "delay", values: minutes(demand.mean_delay) },
       ],
       leastStep: 0.5,
       valueText: (value) => durationText(value * 60),
     },
     occupancy: {
-      caption: `${inCars ? "Cars on the move" : `Hours driven per ${each}`}, by riders aboard`,
-      layers: bins.driving.map((seconds, load) => ({
+      bins: driving,
+      caption: `${inCars ? "Cars on the move" : `Hours driven ${per(driving)}`}, by riders aboard`,
+      layers: driving.loads.map((seconds, load) => ({
         name: loads[load],
         tone: `load${load}`,
-        values: seconds.map((sum) => sum / (inCars ? bins.width : 3600)),
+        values: seconds.map((sum) => sum / (inCars ? driving.width : 3600)),
       })),
       stacked: true,
       leastStep: 0.01,

@@ -58,7 +58,7 @@ const loadColour = (car) => LOAD_COLOURS[Math.min(car.aboard, FULLEST)];
 function drawCars(cars, size) {
   const opacity = pen.globalAlpha;
   Object.assign(pen, { globalAlpha: opacity * 0.5, lineWidth: size * 0.7 });
-  for (const car of cars) if (car.moving && size > 2.2) drawTrail(car, (size * 0.6) / camera.zoom);
+  for (const car of cars) if (car.moving && size > 2.2) drawTrail(car, Math.min((size * 0.6) / camera.zoom, 150));
   pen.globalAlpha = opacity;
   for (const car of cars.sort((a, b) => a.aboard - b.aboard)) {
     const idle = !car.moving && !car.aboard;
@@ -120,7 +120,7 @@ function drawScale() {
 function drawMap() {
   const [cars, waiting] = [carsAt(state.time), waitingAt(state.time)];
   const seen = cars.filter((car) => camera.sees(car.x, car.y));
-  const size = markSize(seen.length * (seen.length > 300 ? 2 : 1));
+  const size = markSize(seen.length * 2);
   targets = [];
   pen.setTransform(canvas.width / camera.width, 0, 0, canvas.height / camera.height, 0, 0);
   pen.clearRect(0, 0, camera.width, camera.height);

@@ -37,7 +37,7 @@ function busiestMoment() {
 
 function startPlayback() {
   const [button, speed] = [byId("play"), byId("speed")];
-  const usual = SPEEDS.find((factor) => busySeconds / factor <= 180) ?? SPEEDS.at(-1);
+  const usual = SPEEDS.find((factor) => factor < 300 && busySeconds / factor <= 180) ?? 300;
   speed.append(...SPEEDS.map((factor) => new Option(`${factor}\u00d7`, factor, false, factor === usual)));
   if (!spans.starts.length) {
     button.disabled = slider.disabled = speed.disabled = true;
