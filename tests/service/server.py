@@ -1,9 +1,9 @@
 """`jitney serve` as a real process, and a client for it."""
 
 import json
+import multiprocessing
 import os
 import re
-import subprocess
 import sys
 import tempfile
 import time
@@ -13,7 +13,7 @@ from pathlib import Path
 import httpx
 
 KEY = "the-operators-key"
-COMMAND = [sys.executable, "-m", "jitney", "serve"]
+_IMPORTS = ["jitney.cli.main", "jitney.service.server", "psycopg", "httpx", "pytest"]
 
 
 def wait_for(condition, seconds=30):
@@ -39,24 +39,43 @@ def bearer(token):
     return {"Authorization": f"Bearer {token}"}
 
 
+def client():
+    # No certificate is met on loopback, and loading the usual ones is slow.
+    return httpx.Client(headers=bearer(KEY), timeout=20, trust_env=False, verify=False)
+
+
 def environment(key=KEY):
     kept = {k: v for k, v in os.environ.items() if k not in ("JITNEY_API_KEY", "JITNEY_DB")}
     return kept | ({"JITNEY_API_KEY": key} if key else {})
 
 
+def _run(arguments, folder, variables, log):
+    from jitney.cli.main import main
+
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(variables)
+    for stream in (1, 2):
+        os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND), stream)
+    sys.argv = ["jitney", *arguments]
+    main()
+
+
 class Server:
-    def __init__(self, folder, *flags, key=KEY, port=0, command=COMMAND):
+    """Its process is forked from one that has done the imports, which take most of a start."""
+
+    def __init__(self, folder, *flags, key=KEY):
         handle, path = tempfile.mkstemp(".log", dir=folder)
         self._log = Path(path)
-        self.process = subprocess.Popen(
-            [*command, "--port", str(port), "--round", "1", *map(str, flags)],
-            cwd=folder,
-            env=environment(key),
-            stdout=handle,
-            stderr=handle,
-        )
         os.close(handle)
-        self.http = httpx.Client(headers=bearer(KEY), timeout=20, trust_env=False)
+        nursery = multiprocessing.get_context("forkserver")
+        nursery.set_forkserver_preload(_IMPORTS)
+        arguments = ["serve", "--port", "0", "--round", "1", *map(str, flags)]
+        self.process = nursery.Process(
+            target=_run, args=(arguments, folder, environment(key), path)
+        )
+        self.process.start()
+        self.http = client()
 
     @property
     def log(self):
@@ -64,7 +83,7 @@ class Server:
 
     def listening(self):
         def address():
-            assert self.process.poll() is None, self.log
+            assert self.process.is_alive(), self.log
             return re.search(r"Listening on (\S+)\n", self.log)
 
         self.url = self.http.base_url = wait_for(address, 300)[1]  # It may have to compile.
@@ -80,7 +99,11 @@ class Server:
 
     def kill(self):
         self.process.kill()
-        self.process.wait()
+        self.process.join()
+
+    def exit_status(self):
+        self.process.join(300)
+        return self.process.exitcode
 
     def close(self):
         self.kill()

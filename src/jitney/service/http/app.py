@@ -14,6 +14,7 @@ from jitney.service.http import drivers, events, operator, rides
 from jitney.service.http.context import Service
 from jitney.service.http.guard import Guard, problem
 
+ROUTERS = (drivers.router, rides.router, events.router, operator.router)
 _MOST_COMPLAINTS = 5
 
 
@@ -38,8 +39,8 @@ def create_app(service: Service, key: str, rate: int) -> Guard:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service, app.state.streams = service, Counter()
-    for routes in (drivers, rides, events, operator):
-        app.include_router(routes.router)
+    for router in ROUTERS:
+        app.include_router(router)
     for kind in (Refusal, Conflict, InputError, RequestValidationError):
         app.add_exception_handler(kind, _refuse)
     open_paths = {"/health", *operator.PAGE_FILES}
