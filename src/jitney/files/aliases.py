@@ -48,7 +48,7 @@ _DEADLINE = [
     *["arriveby", "deadline", "arrivaldeadline", "最晚到达时间"],
 ]
 _SHARED: Aliases = {
-    "date": ["date", "day", "日期", *_joined("trip travel service pickup ride", "date")],
+    "date": ["date", "日期", *_joined("trip travel service pickup ride", "date")],
     "tags": ["tags", "tag"],
     "needs": ["needs", "need", "requires", "requirements"],
     "avoid": ["avoid", "avoids"],
@@ -115,7 +115,7 @@ DRIVERS: Aliases = {
         "seatsavailable",
         "座位数",
     ],
-    "max_detour": ["maxdetour"],
+    "max_detour": ["maxdetour", *_joined("maxdetour", "s seconds min mins minutes")],
     "min_pay_per_km": ["minpayperkm"],
     "min_profit": ["minprofit"],
     "tolls": ["tolls", "toll"],

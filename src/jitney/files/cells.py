@@ -1,6 +1,7 @@
 """Whole columns of values. Clean ones are read by polars, the rest once for each spelling."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -9,6 +10,7 @@ from jitney.files import values
 from jitney.files.frames import as_text
 
 _BLANKS = " \t\n\r\x00\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+_THOUSANDS = r"^\D*[1-9]\d{0,2}(\.\d{3})+\D*$"
 
 
 class Parsed(NamedTuple):
@@ -30,6 +32,8 @@ def text(column: pl.Series) -> pl.Series:
         )
         column = pl.Series(column.name, [as_text(item) for item in items], dtype=pl.String)
     column = column.cast(pl.String).str.strip_chars(_BLANKS)
+    if column.str.len_bytes().sum() != column.str.len_chars().sum():
+        column = column.str.normalize("NFC").str.replace_all("\xa0", " ", literal=True)
     if column.str.starts_with('="').any():  # How exports keep Excel from dropping zeros.
         column = column.str.replace(r'^="([^"]*)"$', "$1")
     return column.set(column == "", None) if (column == "").any() else column
@@ -72,20 +76,26 @@ def degrees(column: pl.Series) -> Parsed:
 
 def numbers(column: pl.Series, separator: str | None = None) -> Parsed:
     """Numbers with either decimal mark. The other cells, or the separator, settle 1,234."""
-    if (plain := _plain(column)) is not None:
+    grouped = separator == ";" and _may_group_with_points(column)
+    if not grouped and (plain := _plain(column)) is not None:
         return Parsed(plain.fill_nan(None))
     column = filled(column)
     mark = _decimal_mark(column, separator)
+    plain = column
+    if mark == "," or (grouped and not mark):
+        plain = plain.set(plain.str.contains(".", literal=True), None)
     if mark == ",":
-        plain = column.set(column.str.contains(".", literal=True), None).str.replace(",", ".")
-    else:
-        plain = column
+        plain = plain.str.replace(",", ".", literal=True)
     plain = plain.cast(pl.Float64, strict=False)
     others = column.set(plain.is_not_null(), None)
-    rest = each(
-        others, lambda cell: values.number(cell, mark if "," in cell else mark or "."), pl.Float64
-    )
+    rest = each(others, partial(values.number, mark=mark), pl.Float64)
     return Parsed(plain.fill_null(rest.values).fill_nan(None), rest.remedies)
+
+
+def _may_group_with_points(column: pl.Series) -> bool:
+    """Whether whole numbers stand beside ones such as 2.000, and no other has a point."""
+    dotted = column.filter(column.str.contains(".", literal=True))
+    return 0 < len(dotted) < column.count() and dotted.str.contains(_THOUSANDS).all()
 
 
 def _plain(column: pl.Series) -> pl.Series | None:

@@ -26,7 +26,7 @@ def key(title: str) -> str:
 def recogniser(names: Aliases, mapping: Mapping[str, str] | None = None) -> Known:
     keys = {alias for known in names.values() for alias in known}
     keys.update(map(key, (mapping or {}).values()))
-    return lambda cell: len(cell) < 200 and not cell[-1:].isdigit() and key(cell) in keys
+    return lambda cell: len(cell) < 200 and key(cell) in keys
 
 
 def mapping_for(what: str, columns: Mapping[str, str] | None) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import fields
@@ -40,7 +41,7 @@ def read_toml(path: raw.Path) -> dict[str, Any]:
     """A TOML file in any usual encoding."""
     name = os.fspath(path)
     data, _ = to_utf8(raw.read_bytes(path, limits.MAX_CONFIG_BYTES), name)
-    text = data.decode()
+    text = unicodedata.normalize("NFC", data.decode())
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

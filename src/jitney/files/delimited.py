@@ -35,6 +35,7 @@ def split(data: bytes, name: str, known: Known | None = None, *, widths: bool = 
         cells = _split_regular(data, separator, width) if regular else None
         if cells is not None and cells.height == count:
             return Grid(cells, pl.int_range(1, count + 1, eager=True), separator)
+        limits.check_cells(name, data.count(separator.encode()))
         lines, rows = zip(*_rows(data.decode().split("\n")[:-1], separator), strict=True)
     except csv.Error as error:
         raise InputError(f"{name} is not a table ({error}); check that it is CSV") from None

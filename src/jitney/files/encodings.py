@@ -24,8 +24,10 @@ def to_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes,
     encoding = _marked(data) or encoding or _wide(data)
     if encoding:
         data = _decode(data, name, encoding).encode()
-    data = data.rstrip(b"\x00\x1a")  # Padding, and the end-of-file mark of DOS.
-    if re.search(rb"[\x00-\x08]", data[:_SAMPLE]):
+    if b"\x00" in data:  # Fixed-width exports pad with it.
+        data = data.replace(b"\x00", b"") or b"\x01"
+    data = data.rstrip(b"\x1a")  # The end-of-file mark of DOS.
+    if len(re.findall(rb"[\x01-\x08]", data[:_SAMPLE])) > len(data[:_SAMPLE]) / 100:
         raise InputError(
             f"{name} is not text or a known format; give CSV, TSV, xlsx, Parquet or JSON Lines"
         )
@@ -39,6 +41,8 @@ def to_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes,
         data = data.replace(codecs.BOM_UTF8, b"")  # Files that were joined have several.
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if data[:80].lstrip().startswith(b"```"):  # Pasted from Markdown, with its fences.
+        data = re.sub(rb"(?m)^```\w* *$", b"", data)
     return data, notes
 
 
@@ -100,8 +104,14 @@ def _guess(data: bytes, name: str) -> tuple[str, str]:
 
 
 def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode("utf-8", "surrogateescape")
+    strays = re.findall("[\udc80-\udcff]+", text)
+    sound = len(re.findall("[^\x00-\x7f\udc80-\udcff]", text))
     lines = sample.splitlines()
-    return sum(_decodes(line, "utf-8") for line in lines) >= len(lines) / 2
+    # Two-byte encodings form UTF-8 here and there by chance, but rarely so much of it.
+    if sound >= len(strays) and all(len(run) == 1 for run in strays):
+        return sound > 2 * len(strays) or not re.search(rb"[\x80-\xff]{4}", sample)
+    return sum(_decodes(line, "utf-8") for line in lines) > len(lines) / 2
 
 
 def _stray_byte(found: re.Match[str]) -> str:
@@ -114,6 +124,10 @@ def _candidates(sample: bytes) -> list[str]:
     accents = sum(len(run) for run in runs if len(run) <= 2) > 0.7 * sum(map(len, runs))
     if accents and _is_plain_in(sample, "cp1252"):
         return list(_LATIN)
+    if not accents and _is_cyrillic(sample):
+        return ["cp1251", *_OTHER]
+    if _is_korean(sample):
+        return ["cp949", *_OTHER]
     if not accents and _is_common_chinese(sample):
         return ["gb18030", *_OTHER]
     plain = [encoding for encoding in _LATIN if accents and _is_plain_in(sample, encoding)]
@@ -128,15 +142,29 @@ def _is_plain_in(sample: bytes, encoding: str) -> bool:
     """Whether it reads as Latin words: no sign inside one, and no word of accents alone."""
     if not _decodes(sample, encoding):
         return False
-    odd = r"[A-Za-z][^\x00-\x7f\w\xa0\xb4\u2013\u2014\u2019][a-z]|[a-z][\xb2\xb3\xb9\u017d][a-z]"
+    odd = r"[A-Za-z][^\x00-\x7f\w\xa0\xb4\u2013\u2014\u2019][a-z]"
+    odd += r"|[a-z][\xb2\xb3\xb9][a-z]|[a-z][ŠŽŸ]|[A-Z][ŠŽŸ][a-z]"
     alone = r"(?<![A-Za-z])(?<![^\x00-\x7f])[^\x00-\x7f]{2,}(?![A-Za-z]|[^\x00-\x7f])"
     return not re.search(f"{odd}|{alone}", sample.decode(encoding))
 
 
+def _is_cyrillic(sample: bytes) -> bool:
+    """Whether, in cp1251, nearly every word is in small letters after its first."""
+    words = re.findall(rb"[\x80-\xff]+", sample)
+    usual = [word for word in words if re.fullmatch(rb"[\xa8\xc0-\xff][\xb8\xe0-\xff]*", word)]
+    return len(usual) >= 0.8 * len(words)
+
+
+def _is_korean(sample: bytes) -> bool:
+    """Korean's syllables share their codes with some Chinese, which has no spaces."""
+    pairs = set(re.findall(rb"[\x80-\xff].", sample, re.DOTALL))
+    spaced = re.search(rb"[\x80-\xff] [\x80-\xff]", sample)
+    hangul = all(0xB0 <= lead <= 0xC8 and trail >= 0xA1 for lead, trail in pairs)
+    return hangul and len(pairs) >= (4 if spaced else 10)
+
+
 def _is_common_chinese(sample: bytes) -> bool:
-    """Whether it is GBK, nearly all from the everyday characters, and not Korean's few rows."""
-    if not _decodes(sample, "gbk"):
-        return False
+    """Whether it is GBK, and mostly from its everyday characters."""
     pairs = re.findall(rb"[\x81-\xfe].", sample, re.DOTALL)
-    common = [pair[0] for pair in pairs if pair[0] <= 0xD7 and pair[1] >= 0xA1]
-    return len(common) >= 0.8 * len(pairs) and (len(set(pairs)) < 8 or max(common) > 0xC8)
+    common = sum(0xA1 <= lead <= 0xD7 and trail >= 0xA1 for lead, trail in pairs)
+    return common >= 0.6 * len(pairs) and _decodes(sample, "gbk")

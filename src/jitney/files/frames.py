@@ -77,8 +77,8 @@ def zone_of(records: Sequence[Any]) -> tzinfo | None:
 
 def from_values(values: list[Any]) -> pl.Series:
     kinds = set(map(type, values)) - {type(None)}
-    if kinds == {float}:
-        return pl.Series(values, dtype=pl.Float64)
+    if kinds and kinds <= {int, float} and all(v is None or not abs(v) > 2**53 for v in values):
+        return pl.Series([v if v is None else float(v) for v in values], dtype=pl.Float64)
     if kinds <= {str}:
         try:
             return pl.Series(values, dtype=pl.String)
@@ -91,8 +91,10 @@ def as_text(value: Any) -> str | None:
     """A Python value as it would stand in a CSV."""
     if isinstance(value, str):
         return value if value.isascii() else value.encode(errors="replace").decode()
-    if value is None:
+    if value is None or (type(value) is tuple and not value):
         return None
+    if type(value) in (int, bool):
+        return str(value) if abs(value) < 1e300 else "inf"
     if isinstance(value, Iterable) and not isinstance(value, Mapping | bytes):
         items = sorted(value, key=str) if isinstance(value, set | frozenset) else value
         return ";".join(as_text(str(item)) or "" for item in items if item is not None)

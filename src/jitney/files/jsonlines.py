@@ -14,13 +14,19 @@ _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, 
 
 
 def is_json(data: bytes) -> bool:
-    return bool(re.match(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|-?[\d.]+\s*[,\]]|null))', data[:4096]))
+    return bool(
+        re.match(
+            rb'\s*((//|#).*\n\s*)*(\{\s*["}]|\[\s*([\[\]{"]|-?[\d.]+\s*[,\]]|null))', data[:4096]
+        )
+    )
 
 
 def read_records(data: bytes, name: str) -> tuple[list[Any], list[int]]:
     """Each record and its line, or its place in an array. A line that is not JSON gives None."""
     limits.check_shape(name, data.count(b"\n"), 1)
     text = data.decode()
+    if re.match(r"\s*(//|#)", text) or "\n//" in text:
+        text = re.sub(r"(?m)^[ \t]*(//|#).*", "", text)
     whole = _parse(text)
     if isinstance(whole, dict) and len(lists := [v for v in whole.values() if _is_rows(v)]) == 1:
         whole = lists[0]
@@ -42,8 +48,13 @@ def _is_rows(value: Any) -> bool:
 def _parse(text: str) -> Any:
     try:
         return _DECODER.decode(text)
-    except (ValueError, RecursionError):
-        return None
+    except json.JSONDecodeError as error:
+        mended = text[: error.pos].rstrip()
+        if mended.endswith(",") and text[error.pos :].strip() in ("}", "]"):
+            return _parse(mended[:-1] + text[error.pos :])
+    except RecursionError:
+        pass
+    return None
 
 
 def _fault(text: str) -> str:

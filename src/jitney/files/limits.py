@@ -29,10 +29,15 @@ def check_bytes(name: str, size: int, limit: int, packed: int | None = None) -> 
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:
-    for count, limit, what in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
-        if count > limit:
-            raise too_large(name, f"it has {count:,} {what}, and the limit is {limit:,}")
+    _check_count(name, rows, MAX_ROWS, "rows")
+    _check_count(name, columns, MAX_COLUMNS, "columns")
+    check_cells(name, rows * columns)
+
+
+def check_cells(name: str, cells: int) -> None:
+    _check_count(name, cells, MAX_CELLS, "cells")
+
+
+def _check_count(name: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise too_large(name, f"it has {count:,} {what}, and the limit is {limit:,}")

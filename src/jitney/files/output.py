@@ -1,6 +1,7 @@
 """Write results: whole or not at all, never over an input, and safe to open in a spreadsheet."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
@@ -12,9 +13,11 @@ from typing import Any
 import polars as pl
 
 from jitney._errors import InputError
-from jitney.files import raw, zones
+from jitney.files import aliases, raw, zones
+from jitney.files.columns import key
 from jitney.files.stamps import SECOND
 
+_MARK = "summary.json"  # A folder that has it holds the output of an earlier run.
 _SIGNS = r"=+\-@\uff1d\uff0b\uff0d\uff20"
 _FORMULA = rf"^(\s*[{_SIGNS}]|[\t\r])"
 _HARMLESS = r"^([+-]\d+(\.\d+)?|-)$"
@@ -40,12 +43,14 @@ def staged_folder(
         home = next(path for path in (folder, *folder.parents) if path.exists())
         if not home.is_dir():
             raise InputError(f"{home} is a file; give a folder to write to")
-        _refuse_clashes(folder, names, sources)
+        _refuse_clashes(folder, list(names), sources)
         # On the same disk as `out`, so that moving is renaming.
         stage = home / f".jitney-{secrets.token_hex(6)}"
         (stage / "new").mkdir(parents=True)
         yield stage / "new"
         _publish(stage, folder, sources)
+    except (ConnectionError, TimeoutError):  # The work's own failures, not the folder's.
+        raise
     except OSError as error:
         raise InputError(f"cannot write to {out}: {error.strerror or error}") from error
     finally:
@@ -53,13 +58,24 @@ def staged_folder(
             shutil.rmtree(stage, ignore_errors=True)
 
 
-def _refuse_clashes(folder: Path, names: Iterable[str], sources: list[str]) -> None:
-    for name in names:
-        target = folder / name
+def _refuse_clashes(folder: Path, names: list[str], sources: list[str]) -> None:
+    first_run = _MARK in names and not (folder / _MARK).exists()
+    for target in (folder / name for name in names):
         if target.is_dir():
-            raise InputError(f"{target} is a folder, where a file must go; write elsewhere")
-        if target.exists() and any(os.path.exists(s) and target.samefile(s) for s in sources):
+            raise InputError(f"{target} is a folder, where a file must go; give another folder")
+        if target.is_file() and (
+            any(os.path.exists(source) and target.samefile(source) for source in sources)
+            or (first_run and _looks_like_input(target))
+        ):
             raise InputError(f"the output would overwrite the input {target}; give another folder")
+
+
+def _looks_like_input(path: Path) -> bool:
+    """A frame may have come from this file, which the run then has no way to know."""
+    with path.open("rb") as file:
+        head = file.readline(2**16).replace(b"\x00", b"").decode(errors="ignore")
+    titles = set(map(key, re.split(r"[,;|\t]", head)))
+    return "status" not in titles and not titles.isdisjoint(aliases.RIDERS["origin_lat"])
 
 
 def _publish(stage: Path, folder: Path, sources: list[str]) -> None:
@@ -75,12 +91,14 @@ def _publish(stage: Path, folder: Path, sources: list[str]) -> None:
         (folder / n, stage / f"old-{i}") for i, n in enumerate(names) if os.path.lexists(folder / n)
     ]
     moves += [(new / name, folder / name) for name in names]
+    begun = []
     try:
-        for done, (source, target) in enumerate(moves):
+        for source, target in moves:
+            begun.append((source, target))
             target.parent.mkdir(parents=True, exist_ok=True)
             os.replace(source, target)
     except BaseException:
-        for source, target in reversed(moves[: done + 1]):
+        for source, target in reversed(begun):
             with suppress(OSError):
                 if not os.path.lexists(source):
                     os.replace(target, source)

@@ -10,6 +10,7 @@ from jitney._errors import InputError
 from jitney.files import aliases, columns, layout, times
 from jitney.files.rows import Rows
 from jitney.files.tables import Table, read_table
+from jitney.files.timed import Timed
 from jitney.model.settings import Settings
 
 
@@ -44,7 +45,7 @@ def _read(sources: dict[str, Any], settings: Settings, *, whole_run: bool = Fals
     if whole_run:
         columns.check_mapping(tables, settings.columns)
     readers = {what: _rows(table, what, settings) for what, table in tables.items()}
-    timed = [times.Timed(rows.table, rows.columns, rows.notes) for rows in readers.values()]
+    timed = [Timed(rows.table, rows.columns, rows.notes) for rows in readers.values()]
     zone = times.settle(timed, settings)
     loaded, centre = [], None
     for (what, rows), clock in zip(readers.items(), timed, strict=True):
@@ -76,4 +77,7 @@ def _rows(table: Table, what: str, settings: Settings) -> Rows:
 def _refuse_if_all_bad(frame: pl.DataFrame, table: Table) -> None:
     """A file in which every row is bad has one cause, which is better said at once."""
     if table.in_file and frame.height and not frame["problem"].null_count():
-        raise InputError(f"{table.place(0)}: {frame['problem'][0]}. No row of the file can be used")
+        problem = frame["problem"][0]
+        if "swapped" in problem and "seats" in frame.columns:
+            problem += ", or else the riders'"
+        raise InputError(f"{table.place(0)}: {problem}. No row of the file can be used")

@@ -48,7 +48,7 @@ def driver_row(driver: Driver, zone: tzinfo | None = None, seats: int = 4) -> di
 
 
 def _person(person: Rider | Driver, earliest: int | None, zone: tzinfo | None) -> dict[str, Any]:
-    name = (as_text(person.id) or "").strip() or None
+    name = values.composed(as_text(person.id) or "").strip() or None
     if name and len(name) > MAX_TEXT:
         raise _refusal(person, rules.LONG_ID)
     row: dict[str, Any] = {"line": 1, "id": name, "problem": None}
@@ -60,7 +60,7 @@ def _person(person: Rider | Driver, earliest: int | None, zone: tzinfo | None) -
     row["earliest"], row["latest"] = _up(earliest), None if latest is None else latest // SECOND
     for field in rules.WORD_LISTS:
         row[field] = _read(person, field, values.words) or []
-    row["circle"] = _read(person, "circle", values.word)
+    row["circle"] = _read(person, "circle", values.circle)
     row["circle_only"] = _switch(person, "circle_only")
     if row["circle_only"] and not row["circle"]:
         raise _refusal(person, rules.NO_CIRCLE)

@@ -1,6 +1,8 @@
 """Turn the columns of a riders' or drivers' table into the model's, and mark the bad rows."""
 
+import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -51,7 +53,8 @@ class Rows:
         self._shared(instants, ("announced", "earliest", "latest"))
         self._check_window()
         self._whole("seats", seats)
-        self._each("max_detour", values.duration, pl.Int64, None)
+        unit = "m" if re.search(r"min(ute)?s?$", self._title("max_detour")) else ""
+        self._each("max_detour", partial(values.duration, unit=unit), pl.Int64, None)
         for name in rules.MONEY_RANGES:
             self._money(name)
         self._set(announced=_up("announced"), tolls=pl.col("tolls").fill_null(0))
@@ -75,10 +78,10 @@ class Rows:
 
     def _shared(self, instants: dict[str, Parsed], times: tuple[str, ...]) -> None:
         for name in times:
-            self._take(name, lambda _, name=name: instants[name], pl.Int64)  # type: ignore[misc]
+            self._keep(name, instants.get(name), pl.Int64)
         for name in rules.WORD_LISTS:
             self._each(name, values.words, pl.List(pl.String), [])
-        self._each("circle", values.word, pl.String, None)
+        self._each("circle", values.circle, pl.String, None)
         self._each("circle_only", values.switch, pl.Boolean, False)
         self._reject(pl.col("circle_only") & pl.col("circle").is_null(), pl.lit(rules.NO_CIRCLE))
 
@@ -118,11 +121,7 @@ class Rows:
     def _whole(self, name: str, default: int | None) -> None:
         self._number(name)
         number = pl.col(name)
-        if (
-            name == "party"
-            and name in self.columns
-            and key(self.columns[name].name) == "passengercount"
-        ):
+        if name == "party" and self._title(name) == "passengercount":
             self._count_unrecorded_as_one()
         usable = number.is_between(*rules.WHOLE_RANGES[name]) & (number == number.floor())
         self._refuse_cells(name, ~usable, pl.lit(rules.whole_remedy(name)))
@@ -142,6 +141,9 @@ class Rows:
         self._refuse_cells(name, ~usable, pl.lit(rules.money_remedy(name)))
         self._set(**{name: pl.when(usable).then((pl.col(name) * 100 + rules.HALF_CENT).floor())})
 
+    def _title(self, name: str) -> str:
+        return key(self.columns[name].name) if name in self.columns else ""
+
     def _number(self, name: str) -> None:
         self._take(name, lambda column: cells.numbers(column, self.table.separator), pl.Float64)
 
@@ -151,10 +153,10 @@ class Rows:
             self._set(**{name: pl.col(name).fill_null(pl.lit(default, dtype))})
 
     def _take(self, name: str, read: Callable[[pl.Series], Parsed], dtype: Any) -> None:
-        if name not in self.columns:
-            self._set(**{name: pl.lit(None, dtype)})
-            return
-        found, remedies = read(self.columns[name])
+        self._keep(name, read(self.columns[name]) if name in self.columns else None, dtype)
+
+    def _keep(self, name: str, parsed: Parsed | None, dtype: Any) -> None:
+        found, remedies = parsed or (pl.lit(None, dtype), None)
         self._set(**{name: found})
         if remedies is not None:
             self._refuse_cells(name, pl.lit(remedies).is_not_null(), pl.lit(remedies))

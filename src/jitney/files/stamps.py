@@ -23,6 +23,8 @@ class Form(IntEnum):
     """The same, in a style that puts the day first wherever it is used."""
     CLOCK = 3
     NUMBER = 4
+    AM_PM = 5
+    """As SLASHED, with a clock of twelve hours."""
 
 
 class Stamp(NamedTuple):
@@ -53,20 +55,22 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 def parse(text: str) -> Stamp:
     """Read anything but a plain number, or raise ValueError with the remedy."""
     text = tidy(text).lstrip("'").lower()
-    if re.fullmatch(r"\d{8}t\d{4,6}(z|[+-]\d{4})?", text):
-        text = datetime.fromisoformat(text.upper()).isoformat().lower()
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6", text)
+    text = re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", text)
     day = _WEEKDAY.sub("", text)
     whole_date = _YEAR_FIRST.fullmatch(day) or _YEAR_LAST.fullmatch(day)
     found = None if whole_date else _CLOCK.search(day)
     clock, offset = (_clock(found), _offset(found)) if found else (0, None)
     day = re.sub(r"(,? at|,? ?-|,|(?<=\d)t|_)? ?$", "", day[: found.start()]) if found else day
-    # Excel puts a time that has no date on the day before its calendar starts.
-    if found and day in ("", "1899-12-30", "1899-12-31"):
+    # Excel puts a time that has no date on the day on which its calendar starts.
+    if found and day in ("", "1899-12-30", "1899-12-31", "1904-01-01"):
         return Stamp(Form.CLOCK, clock, None, offset)
     form, *days = _dates(day)
     wall, month_first = (None if day is None else day + clock for day in days)
     if (wall is None and month_first is None) or clock > DAY:
         raise ValueError(REMEDY)
+    if form == Form.SLASHED and found and found["half"]:
+        form = Form.AM_PM
     return Stamp(form, wall, month_first, offset)
 
 

@@ -1,6 +1,7 @@
 """Any table, from a file of any format or from Python, as named columns with line numbers."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
@@ -9,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from jitney._errors import InputError
-from jitney.files import cells, delimited, frames, jsonlines, raw, workbook
+from jitney.files import cells, delimited, frames, jsonlines, raw, values, workbook
 from jitney.files.encodings import to_utf8
 from jitney.files.grid import HEAD_ROWS, Grid, Known, known_in
 
@@ -112,6 +113,7 @@ def _under_header(grid: Grid, name: str, known: Known | None) -> Table:
     filler = _filler(body, header)
     if filler.any():
         body, lines = body.filter(~filler), lines.filter(~filler)
+    body, lines = _without_margins(body, lines, name, notes)
     width = max(place for place, cell in enumerate(header, 1) if cell)
     frame = body[:, :width]
     frame.columns = frames.unique_names(header[:width])
@@ -128,6 +130,22 @@ def _filler(body: pl.DataFrame, header: list[str]) -> pl.Series:
         if not (empty | repeated).any():
             break
     return empty | repeated
+
+
+def _without_margins(
+    body: pl.DataFrame, lines: pl.Series, name: str, notes: list[str]
+) -> tuple[pl.DataFrame, pl.Series]:
+    """Drop a first row of units and a last row of totals, which are no records."""
+    if body.height < 2:
+        return body, lines
+    top, bottom = ([(cell or "").strip() for cell in body.row(row)] for row in (0, -1))
+    units = not top[0] and sum(map(bool, top)) > 1 and not re.search(r"\d", "".join(top))
+    totals = values.is_total(next(filter(None, bottom), "")) and ":" not in "".join(bottom[1:])
+    for skip, row, what in ((units, 0, "units"), (totals, -1, "totals")):
+        if skip:
+            notes.append(f"{name}: skipped the {what} on line {lines[row]}.")
+    kept = slice(int(units), body.height - totals)
+    return body[kept], lines[kept]
 
 
 def _overflow(body: pl.DataFrame, width: int) -> pl.Series | None:

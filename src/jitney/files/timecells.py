@@ -13,6 +13,10 @@ _OFFSET = r"(Z|[+-]\d\d:\d\d)$"
 _EXCEL_EPOCH = -25_569 * DAY
 
 
+def is_form(form: Form) -> pl.Expr:
+    return pl.col("form") == int(form)
+
+
 def read_stamps(column: pl.Series) -> pl.DataFrame:
     """Also `number` for a plain number, and `remedy` for a cell that cannot be read."""
     if isinstance(column.dtype, pl.Datetime):
@@ -23,6 +27,10 @@ def read_stamps(column: pl.Series) -> pl.DataFrame:
         column = column.dt.to_string("iso:strict")
     if column.dtype == pl.Duration:
         return _frame(column, Form.CLOCK, wall=column.dt.total_microseconds())
+    if column.dtype.is_numeric():
+        number = column.cast(pl.Float64).fill_nan(None)
+        if not (number > 1e11).any():  # Larger ones may spell a date.
+            return _frame(number, Form.NUMBER, number=number)
     if column.dtype == pl.String and (wall := _iso(column)).null_count() == column.null_count():
         return _frame(wall, Form.DATED, wall=wall)
     column = cells.filled(column)
@@ -63,12 +71,12 @@ def _read_iso(column: pl.Series) -> pl.DataFrame:
 
 
 def _read_numbers(column: pl.Series) -> pl.DataFrame:
-    # Twelve or fourteen digits that start like a year are a date, and 8.30 is a clock time.
-    compact = column.str.contains(r"^20\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d){1,2}$")
+    """Plain numbers, but for those that spell a date (202603020830) or a clock time (8.30)."""
+    compact = column.str.contains(r"^20\d\d[01]\d[0-3]\d([0-2]\d([0-5]\d){1,2})?$")
     digits = column.set(~compact, None).str.pad_end(14, "0")
     wall = digits.str.to_datetime("%Y%m%d%H%M%S", time_unit="us", strict=False).dt.epoch("us")
     number = column.set(compact, None).str.replace(",", ".").cast(pl.Float64, strict=False)
-    if column.str.contains(r"^([1-9]|[012]\d)\.[0-5]\d$").all():
+    if column.str.contains(r"^(([1-9]|[012]\d)\.|[012]\d)[0-5]\d$").all():
         number = number.clear(len(number))
     dated, plain = _frame(wall, Form.DATED, wall=wall), _frame(number, Form.NUMBER, number=number)
     return pl.DataFrame([field.fill_null(plain[field.name]) for field in dated])
@@ -104,4 +112,5 @@ def with_numbers_read(found: pl.DataFrame, *, excel: bool) -> pl.DataFrame:
         form=pl.when(usable).then(new_form).when(number.is_null()).then(form),
         wall=pl.when(usable).then(wall.round().cast(pl.Int64, strict=False)).otherwise("wall"),
         remedy=pl.when(~usable).then(pl.lit(stamps.REMEDY)).otherwise("remedy"),
+        number=pl.lit(None, pl.Float64),
     )

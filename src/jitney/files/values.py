@@ -7,29 +7,17 @@ import unicodedata
 from jitney.files.limits import MAX_TEXT
 from jitney.model.settings import duration as plain_duration
 
-ABSENT = frozenset(
-    (
-        "",
-        "na",
-        "n/a",
-        "#n/a",
-        "<na>",
-        "nan",
-        "nat",
-        "null",
-        "none",
-        "nil",
-        "\\n",
-        "-",
-        "--",
-        "\u2013",
-        "\u2014",
-    )
-)
+
+def _split(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+ABSENT = _split("na n/a #n/a <na> nan nat null none nil \\n - -- \u2013 \u2014") | {""}
 """What stands for "no value", in lower case. As an id, each is just an id."""
 
-_YES = frozenset("true t yes y 1 1.0 x on wahr ja vrai oui si sí sim verdadero 是 ✓ ✔".split())
-_NO = frozenset("false f no n 0 0.0 off falsch nein faux non não falso 否".split())
+_YES = _split("true t yes y 1 1.0 x on wahr ja vrai oui si sí sim verdadero 是 ✓ ✔")
+_NO = _split("false f no n 0 0.0 off falsch nein faux non não falso 否")
+_TOTALS = _split("total totals grandtotal sum summe gesamt totaal totale 合计 总计")
 
 _CURRENCY = re.compile(r"(?:\b(?:US|[ACR]))?[$€£¥₹₩₽]|\b(?:USD|EUR|GBP|CHF|AUD|CAD|CNY)\b|元")
 _GROUPED = {
@@ -43,6 +31,15 @@ _DEGREES = re.compile(
 )
 
 
+def composed(text: str) -> str:
+    """One spelling for texts that look the same: accents joined, and plain spaces."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
+
+
+def is_total(text: str) -> bool:
+    return re.sub(r"[\s:]", "", text).casefold() in _TOTALS
+
+
 def tidy(text: str) -> str:
     """Text with plain digits, spaces, apostrophes and minus signs."""
     if not text.isascii():
@@ -51,11 +48,15 @@ def tidy(text: str) -> str:
     return " ".join(text.split())
 
 
+def _sign_first(text: str) -> str:
+    """-5 from the accountants' (5) and 5-."""
+    return re.sub(r"^([+-]) ", r"\1", re.sub(r"^\(([^+-].*)\)$|^([\d.,]+) ?-$", r"-\1\2", text))
+
+
 def number_with(text: str, mark: str) -> float | None:
     """The number if `mark` is the decimal mark, or None if it cannot be read so."""
     text = _CURRENCY.sub("", tidy(text)).strip().lstrip("'").replace("∞", "inf")
-    text = re.sub(r"^\((.*)\)$|^([\d.,]+)-$", r"-\1\2", text)  # As accountants write a loss.
-    text = re.sub(r"^([+-]) ", r"\1", text)
+    text = _sign_first(text)
     other = "," if mark == "." else "."
     if _GROUPED[mark].fullmatch(text):
         text = re.sub(f"[ '{other}]", "", text)
@@ -72,13 +73,17 @@ def number(text: str, mark: str | None = None) -> float:
             raise ValueError("give a number")
         return only
     if mark is None:
-        raise ValueError(f"write {point:g} or {comma:g}, whichever is meant")
+        raise ValueError(
+            f"write {point:g} or {comma:g}, whichever is meant".replace(
+                ".", "." if "." not in text else ","
+            )
+        )
     return point if mark == "." else comma
 
 
 def degrees(text: str) -> float:
     """A coordinate: -73.98, -73,98, 73.98 W or 73°58'48"W."""
-    found = _DEGREES.fullmatch(tidy(text).lstrip("'").upper().replace(",", "."))
+    found = _DEGREES.fullmatch(_sign_first(tidy(text).lstrip("'")).upper().replace(",", "."))
     if not found:
         raise ValueError("give degrees, such as 40.758")
     before, sign, whole, minutes, seconds, after = found.groups()
@@ -93,19 +98,24 @@ def switch(text: str) -> bool:
     return word in _YES
 
 
-def duration(text: str) -> int:
-    """Seconds, from what an option takes or from a spreadsheet's 0:10:00."""
-    clock = re.fullmatch(r"(?:1899-12-3[01] )?(\d+):([0-5]\d):([0-5]\d)(?:\.0+)?", text)
+def duration(text: str, unit: str = "") -> int:
+    """Seconds, from what an option takes or a spreadsheet's 0:10:00. `unit` is a bare number's."""
+    clock = re.fullmatch(r"(?:1899-12-3[01] |1904-01-01 )?(\d+):([0-5]\d):([0-5]\d)(?:\.0+)?", text)
     if clock:
         return plain_duration(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3]))
-    return plain_duration(tidy(text).lower().replace("mins", "min"))
+    return plain_duration(tidy(text).lower().replace("mins", "min") + unit * text[-1:].isdigit())
 
 
 def word(text: str) -> str:
-    """A tag or a circle, in the form in which they are compared."""
+    """A tag or an id, in the form in which they are compared."""
     if len(text) > MAX_TEXT:
         raise ValueError(f"use at most {MAX_TEXT} characters")
-    return unicodedata.normalize("NFC", text.strip()).casefold()
+    return composed(text.strip()).casefold()
+
+
+def circle(text: str) -> str | None:
+    """A circle is only ever compared with another, so more spellings can count as one."""
+    return word(tidy(text).rstrip(".")) or None
 
 
 def words(text: str) -> list[str]:

@@ -12,6 +12,7 @@ from jitney.files import limits, raw
 from jitney.files.grid import HEAD_ROWS, Grid, Known, known_in
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_ERROR = b' t="e"'
 
 
 def is_workbook(data: bytes) -> bool:
@@ -26,7 +27,7 @@ def read_sheet(
 
     try:
         if data.startswith(raw.ZIP):
-            _check_size(data, name)
+            data = _checked(data, name)
         book = fastexcel.read_excel(data)
         titles = [title for title in book.sheet_names if title.strip().lower() == wanted]
         sheets = {title: _load(book, title, "string") for title in titles or book.sheet_names}
@@ -69,9 +70,9 @@ def _with_all_digits(grid: Grid, numbers: pl.DataFrame) -> Grid:
     return Grid(pl.DataFrame(columns), grid.lines)
 
 
-def _check_size(data: bytes, name: str) -> None:
+def _checked(data: bytes, name: str) -> bytes:
     """A sheet is held as a full rectangle, so one far cell can cost as much as a huge file."""
-    size = 0
+    size, has_errors = 0, False
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for member in archive.infolist():
             rows, columns = 0, 26
@@ -79,11 +80,22 @@ def _check_size(data: bytes, name: str) -> None:
                 for chunk in raw.chunks(stream, name, limits.MAX_BYTES, len(data)):
                     size += len(chunk)
                     limits.check_bytes(name, size, limits.MAX_BYTES, len(data))
+                    has_errors |= _ERROR in chunk
                     # Only cells with content count: formatting alone takes no room.
                     wide = set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>/]*>', chunk))
                     columns = max([columns, *map(_column_number, wide)])
                     rows = max([rows, *map(int, re.findall(rb'row r="(\d{1,9})"', chunk))])
             limits.check_shape(name, rows, columns)
+    return _with_errors_as_text(data) if has_errors else data
+
+
+def _with_errors_as_text(data: bytes) -> bytes:
+    """A cell such as #DIV/0! would read as empty, and so as a default or a forbidden pair."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(copy, "w") as new:
+        for member in dict.fromkeys(old.namelist()):
+            new.writestr(member, old.read(member).replace(_ERROR, b' t="str"'))
+    return copy.getvalue()
 
 
 def _column_number(letters: bytes) -> int:
