@@ -36,7 +36,7 @@ roads.trips(places[places >= 0], places[places >= 0][::-1])
 
 
 def process(*arguments: object) -> tuple[float, float]:
-    """The seconds and the peak megabytes of a Python process."""
+    """The seconds and the peak megabytes of a Python process, which are at least this one's."""
     start = time.perf_counter()
     child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
@@ -54,10 +54,10 @@ def maps(data: Path, _work: Path) -> None:
     for path in sorted((data / "osm").iterdir()):
         load_roads(Settings(roads=str(path)))  # Compiles the kernels.
         forget_maps()
-        (first, memory), (again, _) = (process("-c", OPEN, path) for _ in range(2))
+        first, again = (process("-c", OPEN, path)[0] for _ in range(2))
         print(
-            f"{path.name}: {len(read_map(path).lat):,} nodes, prepared in {first:.1f} s with "
-            f"{memory:.0f} MB, reopened in {again:.1f} s"
+            f"{path.name}: {len(read_map(path).lat):,} nodes, prepared in {first:.1f} s, "
+            f"reopened in {again:.1f} s"
         )
 
 

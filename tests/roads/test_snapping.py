@@ -24,3 +24,10 @@ def test_points_are_off_road_only_when_far_from_an_edge():
     snapper = Snapper(Graph(lat, lon, np.array([0, 1]), np.array([1, 2]), np.ones(2), np.ones(2)))
     north, east = np.array([(0, -490), (0, -510), (10, 5000), (9000, 5), (np.nan, 0)]).T
     assert snapper.snap(*spot_of(north, east)).tolist() == [0, OFF_ROAD, 2, CUT_OFF, OFF_ROAD]
+
+
+def test_points_on_one_spot_always_give_the_same_one():
+    rng = np.random.default_rng(0)
+    spots = rng.random((10, 2))
+    nearest = Nearest(*spots.repeat(30, axis=0).T)
+    assert len(set(nearest.find(*rng.random((2, 5000)), as_scipy=False))) == 10

@@ -31,14 +31,14 @@ class Nearest:
         """The points in an order that keeps near ones together."""
         self._sorted = self._plane[self.order]
 
-    def find(self, lat: Floats, lon: Floats) -> Ints:
-        """The index of the nearest point to each coordinate."""
+    def find(self, lat: Floats, lon: Floats, *, as_scipy: bool = True) -> Ints:
+        """The index of the nearest point to each coordinate. Ties always break the same way."""
         asked = np.column_stack((lat, lon)) * self._squeeze
         found = np.empty(len(asked), np.int64)
         _search(self._sorted, self._boxes, asked, found, np.empty(128, np.int64))
         tied = found < 0
-        found = self.order[found]
-        if tied.any():
+        found = self.order[np.where(tied, ~found, found)]
+        if as_scipy and tied.any():
             found[tied] = self._referee.query(asked[tied])[1]
         return found
 
@@ -71,7 +71,7 @@ def _split(plane: Floats) -> store.Arrays:
 
 @lean_kernel
 def _search(plane: Floats, boxes: Floats, asked: Floats, found: Ints, stack: Ints) -> None:
-    """Write each nearest point's index, or -1 if two are as near."""
+    """Write each nearest point's index, with its bits flipped if two are as near."""
     leaves = len(boxes) // 2
     for k in range(len(asked)):
         y, x = asked[k, 0], asked[k, 1]
@@ -94,7 +94,7 @@ def _search(plane: Floats, boxes: Floats, asked: Floats, found: Ints, stack: Int
                 dy, dx = plane[point, 0] - y, plane[point, 1] - x
                 square = dy * dy + dx * dx
                 runner_up = min(runner_up, max(square, best))
-                if square < best:
+                if square < best or (square == best and point < found[k]):
                     best, found[k] = square, point
         if runner_up <= best * (1 + 1e-12):
-            found[k] = -1
+            found[k] = ~found[k]

@@ -38,7 +38,8 @@ class Network(Roads):
 
     def streets(self) -> Paths:
         tails, heads, count = self._graph.tails, self._graph.heads, len(self._graph.lat)
-        once = (tails < heads) | ~np.isin(heads * count + tails, tails * count + heads)
+        pairs, twins = np.append(tails * count + heads, count * count), heads * count + tails
+        once = (tails < heads) | (pairs[np.searchsorted(pairs, twins)] != twins)
         nodes = np.column_stack((tails[once], heads[once])).ravel()
         return draw(self._graph, np.arange(0, len(nodes) + 1, 2), nodes)
 

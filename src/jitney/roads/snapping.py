@@ -72,6 +72,8 @@ class _Among:
     def __init__(self, graph: Graph, chosen: np.ndarray) -> None:
         self._nodes = np.flatnonzero(chosen)
         self._lat, self._lon = graph.lat[chosen], graph.lon[chosen]
+        # Users check plans on a graph of their own with their own tools, which mostly use SciPy.
+        self._as_scipy = graph.roles is None
 
     @functools.cached_property
     def _nearest(self) -> Nearest:
@@ -81,6 +83,6 @@ class _Among:
         """Each point's node, and the meters to it."""
         if not len(lat) or not len(self._nodes):
             return np.zeros(len(lat), np.int64), np.full(len(lat), np.inf)
-        found = self._nearest.find(lat, lon)
+        found = self._nearest.find(lat, lon, as_scipy=self._as_scipy)
         there = to_points(self._lat[found], self._lon[found])
         return self._nodes[found], meters_between(to_points(lat, lon), there)
