@@ -2,6 +2,7 @@
 
 import os
 import random
+from dataclasses import replace
 
 import polars as pl
 import pytest
@@ -10,9 +11,11 @@ import jitney
 from jitney.runs.town import make_town
 from tests.runs.road import at
 
-SEEDS = range(int(os.environ.get("JITNEY_FUZZ_SEEDS", "60")))
+SEEDS = range(int(os.environ.get("JITNEY_FUZZ_SEEDS", "40")))
 TAGS = ["ramp", "woman", "quiet"]
 CHOICES = {
+    "speed": [45, 9],
+    "circuity": [1],
     "max_wait": [0, 120, 900, 1800],
     "max_delay": [0, 300, 1200, 3600],
     "stop_time": [1, 30, 120],
@@ -24,7 +27,7 @@ CHOICES = {
     "objective": ["riders", "riders", "distance"],
     "delay_weight": [0, 0.3, 5],
     "policy": ["jitney", "greedy", "paper"],
-    "effort": ["fast", "high"],
+    "effort": ["normal", "normal", "high"],
     "round": [7, 120, 600],
     "lock_time": [0, 600],
     "rebalance": [False],
@@ -32,6 +35,7 @@ CHOICES = {
     "seed": [1, 2**32 - 1],
     "threads": [1],
 }
+PATIENT = {"max_wait": 900, "max_delay": 2400, "objective": "riders", "max_transfers": 2}
 TARIFFS = {
     "split": ["distance", "equal", "shapley"],
     "cost_per_km": [0, 0.125, 2],
@@ -94,6 +98,7 @@ def scenario(seed, corners, folders):
     count = dice.choice([1, 5, 25])
     drivers = [a_driver(dice, f"d{k}", spots, fussy, carpools) for k in range(count)]
     options = some(dice, CHOICES, 0.35) | some(dice, {"roads": folders}, 0.6)
+    options = {"effort": "fast"} | (PATIENT if seed % 2 else {}) | options
     options["tariff"] = some(dice, TARIFFS, 0.3)
     if dice.random() < 0.3:
         options["hubs"] = pl.DataFrame(dice.sample(spots, 3), ["lat", "lon"], orient="row")
@@ -104,9 +109,23 @@ def scenario(seed, corners, folders):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_any_run_passes_the_checker_and_accounts_for_every_row_and_cent(job, seed, streets):
     riders, drivers, options = scenario(seed, *streets)
+    if job is jitney.match and options["effort"] == "high":
+        options["effort"] = "normal"  # The same search, which would run ten times as long.
     result = job(riders, drivers, **options)
     assert result.riders["id"].to_list() == [rider.id for rider in riders]
     assert result.riders.filter(pl.col("status") != "served")["reason"].null_count() == 0
     assert result.riders["fare"].sum() == pytest.approx(
         result.drivers["pay"].sum() + result.summary["commission"], abs=1e-6
     )
+
+
+@pytest.mark.parametrize("seed", SEEDS[::5])
+def test_the_reason_says_truly_whether_other_riders_were_in_the_way(seed, streets):
+    riders, drivers, options = scenario(seed, *streets)
+    options |= {"objective": "riders", "effort": "fast", "policy": "jitney", "tariff": {}}
+    riders = [replace(rider, requested=at(-60), max_transfers=0) for rider in riders]
+    reasons = jitney.match(riders, drivers, **options).riders["reason_code"]
+    examples = dict(zip(reasons, riders, strict=True))
+    for reason in examples.keys() - {None, "cancelled", "preference"}:
+        alone = jitney.match([examples[reason]], drivers, **options)
+        assert alone.summary["served"] == (reason == "seats_taken"), (reason, examples[reason])

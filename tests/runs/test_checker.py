@@ -58,6 +58,7 @@ def test_plans_at_the_very_edge_of_their_limits_pass():
         pool(ann={"circle": "acme", "circle_only": True}, bob={"circle": "ACME"}),
         carpool(latest=700, max_detour=400, min_pay_per_km=3.04),
         chain(hubs=hub(2)),
+        pool(edit=change("pickup", meters=1001)),
     ]
     assert [run.summary["served_share"] for run in runs] == [1] * len(runs)
 
@@ -128,6 +129,7 @@ def test_a_route_that_makes_no_sense_is_found(fault, route):
         ("ready at the wrong time", change("requested", due=EPOCH + 1)),
         ("direct trip of ann is misstated", change("requested", meters=1)),
         ("recorded as 1 and 1000", change("pickup", seconds=1)),
+        ("recorded as 100 and 1002", change("pickup", meters=1002)),
         ("carries 1, recorded as 0", change("pickup", aboard=0)),
         ("ann is quoted 761, outside 760 to 760", change("requested", quote=761)),
     ],

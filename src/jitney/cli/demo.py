@@ -12,6 +12,7 @@ _CONFIG = """\
 # Any option of `jitney match` can be set here. Paths are relative to this file.
 roads = "roads"
 objective = "riders"
+effort = "fast"
 max_wait = "10m"
 max_delay = "15m"
 stop_time = "20s"

@@ -16,7 +16,7 @@ _INVALID_ROWS_SHOWN = 5
 
 Riders = Annotated[Path, typer.Argument(metavar="RIDERS", help="A table of riders.")]
 Drivers = Annotated[
-    Path | None, typer.Argument(metavar="[DRIVERS]", help="A table of drivers. Or use --fleet.")
+    Path | None, typer.Argument(metavar="DRIVERS", help="A table of drivers. Or use --fleet.")
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the results to.")]
 

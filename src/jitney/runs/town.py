@@ -31,7 +31,7 @@ class Town(NamedTuple):
     drivers: pl.DataFrame
 
 
-def make_town(*, riders: int = 260, carpools: int = 70, shuttles: int = 4, seed: int = 1) -> Town:
+def make_town(*, riders: int = 260, carpools: int = 90, shuttles: int = 6, seed: int = 1) -> Town:
     """Riders and carpool drivers go from six suburbs to three workplaces. Shuttles are a fleet."""
     random = np.random.default_rng(seed)
     points, edges = _streets(random)
@@ -109,6 +109,7 @@ def _carpools(random: np.random.Generator, points: Floats, count: int) -> pl.Dat
         "earliest",
         (pl.col("earliest") + pl.duration(minutes=35)).alias("latest"),
         pl.exclude("earliest"),
+        max_detour=pl.lit("10m"),
         seats=random.choice([2, 3, 4], count),
         tags=pl.Series(random.choice(["", "no-smoking"], count, p=[0.2, 0.8])).replace("", None),
     )

@@ -40,6 +40,9 @@ def _stop_faults(plan: Plan) -> Faults:
             early=leaves + col("true_seconds") - col("time"), load=change.cum_sum().over("driver")
         )
     )
+    # A via can lie on an exact half meter, which its coordinates may round the other way.
+    meters_off = (col("meters") - col("true_meters")).abs()
+    misstated = (col("seconds") != col("true_seconds")) | (meters_off > 1)
     yield from broken(
         stops,
         {
@@ -47,8 +50,7 @@ def _stop_faults(plan: Plan) -> Faults:
             "{driver} carries {load} in {seats} seats": col("load") > col("seats"),
             "{driver} carries {load}, recorded as {aboard}": col("load") != col("aboard"),
             "{driver} drives {true_seconds} s and {true_meters} m, recorded as {seconds} and "
-            "{meters}": (col("seconds") != col("true_seconds"))
-            | (col("meters") != col("true_meters")),
+            "{meters}": misstated,
             "{driver} drops off {rider} after their own latest": (col("action") == "dropoff")
             & (col("time") > col("latest")),
         },
