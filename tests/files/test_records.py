@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from jitney import Driver, InputError, Rider
 from jitney.files.people import read_drivers, read_riders
-from jitney.files.records import driver_row, rider_row
+from jitney.files.records import driver_row, rider_row, whole_seconds
 from jitney.model.settings import Settings
 from tests.files.samples import utc
 
@@ -102,3 +102,10 @@ def test_a_naive_time_without_a_zone_is_utc_and_a_missing_id_stays_so():
 def test_a_bad_record_is_refused_by_its_id(fields, message):
     with pytest.raises(InputError, match=f"rider 'a': .*{message}"):
         rider_row(Rider(**{"id": "a", "requested": 0, **TRIP, **fields}), ZONE)
+
+
+def test_one_moment_is_rounded_down():
+    moments = 3.9, "1970-01-01 01:00:03.9", datetime(1970, 1, 1, 0, 0, 3, tzinfo=UTC)
+    assert [whole_seconds(moment, ZONE) for moment in moments] == [3, 3, 3]
+    with pytest.raises(InputError, match="the time is 'None'; give a time"):
+        whole_seconds(None, ZONE)

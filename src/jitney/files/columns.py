@@ -26,7 +26,11 @@ def key(title: str) -> str:
 def recogniser(names: Aliases, mapping: Mapping[str, str] | None = None) -> Known:
     keys = {alias for known in names.values() for alias in known}
     keys.update(map(key, (mapping or {}).values()))
-    return lambda cell: len(cell) < 200 and key(cell) in keys
+    numbered = any(alias[-1:].isdigit() for alias in keys)
+    # The first two tests spare nearly every cell of data the third.
+    return lambda cell: (
+        (numbered or not cell[-1].isdigit()) and len(cell) < 200 and key(cell) in keys
+    )
 
 
 def mapping_for(what: str, columns: Mapping[str, str] | None) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Split CSV and its kin into cells: by polars if the text is regular, else row by row."""
+"""Split CSV and its kin into cells: by polars, but for rows with unusual quotes."""
 
 import csv
 import re
@@ -10,7 +10,7 @@ import polars as pl
 
 from jitney._errors import InputError
 from jitney.files import limits
-from jitney.files.grid import HEAD_ROWS, Grid, Known, grid_of, known_in
+from jitney.files.grid import HEAD_ROWS, Grid, Known, known_in
 
 _SEPARATORS = "\t;|,"  # The comma comes last, as it may be a decimal mark between the others.
 _SAMPLE = 2**16
@@ -29,17 +29,16 @@ def split(data: bytes, name: str, known: Known | None = None, *, widths: bool = 
     head = _head(data, name)
     try:
         separator = hint[1].decode() if hint else _separator(head, known)
-        width = max(len(row) for _, row in _rows(head, separator))
+        width = max(len(row) for row in _rows(head, separator))
         limits.check_shape(name, count, width)
         regular = not widths or data.count(separator.encode()) == count * (width - 1)
         cells = _split_regular(data, separator, width) if regular else None
         if cells is not None and cells.height == count:
             return Grid(cells, pl.int_range(1, count + 1, eager=True), separator)
         limits.check_cells(name, data.count(separator.encode()))
-        lines, rows = zip(*_rows(data.decode().split("\n")[:-1], separator), strict=True)
+        return _split_irregular(data.decode().split("\n")[:-1], name, separator)
     except csv.Error as error:
         raise InputError(f"{name} is not a table ({error}); check that it is CSV") from None
-    return grid_of(rows, lines, name, separator)
 
 
 def _head(data: bytes, name: str) -> list[str]:
@@ -58,7 +57,7 @@ def _separator(head: list[str], known: Known | None) -> str:
     """The separator that shows the most known names, and then the most rows of one width."""
 
     def merit(separator: str) -> tuple[int, int]:
-        rows = [row for _, row in _rows(head, separator)]
+        rows = list(_rows(head, separator))
         widths = Counter(len(row) for row in rows if len(row) > 1)
         names = max(known_in(row, known) for row in rows if len(row) > 1) if widths else 0
         return names, max(widths.values(), default=0)
@@ -83,19 +82,48 @@ def _split_regular(data: bytes, separator: str, width: int) -> pl.DataFrame | No
         return None
 
 
-def _rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row and its first line. A quote that is never closed spoils only its own line."""
+def _split_irregular(lines: list[str], name: str, separator: str) -> Grid:
+    """Only the lines that hold a quote go through Python."""
+    text = pl.Series(lines, dtype=pl.String)
+    parts = text.str.extract_all(r"\S+") if separator == " " else text.str.split(separator)
+    quoted = text.str.contains('"', literal=True)
+    starts, rows, taken, end = [], [], [], 0
+    for index in quoted.arg_true():
+        if index >= end:
+            row, used = _quoted_row(lines, index, separator)
+            end = index + used
+            starts.append(index + 1)
+            rows.append(row)
+            taken.extend(range(index + 1, end + 1))
+    plain = parts.to_frame("cells").with_columns(line=pl.int_range(1, len(lines) + 1))
+    plain = plain.filter(~pl.col("line").is_in(pl.Series(taken, dtype=pl.Int64).implode()))
+    others = pl.DataFrame({"cells": rows, "line": starts}, schema=plain.schema)
+    found = pl.concat([plain, others]).sort("line")
+    widths = found["cells"].list.len().cast(pl.Int64)
+    width = max(widths.sort()[-1], 1)
+    limits.check_shape(name, found.height, width)
+    cell = pl.col("cells").list
+    cells = found.select(cell.get(n, null_on_oob=True).alias(str(n)) for n in range(width))
+    return Grid(cells.select(pl.all().replace("", None)), found["line"], separator, widths)
+
+
+def _rows(lines: list[str], separator: str) -> Iterator[list[str]]:
     index = 0
     while index < len(lines):
-        line, used = lines[index], 1
-        if '"' not in line:
-            row = line.split(None if separator == " " else separator) if line else []
+        if '"' in lines[index]:
+            row, used = _quoted_row(lines, index, separator)
         else:
-            row = next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
-            if row[-1].endswith("\n"):
-                row, used = _continued(lines, index, separator) or (line.split(separator), 1)
-        yield index + 1, row
+            row, used = lines[index].split(None if separator == " " else separator), 1
+        yield row
         index += used
+
+
+def _quoted_row(lines: list[str], index: int, separator: str) -> tuple[list[str], int]:
+    """A row and the lines that it takes. A quote that is never closed spoils only its own line."""
+    row = next(csv.reader([lines[index] + "\n"], delimiter=separator, skipinitialspace=True))
+    if not row[-1].endswith("\n"):
+        return row, 1
+    return _continued(lines, index, separator) or (lines[index].split(separator), 1)
 
 
 def _continued(lines: list[str], index: int, separator: str) -> tuple[list[str], int] | None:

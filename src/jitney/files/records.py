@@ -10,7 +10,7 @@ from jitney.files import rules, stamps, values
 from jitney.files.frames import as_text
 from jitney.files.limits import MAX_TEXT
 from jitney.files.stamps import SECOND
-from jitney.model.people import Driver, Rider
+from jitney.model.people import Driver, Rider, Time
 
 _EPOCH = stamps.EPOCH.replace(tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
@@ -45,6 +45,14 @@ def driver_row(driver: Driver, zone: tzinfo | None = None, seats: int = 4) -> di
     row["min_profit"] = _money(driver, "min_profit")
     row["tolls"] = _money(driver, "tolls") or 0
     return row
+
+
+def whole_seconds(time: Time, zone: tzinfo | None = None) -> int:
+    """One moment in seconds since 1970, rounded down."""
+    try:
+        return _instant((as_text(time) or "").strip(), zone) // SECOND
+    except ValueError as remedy:
+        raise InputError(f"the time is {values.shown(time)}; {remedy}") from None
 
 
 def _person(person: Rider | Driver, earliest: int | None, zone: tzinfo | None) -> dict[str, Any]:

@@ -11,7 +11,7 @@ SECOND = 1_000_000
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 EPOCH = datetime(1970, 1, 1)
-FIRST, LAST = -25_567 * DAY, 84_006 * DAY  # The years 1900 to 2199.
+FIRST, LAST = -21_915 * DAY, 84_006 * DAY  # The years 1910 to 2199.
 REMEDY = "give a time such as 2026-03-02 08:30:00"
 
 

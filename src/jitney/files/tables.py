@@ -29,9 +29,6 @@ class Table:
     zone: tzinfo | None = None
     in_file: bool = True
 
-    def __iter__(self) -> Any:
-        return iter((self.frame, self.lines))
-
     def place(self, row: int) -> str:
         return f"{self.name}, {'line' if self.in_file else 'row'} {self.lines[row]}"
 

@@ -1,5 +1,6 @@
 """Whole columns of times, as frames with the fields of `stamps.Stamp`."""
 
+import re
 from typing import Any
 
 import polars as pl
@@ -10,6 +11,7 @@ from jitney.files.stamps import DAY, FIRST, LAST, SECOND, Form
 _STAMP = pl.Struct(dict.fromkeys(stamps.Stamp._fields, pl.Int64))
 _FIELDS: dict[str, Any] = {**_STAMP.to_schema(), "number": pl.Float64, "remedy": pl.String}
 _OFFSET = r"(Z|[+-]\d\d:\d\d)$"
+_YEAR_LAST = re.compile(r"\d\d?([-/.])\d\d?\1\d{4} \d\d?:\d\d(:\d\d)?( [AP]M)?")
 _EXCEL_EPOCH = -25_569 * DAY
 
 
@@ -35,7 +37,7 @@ def read_stamps(column: pl.Series) -> pl.DataFrame:
         return _frame(wall, Form.DATED, wall=wall)
     column = cells.filled(column)
     found = _frame(column.clear(len(column)), Form.DATED)
-    for read in (_read_iso, _read_numbers, _read_any):
+    for read in (_read_iso, _read_year_last, _read_numbers, _read_any):
         if column.null_count() == len(column):
             break
         part = read(column)
@@ -56,9 +58,7 @@ def _iso(column: pl.Series) -> pl.Series:
     first = column.drop_nulls().first()
     sample = first if isinstance(first, str) else ""
     clock = "%H:%M" if len(sample) == 16 else "%H:%M:%S" if len(sample) == 19 else "%H:%M:%S%.f"
-    layout = f"%Y-%m-%d{'T' if 'T' in sample else ' '}{clock}"
-    wall = column.str.to_datetime(layout, time_unit="us", strict=False, cache=False).dt.epoch("us")
-    return wall.set(~wall.is_between(FIRST, LAST), None)
+    return _walls(column, f"%Y-%m-%d{'T' if 'T' in sample else ' '}{clock}")
 
 
 def _read_iso(column: pl.Series) -> pl.DataFrame:
@@ -70,11 +70,31 @@ def _read_iso(column: pl.Series) -> pl.DataFrame:
     return _frame(wall, Form.DATED, wall=wall, offset=offsets.values.set(wall.is_null(), None))
 
 
+def _read_year_last(column: pl.Series) -> pl.DataFrame:
+    """A shortcut for the usual exports: the cells that are written like the first."""
+    found = _YEAR_LAST.fullmatch(str(column.drop_nulls().first()))
+    if not found:
+        return _frame(column.clear(len(column)), Form.DATED)
+    mark, seconds, half = found.groups()
+    clock = ("%I:%M" if half else "%H:%M") + (":%S" if seconds else "") + (" %p" if half else "")
+    wall, month_first = (
+        _walls(column, f"{first}{mark}{second}{mark}%Y {clock}")
+        for first, second in (("%d", "%m"), ("%m", "%d"))
+    )
+    form = Form.DOTTED if mark == "." else Form.AM_PM if half else Form.SLASHED
+    return _frame(wall.fill_null(month_first), form, wall=wall, month_first=month_first)
+
+
+def _walls(column: pl.Series, layout: str) -> pl.Series:
+    wall = column.str.to_datetime(layout, time_unit="us", strict=False, cache=False).dt.epoch("us")
+    return wall.set(~wall.is_between(FIRST, LAST), None)
+
+
 def _read_numbers(column: pl.Series) -> pl.DataFrame:
     """Plain numbers, but for those that spell a date (202603020830) or a clock time (8.30)."""
     compact = column.str.contains(r"^20\d\d[01]\d[0-3]\d([0-2]\d([0-5]\d){1,2})?$")
     digits = column.set(~compact, None).str.pad_end(14, "0")
-    wall = digits.str.to_datetime("%Y%m%d%H%M%S", time_unit="us", strict=False).dt.epoch("us")
+    wall = _walls(digits, "%Y%m%d%H%M%S")
     number = column.set(compact, None).str.replace(",", ".").cast(pl.Float64, strict=False)
     if column.str.contains(r"^(([1-9]|[012]\d)\.|[012]\d)[0-5]\d$").all():
         number = number.clear(len(number))
