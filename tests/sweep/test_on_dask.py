@@ -128,3 +128,15 @@ def test_results_never_replace_an_input(tmp_path):
     with pytest.raises(InputError, match="would overwrite the input"):
         conduct(study, tmp_path)
     assert not (tmp_path / "finished").exists()
+
+
+def test_a_lost_scheduler_ends_the_study_with_its_finished_runs_kept(tmp_path):
+    with separate_cluster(tmp_path / "cluster", 1) as (address, scheduler, _):
+
+        def meddle(done, total):
+            if done == 1:
+                scheduler.kill()
+
+        with pytest.raises(InputError, match=r"scheduler was lost.*to resume"):
+            conduct(write_study(tmp_path), tmp_path / "out", scheduler=address, progress=meddle)
+    assert list((tmp_path / "out/finished").glob("*.json"))

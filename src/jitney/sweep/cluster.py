@@ -15,6 +15,8 @@ from jitney.sweep.parcel import Parcel
 
 _LOOPBACK = "127.0.0.1"
 _RESUME = "The finished runs are kept: run the study again to resume."
+# Ctrl-C reaches local workers too. The caller ends them, without a traceback from each.
+_IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
 _QUIET = {
     "distributed.admin.large-graph-warning-threshold": "1TB",  # The inputs travel in the graph.
     "distributed.worker.profile.enabled": False,
@@ -32,9 +34,11 @@ def connect(scheduler: str | None, workers: int | None, jobs: int) -> Iterator[A
     """A Dask client of that scheduler, or of a new cluster that only this machine can reach."""
     import dask.config
     from dask.system import CPU_COUNT
+    from distributed.utils import silence_logging_cmgr
 
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(_QUIET))
+        stack.enter_context(silence_logging_cmgr(logging.CRITICAL))
         if scheduler is None:
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="jitney-"))
             cluster = stack.enter_context(_local(min(workers or CPU_COUNT, jobs), folder))
@@ -55,6 +59,7 @@ def _local(workers: int, folder: str) -> Any:
         scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},
         memory_limit=0,  # A run cannot spill to disk, and a paused worker would never go on.
         local_directory=folder,
+        preload=[_IGNORE_CTRL_C],
         silence_logs=logging.CRITICAL,
     )
 
@@ -92,8 +97,8 @@ def run_jobs(
     for future in as_completed(futures, loop=client.loop):
         try:
             outcome = future.result()
-        except CancelledError as error:
-            raise InputError(f"the Dask scheduler was lost ({error}). {_RESUME}") from None
+        except CancelledError:
+            raise InputError(f"the Dask scheduler was lost or restarted. {_RESUME}") from None
         except Exception as error:
             errors[keys[future.key]] = error
         else:
