@@ -156,7 +156,7 @@ async def at_rate(rate, seconds, act):
 
 async def load(port, options):
     client, drivers = Client(port), {}
-    roads = load_roads(Settings(roads=options.data))
+    roads = load_roads(Settings(roads=options.data / "roads"))
     riders = pl.read_csv(options.data / "riders.csv", columns=PLACES).to_dicts()
     while (await client.fetch("GET", "/health"))[0] != 200:
         await asyncio.sleep(0.2)
@@ -184,7 +184,7 @@ async def load(port, options):
 
 def report(client, metrics):
     print(
-        "| Request | Count | Median, ms | 99th percentile, ms | Slowest, ms |\n|---|---|---|---|---|"
+        "| Request | Count | Median, ms | 99%, ms | Slowest, ms |\n|---|---|---|---|---|"
     )
     everything = [seconds for times in client.seconds.values() for seconds in times]
     for kind, times in (*client.seconds.items(), ("all", everything)):
@@ -192,31 +192,32 @@ def report(client, metrics):
         print(f"| {kind} | {len(times):,} | {figures} |")
     print(f"Errors: {dict(client.errors) or 'none'}")
     print(f"Pickups refused because the rider had just changed cars: {client.overtaken}")
-    wanted = "jitney_(events_total|rides|failed_rounds_total|round_seconds_(sum|count))|process_(cpu|res)"
+    wanted = "jitney_(events_t|rides|failed_rounds_t|round_seconds_(sum|count))|process_(cpu|res)"
     print("\n".join(line for line in metrics.splitlines() if re.match(wanted, line)))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
-    parser.add_argument("data", type=Path, help="holds riders, drivers, nodes and edges")
+    parser.add_argument("data", type=Path, help="holds riders.csv, drivers.csv and roads/")
     parser.add_argument("--seconds", type=float, default=300)
     parser.add_argument("--bookings", type=float, default=60, help="each second")
     parser.add_argument("--positions", type=float, default=300, help="each second")
     options, flags = parser.parse_known_args()
-    command = [sys.executable, "-m", "jitney", "serve", "--port", "0", "--roads", options.data]
+    command = [sys.executable, "-m", "jitney", "serve", "--port", "0"]
     with (
         tempfile.TemporaryDirectory() as folder,
         subprocess.Popen(
-            [*command, "--db", f"{folder}/load.db", *flags],
+            [*command, "--roads", options.data / "roads", "--db", f"{folder}/load.db", *flags],
             env=os.environ | {"JITNEY_API_KEY": KEY},
             stdout=subprocess.PIPE,
         ) as server,
     ):
         try:
-            port = int(server.stdout.readline().rpartition(b":")[2])
-            uvloop.run(load(port, options))
+            if address := server.stdout.readline():
+                uvloop.run(load(int(address.rpartition(b":")[2]), options))
         finally:
             server.terminate()
+    sys.exit(server.returncode)
 
 
 if __name__ == "__main__":

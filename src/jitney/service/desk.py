@@ -10,6 +10,7 @@ from datetime import tzinfo
 from functools import partial
 from typing import Any, TypeVar
 
+import numpy as np
 import polars as pl
 
 from jitney._errors import InputError
@@ -23,6 +24,7 @@ from jitney.model.people import Driver, Rider
 from jitney.model.settings import Settings
 from jitney.pricing.quotes import quote
 from jitney.roads.base import Roads, RoadsError
+from jitney.roads.metric import UNREACHABLE
 from jitney.service.errors import Unavailable
 from jitney.service.options import MAX_DAYS_AHEAD
 
@@ -72,17 +74,33 @@ class Desk:
         return trip, int(fare)
 
     def _vet(self, row: Row, vet: Callable[..., pl.DataFrame]) -> Row:
-        frame = pl.DataFrame({name: [row.get(name)] for name in _VETTED}, _VETTED)
+        """The direct trip. Vetting a frame takes milliseconds, so it judges only doubtful rows."""
         try:
-            found = vet(frame, self._roads, self._settings).row(0, named=True)
+            if (found := self._plain_trip(row)) is None:
+                frame = pl.DataFrame({name: [row.get(name)] for name in _VETTED}, _VETTED)
+                found = vet(frame, self._roads, self._settings).row(0, named=True)
         except RoadsError as error:  # Not the caller's fault: a routing server is away.
             log.error("No travel times: %s", error)
             raise Unavailable("travel times cannot be had now; try again shortly") from None
         finally:
             self._roads.give_back()
-        if found["problem"]:
+        if found.get("problem"):
             raise InputError(found["problem"])
         return found
+
+    def _plain_trip(self, row: Row) -> Row | None:
+        """The direct trip of a row with which nothing can be wrong, or else None."""
+        ends = [end for end in ("origin", "destination") if row[f"{end}_lat"] is not None]
+        lat, lon = (np.array([row[f"{end}_{axis}"] for end in ends]) for axis in ("lat", "lon"))
+        places = self._roads.locate(lat, lon)
+        if places.min() < 0:
+            return None
+        if len(places) == 1:
+            return {}
+        seconds, meters = (int(part[0]) for part in self._roads.trips(places[:1], places[1:]))
+        allowed = UNREACHABLE if row["latest"] is None else row["latest"] - row["earliest"]
+        plain = 0 < seconds < min(allowed, UNREACHABLE)
+        return {"direct_seconds": seconds, "direct_meters": meters} if plain else None
 
     async def _call(self, function: Callable[..., T], *arguments: Any) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._thread, function, *arguments)

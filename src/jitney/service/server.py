@@ -12,6 +12,7 @@ import socket
 import sys
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC
 from zoneinfo import ZoneInfo
 
@@ -81,7 +82,8 @@ def _assemble(settings: Settings, options: Options, db: str) -> Service:
     hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
     zone = ZoneInfo(settings.timezone) if settings.timezone else UTC
     roads, metrics = load_roads(settings), Metrics()
-    planner = Planner(settings, roads, hubs)
+    threads = min(settings.threads, max((os.cpu_count() or 1) - 1, 1))  # One core is for requests.
+    planner = Planner(replace(settings, threads=threads), roads, hubs)
     rehearse(settings, roads, hubs)
     desk = Desk(settings, load_roads(settings), zone)  # Roads serve one thread only.
     log.info("Storing in %s", database.name)
