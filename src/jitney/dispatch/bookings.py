@@ -21,11 +21,14 @@ class Bookings:
         self.recent: Ints = np.empty(0, np.int64)
         """The riders who asked in the twenty minutes up to the last request."""
 
+    def still_open(self) -> Ints:
+        self.open = self.open[self._state.legs["status"][self.open] == OPEN]
+        return self.open
+
     def waiting(self) -> Ints:
         """The open legs with no car."""
-        legs = self._state.legs
-        self.open = self.open[legs["status"][self.open] == OPEN]
-        return self.open[legs["car"][self.open] == NOBODY]
+        rows = self.still_open()
+        return rows[self._state.legs["car"][rows] == NOBODY]
 
     def movable(self, now: int) -> Ints:
         """The legs that may still change cars. Once a pickup has been close, it is locked."""
@@ -51,15 +54,18 @@ class Bookings:
         sources |= {"seconds": "seconds", "meters": "meters"}
         fields = {name: legs[source][riders] for name, source in sources.items()}
         self._journal.note_riders(EventKind.REQUESTED, known[riders], riders, **fields)
-        hopeless = riders[legs["closes"][riders] < legs["opens"][riders]]
-        self.refuse(hopeless, known[hopeless])
+
+    def refuse_hopeless(self, rows: Ints) -> None:
+        """Refuse at once those whose window is too short for their ride."""
+        legs = self._state.legs
+        rows = rows[legs["closes"][rows] < legs["opens"][rows]]
+        self.refuse(rows, legs["known"][rows])
 
     def promise(self, first_new_leg: int, now: int | None) -> int:
         """Tell riders of new and changed cars, now or else as they asked. Counts those matched."""
         state, legs = self._state, self._state.legs
         self.open = np.append(self.open, np.arange(first_new_leg, len(legs)))
-        self.open = self.open[legs["status"][self.open] == OPEN]
-        cars, told = legs["car"][self.open], legs["told"][self.open]
+        cars, told = legs["car"][self.still_open()], legs["told"][self.open]
         changed = (cars != told) & (cars != NOBODY)
         for kind, chosen in (
             (EventKind.MATCHED, changed & (told == NOBODY)),

@@ -6,47 +6,9 @@ from jitney._jit import inline, inner, lean_kernel
 from jitney.dispatch.insertion import first_gap, price, price_alone
 from jitney.dispatch.layout import NOBODY, STALE, Floats, Ints, Plan, Record, Records
 from jitney.dispatch.routes import hop, insert
+from jitney.dispatch.screening import BAND, BANDS, CAR, last_band, sift
 from jitney.dispatch.wishes import NONE, driver_objection
-from jitney.roads.metric import EARTH_RADIUS_M, UNREACHABLE, trip
-
-X, Y, Z, PLACE, FREE, UNTIL = range(6)
-"""The rows of a screen, which has a column for each car: where and when it is first free."""
-
-
-@lean_kernel
-def fill_screen(plan: Plan, cars: Ints, screen: Floats) -> None:
-    for n in range(len(cars)):
-        car = plan.cars[cars[n]]
-        head = plan.stops[car.first]
-        for axis in range(3):
-            screen[axis, n] = plan.metric.points[head.place, axis]
-        screen[PLACE, n], screen[FREE, n], screen[UNTIL, n] = head.place, head.time, car.until
-
-
-@inner
-def sift(plan: Plan, leg: Record, until: int, cars: Ints, screen: Floats, passed: Ints) -> int:
-    """List the cars that are on duty `until` then and, going straight there, are in time for a
-    leg. Returns their number."""
-    points = plan.metric.points
-    x, y, z = points[leg.origin, 0], points[leg.origin, 1], points[leg.origin, 2]
-    scale = (plan.metric.pace * EARTH_RADIUS_M) ** 2
-    closes = float(leg.closes + 2)  # Times are rounded.
-    for n in range(len(cars)):  # No branch here, so that it is vectorised.
-        square = (screen[X, n] - x) ** 2 + (screen[Y, n] - y) ** 2 + (screen[Z, n] - z) ** 2
-        slack = closes - screen[FREE, n]
-        passed[n] = (square * scale <= slack * abs(slack)) & (screen[UNTIL, n] >= float(until))
-    count = 0
-    for n in range(len(cars)):
-        keep = passed[n]
-        passed[count] = n
-        count += keep
-    listed, count = count, 0
-    for k in range(listed):  # Apart from the rest, so that many look-ups can wait on memory at once.
-        n = passed[k]
-        seconds = trip(plan.metric, int(screen[PLACE, n]), leg.origin, False)[0]
-        passed[count] = cars[n]
-        count += screen[FREE, n] + seconds <= closes
-    return count
+from jitney.roads.metric import UNREACHABLE
 
 
 @inline
@@ -73,58 +35,72 @@ def _rank(ranking: Records, count: int, option: Record) -> int:
     return min(count + 1, len(ranking))
 
 
+@inline
+def _fill_up(chosen: Records, count: int, own_car: int, nearest: Records) -> None:
+    """After the priced options, list the leg's own car and the nearest, as yet unpriced."""
+    priced = count
+    for k in range(priced, len(chosen)):
+        chosen[k].car, chosen[k].version, chosen[k].cost = NOBODY, STALE, np.inf
+    if own_car != NOBODY:
+        chosen[count].car = own_car
+        count += 1
+    for n in range(len(nearest)):
+        listed = count == len(chosen)
+        for k in range(priced):
+            listed |= chosen[k].car == nearest[n].car
+        if not listed:
+            chosen[count].car = nearest[n].car
+            count += 1
+
+
 @lean_kernel
 def shortlist(
     plan: Plan,
     rows: Ints,
-    cars: Ints,
     screen: Floats,
     cheapest: int,
+    pool: int,
     options: Records,
     scratch: Records,
     passed: Ints,
 ) -> None:
     """Fill each leg's row of options: the `cheapest` cars as they are, its own car, and then the
-    nearest, which might take it once other riders move. Unused options have no car."""
+    nearest, which might take it once other riders move. Unused options have no car.
+
+    The `pool` of cars that could come soonest is looked at first, and the rest only if too few
+    of those fit.
+    """
     width = options.shape[1]
     trial: Record = scratch[width]
     nearest = scratch[:width]
     for row in rows:
         leg = plan.legs[row]
-        chosen: Record = options[leg.slot]
-        best = chosen[:cheapest]
-        count = near = 0
-        for n in range(sift(plan, leg, leg.opens + leg.seconds, cars, screen, passed)):
-            car = plan.cars[passed[n]]
-            if car.seats < leg.party or passed[n] == leg.car:
-                continue
-            nearness = _nearness(plan, car, leg)
-            if nearness >= UNREACHABLE:
-                continue
-            if (leg.picky or car.fussy) and driver_objection(plan, car, leg)[0] != NONE:
-                continue
-            trial.car, trial.version = passed[n], STALE
-            trial.cost = nearness - car.own_seconds
-            if near < width or trial.cost < nearest[width - 1].cost:
-                near = _rank(nearest, near, trial)
-            if cheapest:
-                price(plan, leg, trial, leg.limit, True)
-                if trial.cost < np.inf:
-                    count = _rank(best, count, trial)
-        priced = count
-        if leg.car != NOBODY:
-            chosen[count].car, chosen[count].version, chosen[count].cost = leg.car, STALE, np.inf
-            count += 1
-        for n in range(near):
-            listed = count == width
-            for k in range(priced):
-                listed |= chosen[k].car == nearest[n].car
-            if not listed:
-                chosen[count].car, chosen[count].version = nearest[n].car, STALE
-                chosen[count].cost = np.inf
-                count += 1
-        for k in range(count, width):
-            chosen[k].car, chosen[k].cost = NOBODY, np.inf
+        best = options[leg.slot, :cheapest]
+        total = sift(plan, leg, leg.opens + leg.seconds, screen, passed)
+        count = near = low = 0
+        for high in (last_band(passed, total, pool), int(BANDS)):
+            for n in range(total):
+                if not low <= passed[BAND, n] <= high:
+                    continue
+                c = passed[CAR, n]
+                car = plan.cars[c]
+                if car.seats < leg.party or c == leg.car:
+                    continue
+                nearness = _nearness(plan, car, leg)
+                if nearness >= UNREACHABLE:
+                    continue
+                if (leg.picky or car.fussy) and driver_objection(plan, car, leg)[0] != NONE:
+                    continue
+                trial.car, trial.cost = c, nearness - car.own_seconds
+                if near < width or trial.cost < nearest[width - 1].cost:
+                    near = _rank(nearest, near, trial)
+                if cheapest:
+                    price(plan, leg, trial, leg.limit, True)
+                    count = _rank(best, count, trial) if trial.cost < np.inf else count
+            if count == cheapest and near == width:
+                break
+            low = high + 1
+        _fill_up(options[leg.slot], count, leg.car, nearest[:near])
 
 
 @lean_kernel

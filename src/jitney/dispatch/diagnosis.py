@@ -3,9 +3,9 @@
 import numpy as np
 
 from jitney._jit import inner, lean_kernel
-from jitney.dispatch.candidates import sift
 from jitney.dispatch.insertion import price, price_alone
 from jitney.dispatch.layout import Floats, Ints, Plan, Record, Records
+from jitney.dispatch.screening import CAR, sift
 from jitney.dispatch.wishes import (
     ALONE,
     DETOUR,
@@ -60,9 +60,9 @@ def diagnose(
         leg = plan.legs[row]
         if len(cars):
             leg.obstacle = max(leg.obstacle, PARTY if most_seats < leg.party else OUT_OF_REACH)
-        for n in range(sift(plan, leg, leg.opens, cars, screen, passed)):
-            if plan.cars[passed[n]].seats >= leg.party:
-                scratch[0].car = passed[n]
+        for n in range(sift(plan, leg, leg.opens, screen, passed)):
+            if plan.cars[passed[CAR, n]].seats >= leg.party:
+                scratch[0].car = passed[CAR, n]
                 obstacle, word = _obstacle(plan, leg, scratch[0])
                 if obstacle > leg.obstacle:
                     leg.obstacle, leg.word = obstacle, word

@@ -9,6 +9,8 @@ class Effort:
 
     width: int
     """Cars on each leg's shortlist."""
+    pool: int
+    """Cars that are priced to find them: those that could come soonest."""
     neighbours: int
     """Live: how many matched riders may move, for each one who is waiting."""
     steps: int
@@ -22,13 +24,13 @@ class Effort:
 
 
 LIVE = {
-    "fast": Effort(10, 0, 8, 0, 1, 0.005),
-    "normal": Effort(20, 8, 100, 0, 1, 0.02),
-    "high": Effort(32, 12, 800, 0, 1, 0.05),
+    "fast": Effort(10, 100, 0, 8, 0, 1, 0.005),
+    "normal": Effort(20, 200, 8, 120, 0, 1, 0.02),
+    "high": Effort(32, 600, 12, 800, 0, 1, 0.05),
 }
 
 IN_ADVANCE = {
-    "fast": Effort(24, 0, 10, 40_000, 2, 0.02),
-    "normal": Effort(48, 0, 120, 400_000, 6, 0.1),
-    "high": Effort(96, 0, 1000, 4_000_000, 16, 0.3),
+    "fast": Effort(24, 200, 0, 10, 40_000, 2, 0.02),
+    "normal": Effort(48, 600, 0, 120, 400_000, 6, 0.1),
+    "high": Effort(96, 2000, 0, 1000, 4_000_000, 16, 0.3),
 }

@@ -11,7 +11,7 @@ from jitney.dispatch import diagnosis, intake, rounds
 from jitney.dispatch.agenda import Agenda
 from jitney.dispatch.bookings import Bookings
 from jitney.dispatch.journal import Journal
-from jitney.dispatch.layout import NEVER, NOBODY, Floats, Ints
+from jitney.dispatch.layout import NEVER, NOBODY, UNKNOWN, Floats, Ints
 from jitney.dispatch.motion import Motion
 from jitney.dispatch.planner import Planner, Progress
 from jitney.dispatch.rebalancing import Rebalancer
@@ -59,7 +59,7 @@ class Engine:
         self._new_riders: list[pl.DataFrame] = []
         self._new_drivers: list[pl.DataFrame] = []
         self._requests, self._arrivals, self._cancellations = Agenda(), Agenda(), Agenda()
-        self._next_round, self._news = -NEVER, False
+        self._first_request, self._next_round, self._news = NEVER, -NEVER, False
         self._rounds: list[tuple[int, int, int, float]] = []
 
     def add_riders(self, riders: pl.DataFrame) -> None:
@@ -92,6 +92,7 @@ class Engine:
             moment = self._cancellations.next
             for rider in self._cancellations.take(moment):
                 self.bookings.cancel(rider, moment)
+        self.bookings.refuse_hopeless(self.bookings.waiting())
         if len(waiting := self.bookings.waiting()):
             self.now, self._watching, first_new = opening, True, len(self.state.legs)
             self._planner.plan_all(self.cars, waiting, progress or _no_progress)
@@ -106,6 +107,7 @@ class Engine:
         while (moment := self._next_moment()) < _END_OF_TIME:
             self._step(moment)
             (progress or _no_progress)(total - len(self._requests), total)
+        self._meet_drivers(_END_OF_TIME)
         self._run_clock(_END_OF_TIME, self.cars)
 
     def advance(self, until: int) -> None:
@@ -117,27 +119,35 @@ class Engine:
         self._run_clock(until, self.cars)
 
     def cancel(self, rider_id: str) -> bool:
-        """Cancel a known rider now. Returns False if they have boarded, or it is over for them."""
-        return self._cancel(self.rider_rows[rider_id], self.now)
+        """Cancel now. Returns False if the rider has boarded, or it is over for them."""
+        rows = np.array([self.rider_rows[rider_id]])
+        if self.state.legs["status"][rows[0]] != UNKNOWN:
+            return self._cancel(rows[0], self.now)
+        self._cancellations.add(self.state.legs["known"][rows], rows)
+        return True
+
+    def catch_up(self) -> None:
+        """Take in those who were added, without running the clock."""
+        if self.now == -NEVER:
+            self._admit_riders(live=True)  # When drivers start may depend on the clock.
+        elif self._new_riders or self._new_drivers:
+            self.admit(live=True)
+            self._meet_drivers(self.now)
+            self._run_clock(self.now, self.cars)
 
     def admit(self, live: bool, now: int = 0) -> None:
-        """Take in those who were added. Nobody becomes known before the present."""
-        state = self.state
-        for riders in self._new_riders:
-            rows = intake.add_riders(state, riders, live)
-            self.rider_rows.update(zip(riders["id"].to_list(), rows.tolist(), strict=True))
-            known = state.legs["known"][rows] = np.maximum(state.legs["known"][rows], self.now)
-            self._requests.add(known, rows)
-            cancels = riders["cancelled"].is_not_null().to_numpy()
-            times = riders["cancelled"].drop_nulls().to_numpy()
-            self._cancellations.add(np.maximum(times, known[cancels]), rows[cancels])
-        if self._new_drivers:
-            opening = self.now if self.now > -NEVER else self._opening(now)
-            for drivers in self._new_drivers:
-                rows = intake.add_drivers(state, drivers, live, opening)
-                self.driver_rows.update(zip(drivers["id"].to_list(), rows.tolist(), strict=True))
-                self._arrivals.add(np.maximum(state.cars["known"][rows], self.now), rows)
-        self._new_riders, self._new_drivers = [], []
+        """Take in those who were added. Nobody becomes known before the present.
+
+        Drivers with no times start now: before the clock runs, with the first request or at `now`.
+        """
+        self._admit_riders(live)
+        first = now if self._first_request == NEVER else self._first_request
+        for drivers in self._new_drivers:
+            opening = first if self.now == -NEVER else self.now
+            rows = intake.add_drivers(self.state, drivers, live, opening)
+            self.driver_rows.update(zip(drivers["id"].to_list(), rows.tolist(), strict=True))
+            self._arrivals.add(np.maximum(self.state.cars["known"][rows], self.now), rows)
+        self._new_drivers = []
 
     def hold_round(self) -> int:
         """Match the waiting riders now, with the cars where they are. Returns how many were."""
@@ -152,9 +162,19 @@ class Engine:
         state.roads.raise_pending()
         return matched
 
-    def _opening(self, otherwise: int) -> int:
-        first = pl.min_horizontal("requested", "earliest").min()
-        return min((riders.select(first).item() for riders in self._new_riders), default=otherwise)
+    def _admit_riders(self, live: bool) -> None:
+        state = self.state
+        for riders in self._new_riders:
+            rows = intake.add_riders(state, riders, live)
+            self.rider_rows.update(zip(riders["id"].to_list(), rows.tolist(), strict=True))
+            known = state.legs["known"][rows] = np.maximum(state.legs["known"][rows], self.now)
+            self._requests.add(known, rows)
+            cancels = riders["cancelled"].is_not_null().to_numpy()
+            times = riders["cancelled"].drop_nulls().to_numpy()
+            self._cancellations.add(np.maximum(times, known[cancels]), rows[cancels])
+            first = riders.select("requested", "earliest").to_numpy().min()
+            self._first_request = min(self._first_request, int(first))
+        self._new_riders = []
 
     def _next_moment(self) -> int:
         return min(self._round_due(), self._cancellations.next)
@@ -190,6 +210,7 @@ class Engine:
         if len(riders := self._requests.take(now)):
             self._news = True
             self.bookings.request(riders, self.cars, now)
+            self.bookings.refuse_hopeless(riders)
             if len(self.cars):  # A window can close before any round has looked at it.
                 unseen = riders[self.state.legs["closes"][riders] < self._round_due()]
                 self.state.legs["obstacle"][unseen] = diagnosis.BETWEEN_ROUNDS

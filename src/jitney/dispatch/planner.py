@@ -38,7 +38,7 @@ class Planner:
         """Seat the waiting legs, moving some of the movable ones, and diagnose those left."""
         state = self._state
         work = effort.LIVE[state.settings.effort]
-        fleet = Fleet(state, cars)
+        fleet = Fleet(state, cars, work.pool)
         movable = self._nearest(movable, waiting, work.neighbours * len(waiting))
         legs = np.concatenate([waiting, movable])
         with fleet.batch(legs, work.width) as options:
@@ -56,7 +56,7 @@ class Planner:
         """Seat riders in order of time, search, add transfers, and diagnose those left."""
         state = self._state
         work = effort.IN_ADVANCE[state.settings.effort]
-        fleet = Fleet(state, cars)
+        fleet = Fleet(state, cars, work.pool)
         riders = riders[np.argsort(state.legs["opens"][riders], kind="stable")]
         passes = work.passes if self._searches else 0
         total = len(riders) * (passes + 2)

@@ -1,139 +1,124 @@
-"""Sends idle fleet cars to where recent demand says that they will be needed."""
+"""Looks ahead from past demand: where idle fleet cars should go, and where a route should end.
+
+A car in a zone is worth the requests that it would get there soon, if each zone's requests were
+shared among the cars that can reach it.
+"""
 
 import numpy as np
 
-from jitney.dispatch import waves, zones
+from jitney.dispatch import diagnosis, waves, zones
 from jitney.dispatch.layout import NEVER, NOBODY, OPEN, REFUSED, Floats, Ints
 from jitney.dispatch.state import State
-from jitney.roads.metric import EARTH_RADIUS_M
+from jitney.dispatch.zones import Zones
+from jitney.roads.metric import UNREACHABLE
 
-_PERIOD = 60
+_PERIOD = 60  # Seconds between two looks at supply and demand.
 _REZONE = 300
-_REFUSED = 2.0
-_HORIZON = 300
-_WORTH = 200
-_REACH = 1.0
-_BUSY = 4.0
-_RADIUS = 0.25
-_SHARE = 0.3
-_MEMORY = 600
-_STRAND = 0.3
-_CAP = 100
-_POWER = 1.0
-_MOST_ZONES = 256
-_MOST_SAMPLES = 4000
-_CHOICES = 12
+_MEMORY = 600  # A request this old counts 1/e as much as a new one.
+_MISSED = 2.0  # How many times an unserved request counts.
 _FEWEST_REQUESTS = 5
+# The next three are in mean direct trips, so that they suit a village as well as a city.
+_HORIZON = 0.55  # How far ahead requests are counted.
+_BUSY = 2.2  # A car that is free only after this long is no supply.
+_WORTH = 0.3  # The driving that one more request is worth, while none is missed.
+_TOLERATED = 0.02  # Missing this share of requests doubles that worth, ...
+_MOST_URGENT = 4.0  # ... up to this many times.
+_SHARE = 0.3  # Of the idle cars, the most that are sent at once.
+_MOST_SENT = 500
+_STRANDING = 0.6  # How much of a place's worth is charged to the route that ends there.
 
 
 class Rebalancer:
-    """Values a car in each zone by the requests it would get there, and assigns idle cars to the
-    best places exactly, each at its gain less its driving."""
+    """Assigns idle cars to the best places exactly, each at its gain less its driving."""
 
     def __init__(self, state: State) -> None:
         self._state = state
         self._due = self._rezone = -NEVER
-        self._centers: Ints = np.empty(0, np.int64)
+        self._zones: Zones | None = None
         self._stranding: Floats = np.empty(0)
-        self._seconds = self._reach = np.empty((0, 0))
-
-    def send_idle_cars(self, cars: Ints, recent: Ints, now: int) -> None:
-        """Set some cars' `goal`, given the riders who asked lately."""
-        state = self._state
-        if now < self._due or len(recent) < _FEWEST_REQUESTS:
-            return
-        rows = state.cars
-        cars = cars[
-            ~rows["carpool"][cars] & (rows["starts"][cars] <= now) & (rows["seats"][cars] > 0)
-        ]
-        idle = (rows["count"][cars] == 1) & (rows["goal"][cars] == NOBODY)
-        if not idle.any():
-            return
-        self._due = now + _PERIOD
-        if now >= self._rezone:
-            self._draw_zones(recent, now)
-        last = rows["first"][cars] + rows["count"][cars] - 1
-        goals = rows["goal"][cars]
-        homes = self._zones_of(np.where(goals == NOBODY, state.stops["place"][last], goals))
-        free = np.clip(1 - (state.stops["time"][last] - now) / _HORIZON / _BUSY, 0, 1)
-        supply = np.bincount(homes, free, len(self._centers))
-        self._send(cars[idle], homes[idle], supply, self._demand(recent, now), now)
 
     def value_ends(self, cars: Ints, waiting: Ints) -> None:
-        """Mark how far from demand these cars, and the ends of these legs, would leave a car."""
+        """Mark what it costs to end a route where these cars are, and where these legs end."""
         state = self._state
-        if len(self._stranding):
-            heads = state.cars["first"][cars[~state.cars["carpool"][cars]]]
+        if self._zones is not None:
+            cars = cars[~state.cars["carpool"][cars]]
+            heads = state.cars["first"][cars]
             places = np.append(state.stops["place"][heads], state.legs["destination"][waiting])
-            costs = self._stranding[self._zones_of(places)]
+            costs = self._stranding[self._zones.find(places)]
             state.stops["stranding"][heads] = costs[: len(heads)]
             state.legs["stranding"][waiting] = costs[len(heads) :]
             state.refresh(cars[state.cars["count"][cars] == 1])
 
-    def _draw_zones(self, recent: Ints, now: int) -> None:
-        roads, legs = self._state.roads, self._state.legs
-        sample = recent[:: 1 + len(recent) // _MOST_SAMPLES]
-        points, places = roads.metric.points, legs["origin"][sample].astype(np.int64)
-        lines = np.linalg.norm(points[places] - points[legs["destination"][sample]], axis=1)
-        speed = EARTH_RADIUS_M * lines.sum() / max(legs["seconds"][sample].sum(), 1)
-        patience = max(float(np.median(legs["closes"][sample] - legs["opens"][sample])), 60)
-        centers = np.empty(_MOST_ZONES, np.int64)
-        radius = float(_RADIUS * patience * speed)
-        count = zones.spread_centers(points, places, radius, np.empty(len(places)), centers)
-        self._centers = centers = centers[:count]
-        seconds, _ = roads.trips(np.tile(centers, count), centers.repeat(count))
-        self._seconds = seconds.reshape(count, count).astype(float)
-        self._reach = np.clip(1 - self._seconds / (_REACH * patience), 0, 1) ** _POWER
-        self._rezone = now + min(_REZONE, now - int(legs["known"][recent[0]]))
+    def send_idle_cars(self, cars: Ints, recent: Ints, now: int) -> None:
+        """Set some cars' `goal`, given the riders who asked lately."""
+        state, rows = self._state, self._state.cars
+        if now < self._due or len(recent) < _FEWEST_REQUESTS:
+            return
+        cars = cars[~rows["carpool"][cars] & (rows["starts"][cars] <= now)]
+        cars = cars[rows["seats"][cars] > 0]
+        if not len(cars):
+            return
+        self._due = now + _PERIOD
+        if self._zones is None or now >= self._rezone:
+            self._zones = Zones(state, recent)
+            self._rezone = now + min(_REZONE, now - int(state.legs["known"][recent[0]]))
+        area = self._zones
+        last, goals = rows["first"][cars] + rows["count"][cars] - 1, rows["goal"][cars]
+        homes = area.find(np.where(goals == NOBODY, state.stops["place"][last], goals))
+        free = np.clip(1 - (state.stops["time"][last] - now) / (_BUSY * area.trip), 0, 1)
+        supply = np.bincount(homes, free, len(area.centers)).astype(float)
+        demand, missed = self._demand(area, recent, now)
+        cover, rates = (area.reach * supply).sum(axis=1), np.empty(len(supply))
+        zones.catch_rates(area.reach, demand, cover, rates)
+        worth = _WORTH * area.trip
+        best = (worth * rates[:, None] - area.seconds).max(axis=0)
+        self._stranding = _STRANDING * state.second * (best.mean() - best)
 
-    def _zones_of(self, places: Ints) -> Ints:
-        points, found = self._state.roads.metric.points, np.zeros(len(places), np.int64)
-        cosines = np.full(len(places), -1.0)
-        zones.find_zones(points[places].T.copy(), points[self._centers], cosines, found)
-        return found
+        idle = (rows["count"][cars] == 1) & (goals == NOBODY)
+        if idle.any():
+            worth *= min(1 + missed / _TOLERATED, _MOST_URGENT)
+            before = rates.copy()
+            targets, offered = _offers(area, demand, cover, rates, rates[homes[idle]])
+            gains = worth * (offered - before[:, None]) - area.seconds[targets].T
+            self._send(cars[idle], homes[idle], area.centers[targets], gains)
 
-    def _demand(self, recent: Ints, now: int) -> Floats:
-        """The requests to expect in each zone within the horizon. Unserved ones count more."""
+    def _demand(self, area: Zones, recent: Ints, now: int) -> tuple[Floats, float]:
+        """The requests to expect in each zone within the horizon, and the share lately missed."""
         legs = self._state.legs
-        ages = now - legs["known"][recent]
-        weights = np.exp(-ages / _MEMORY)
-        span = _MEMORY * (1 - np.exp(-max(ages.max(), 60) / _MEMORY))
-        status = legs["status"][recent]
+        ages, status = now - legs["known"][recent], legs["status"][recent]
+        span = _MEMORY * (1 - np.exp(-max(ages.max(), _PERIOD) / _MEMORY))
         missed = (status == REFUSED) | ((status == OPEN) & (legs["car"][recent] == NOBODY))
-        weights *= np.where(missed, _REFUSED, 1.0) * _HORIZON / span
-        return np.bincount(self._zones_of(legs["origin"][recent]), weights, len(self._centers))
+        missed &= np.isin(legs["obstacle"][recent], (diagnosis.OUT_OF_REACH, diagnosis.TAKEN))
+        weights = np.exp(-ages / _MEMORY)
+        share = float(weights[missed].sum() / weights.sum())
+        weights[missed] *= _MISSED
+        counts = np.bincount(area.find(legs["origin"][recent]), weights, len(area.centers))
+        return counts * (_HORIZON * area.trip / span), share
 
-    def _send(self, cars: Ints, homes: Ints, supply: Floats, demand: Floats, now: int) -> None:
-        state, reach = self._state, self._reach
-        cover, rates = (reach * supply).sum(axis=1), np.empty(len(supply))
-        zones.catch_rates(reach, demand, cover, rates)
-        staying = rates[homes]
-        value = (_WORTH * np.minimum(rates,_CAP)[:, None] - self._seconds).max(axis=0)
-        self._stranding = _STRAND * (value.mean() - value) * state.second
-        self.dbg = rates.copy(), demand, supply
-        # Each car sent lowers what the next would get, so the same zone is offered for less.
-        targets, values = [], []
-        for _ in range(int(np.ceil(_SHARE * len(cars)))):
-            best = int(rates.argmax())
-            if rates[best] <= staying.min():
-                break
-            targets.append(best)
-            values.append(rates[best])
-            cover += reach[:, best]
-            zones.catch_rates(reach, demand, cover, rates)
-        if not targets:
+    def _send(self, cars: Ints, homes: Ints, goals: Ints, gains: Floats) -> None:
+        """`gains` is for a car in the row's zone going to the column's goal."""
+        state = self._state
+        # Cars of one zone are alike, so no more of them matter than it has gainful goals.
+        order = np.argsort(homes, kind="stable")
+        rank = np.arange(len(order)) - homes[order].searchsorted(homes[order])
+        useful = order[rank < (gains > 0).sum(axis=1)[homes[order]]]
+        if not len(useful):
             return
-        seconds = self._seconds[targets][:, homes].T
-        gains = _WORTH * (np.array(values) - staying[:, None]) - seconds
+        cars, gains = cars[useful], gains[homes[useful]]
         rows, columns = np.nonzero(gains > 0)
-        if not len(rows):
-            return
-        wave = waves.solve(cars, rows, columns, gains[rows, columns])
-        cars, goals = (
-            cars[rows[wave.chosen]],
-            self._centers[np.array(targets)[columns[wave.chosen]]],
-        )
+        chosen = waves.solve(cars, rows, columns, gains[rows, columns]).chosen
+        cars, goals = cars[rows[chosen]], goals[columns[chosen]]
         seconds, _ = state.roads.trips(state.heads(cars, "place"), goals)
-        arrives = state.heads(cars, "time") + seconds
-        going = (seconds > 0) & (seconds < 1 << 20) & (arrives <= state.cars["until"][cars])
+        in_shift = state.heads(cars, "time") + seconds <= state.cars["until"][cars]
+        going = (seconds > 0) & (seconds < UNREACHABLE) & in_shift
         state.cars["goal"][cars[going]] = goals[going]
+
+
+def _offers(
+    area: Zones, demand: Floats, cover: Floats, rates: Floats, staying: Floats
+) -> tuple[Ints, Floats]:
+    """Zones that want one more car, with its rate. Each car sent lowers what the next gets."""
+    most = min(int(np.ceil(_SHARE * len(staying))), _MOST_SENT)
+    targets, offered = np.empty(most, np.int64), np.empty(most)
+    count = zones.best_zones(area.reach, demand, cover, rates, staying.min(), targets, offered)
+    return targets[:count], offered[:count]

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from jitney.dispatch import candidates, diagnosis
-from jitney.dispatch.layout import NOBODY, OPTION, Ints, Records
+from jitney.dispatch import candidates, diagnosis, screening
+from jitney.dispatch.layout import NEVER, NOBODY, OPTION, Ints, Records
 from jitney.dispatch.state import State
 from jitney.dispatch.workers import run_all
 
@@ -17,21 +17,19 @@ _PAIRS_PER_JOB = 60_000
 class Fleet:
     """The cars on offer. Good while no car moves."""
 
-    def __init__(self, state: State, cars: Ints) -> None:
-        self.state, self.cars = state, cars
-        self._screen = np.empty((candidates.UNTIL + 1, len(cars)))
-        candidates.fill_screen(state.plan, cars, self._screen)
+    def __init__(self, state: State, cars: Ints, pool: int = NEVER) -> None:
+        self.state, self.cars, self._pool = state, cars, pool
+        self._screen = np.empty((screening.SCREEN_ROWS, len(cars)))
+        screening.fill_screen(state.plan, cars, self._screen)
         state.make_room(cars)
 
     def draw_up(self, legs: Ints, options: Records, cheapest: int) -> None:
         """Fill these legs' rows of options: see `candidates.shortlist`."""
-        plan = self.state.plan
+        plan, pool = self.state.plan, self._pool if cheapest else options.shape[1] * 3 // 2
 
         def job(part: Ints) -> None:
             scratch, passed = self._scratch(options.shape[1] + 1)
-            candidates.shortlist(
-                plan, part, self.cars, self._screen, cheapest, options, scratch, passed
-            )
+            candidates.shortlist(plan, part, self._screen, cheapest, pool, options, scratch, passed)
 
         run_all([partial(job, part) for part in self._parts(legs)], self.state.settings.threads)
 
@@ -60,4 +58,5 @@ class Fleet:
         return [legs[start : start + size] for start in range(0, len(legs), size)]
 
     def _scratch(self, options: int) -> tuple[Records, Ints]:
-        return np.empty(options, OPTION), np.empty(len(self.cars), np.int64)
+        shape = screening.PASSED_ROWS, max(len(self.cars), screening.BANDS)
+        return np.empty(options, OPTION), np.empty(shape, np.int64)

@@ -7,6 +7,8 @@ from jitney.model.settings import Settings
 from jitney.roads.base import CUT_OFF, OFF_ROAD, Roads
 from jitney.roads.metric import UNREACHABLE
 
+_SWAPPED = min(OFF_ROAD, CUT_OFF) - 1
+
 
 def vet_riders(riders: pl.DataFrame, roads: Roads, settings: Settings) -> pl.DataFrame:
     """Add each rider's places and direct trip, and a `problem` where there is none."""
@@ -44,6 +46,10 @@ def _place(people: pl.DataFrame, roads: Roads) -> pl.DataFrame:
         given = usable & ~np.isnan(lat)
         places[end] = np.full(len(people), UNREACHABLE, np.int64)
         places[end][given] = roads.locate(lat[given], lon[given])
+        if len(lost := np.flatnonzero((places[end] == OFF_ROAD) & (abs(lon) <= 90))):
+            swapped = roads.locate(lon[lost], lat[lost])
+            places[end][lost[swapped >= 0]] = _SWAPPED
+            roads.release(swapped[swapped >= 0])
     ends = np.array(list(places.values()))
     placed = ((ends >= 0) & (ends != UNREACHABLE)).all(axis=0)
     direct = np.zeros((2, len(people)), np.int64)
@@ -57,6 +63,7 @@ def _place(people: pl.DataFrame, roads: Roads) -> pl.DataFrame:
 
 def _add_problems(people: pl.DataFrame, last: pl.Expr) -> pl.DataFrame:
     faults = {
+        _SWAPPED: "is on the map only with latitude and longitude swapped; swap them back",
         OFF_ROAD: "is far from any road; check it, or use a map that covers it",
         CUT_OFF: "is on a road that cars cannot reach and leave; move it to a connected road",
     }

@@ -1,12 +1,50 @@
-"""Kernels that sum up recent demand in zones, and value a car in each."""
+"""Zones that cover recent demand, and kernels that value a car in each."""
+
+import numpy as np
 
 from jitney._jit import lean_kernel
 from jitney.dispatch.layout import Floats, Ints
-from jitney.roads.metric import chord
+from jitney.dispatch.state import State
+from jitney.roads.metric import EARTH_RADIUS_M, chord
+
+_MOST_ZONES = 256
+_MOST_SAMPLES = 2000
+_RADIUS = 0.25  # Of a zone, as a part of how far a car gets while a rider waits.
+
+
+class Zones:
+    """Drawn around the origins of some riders."""
+
+    def __init__(self, state: State, riders: Ints) -> None:
+        self._roads = roads = state.roads
+        legs, sample = state.legs, riders[:: 1 + len(riders) // _MOST_SAMPLES]
+        points, places = roads.metric.points, legs["origin"][sample].astype(np.int64)
+        self.trip = max(float(legs["seconds"][sample].mean()), 1.0)
+        """The seconds of a mean direct trip."""
+        lines = np.linalg.norm(points[places] - points[legs["destination"][sample]], axis=1)
+        speed = EARTH_RADIUS_M * lines.mean() / self.trip
+        patience = np.clip(np.median(legs["closes"][sample] - legs["opens"][sample]), 60, 1800)
+        centers, radius = np.empty(_MOST_ZONES, np.int64), float(_RADIUS * patience * speed)
+        count = _spread_centers(points, places, radius, np.empty(len(places)), centers)
+        self.centers = centers = centers[:count]
+        seconds, _ = roads.trips(np.tile(centers, count), centers.repeat(count))
+        self.seconds: Floats = seconds.reshape(count, count).astype(float)
+        """To the row's zone, from the column's."""
+        self.reach: Floats = np.clip(1 - self.seconds / patience, 0, 1)
+        """Likewise: how well a car covers a zone, from 0 to 1."""
+
+    def find(self, places: Ints) -> Ints:
+        """The zone of each place."""
+        points, found = self._roads.metric.points, np.zeros(len(places), np.int64)
+        cosines = np.full(len(places), -1.0)
+        _find_zones(points[places].T.copy(), points[self.centers], cosines, found)
+        return found
 
 
 @lean_kernel
-def spread_centers(points: Floats, places: Ints, radius: float, gaps: Floats, centers: Ints) -> int:
+def _spread_centers(
+    points: Floats, places: Ints, radius: float, gaps: Floats, centers: Ints
+) -> int:
     """Pick places, each the farthest from those before, until all lie within `radius` meters of
     one or `centers` is full. Returns their number."""
     farthest = len(places) - 1
@@ -23,7 +61,7 @@ def spread_centers(points: Floats, places: Ints, radius: float, gaps: Floats, ce
 
 
 @lean_kernel
-def find_zones(points: Floats, centers: Floats, cosines: Floats, zones: Ints) -> None:
+def _find_zones(points: Floats, centers: Floats, cosines: Floats, zones: Ints) -> None:
     """Write the nearest center of each point. `points` has a row for each axis."""
     for k in range(len(centers)):
         x, y, z = centers[k, 0], centers[k, 1], centers[k, 2]
@@ -36,10 +74,39 @@ def find_zones(points: Floats, centers: Floats, cosines: Floats, zones: Ints) ->
 @lean_kernel
 def catch_rates(reach: Floats, demand: Floats, cover: Floats, rates: Floats) -> None:
     """The requests that one more car in each zone would get, if each zone's requests are shared
-    among the cars that cover it. `reach[to, from]` is how well a car covers another zone."""
+    among the cars that cover it."""
     for k in range(len(rates)):
         rates[k] = 0.0
     for to in range(len(demand)):
         share = demand[to] / (1.0 + cover[to])
         for k in range(len(rates)):
             rates[k] += share * reach[to, k]
+
+
+@lean_kernel
+def best_zones(
+    reach: Floats,
+    demand: Floats,
+    cover: Floats,
+    rates: Floats,
+    least: float,
+    zones: Ints,
+    offered: Floats,
+) -> int:
+    """Add cars one by one where the rate is highest, while it is above `least`. Writes their
+    zones and rates, and returns their number."""
+    for count in range(len(zones)):
+        best = 0
+        for k in range(len(rates)):
+            best = k if rates[k] > rates[best] else best
+        if rates[best] <= least:
+            return count
+        zones[count], offered[count] = best, rates[best]
+        for to in range(len(demand)):
+            if reach[to, best] > 0:
+                lost = demand[to] / (1.0 + cover[to])
+                cover[to] += reach[to, best]
+                lost -= demand[to] / (1.0 + cover[to])
+                for k in range(len(rates)):
+                    rates[k] -= lost * reach[to, k]
+    return len(zones)

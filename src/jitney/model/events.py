@@ -52,8 +52,9 @@ class Event:
     """When the pickup is planned. In a ``requested`` event, the first moment of boarding."""
     quote: float | None = None
     reason: str | None = None
-    detail: str | None = None
-    """The reason as a sentence."""
+    """A sentence, whose wording may change."""
+    reason_code: str | None = None
+    """The same as a word for programs. Later releases may add more."""
 
 
 EVENT_SCHEMA = pl.Schema(

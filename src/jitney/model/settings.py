@@ -136,7 +136,10 @@ class Settings:
         "profit", _choice("profit", "riders", "distance"), "NAME", "profit, riders or distance."
     )
     delay_weight: float = _option(
-        1.0, _number(0, 100), "X", "The seconds of driving that a second of delay is worth."
+        None,
+        _number(0, 100),
+        "X",
+        "The seconds of driving that a second of delay is worth: 1, or 1.4 at high effort.",
     )
     policy: str = _option(
         "jitney", _choice("jitney", "greedy", "paper"), "NAME", "jitney; or greedy or paper."
@@ -145,7 +148,7 @@ class Settings:
         "normal", _choice("fast", "normal", "high"), "NAME", "fast, normal or high."
     )
     round: int = _option(30, _period, "TIME", "Between matching rounds.")
-    lock_time: int = _option(60, duration, "TIME", "A rider keeps a car that is this close.")
+    lock_time: int = _option(30, duration, "TIME", "A rider keeps a car that is this close.")
     rebalance: bool = _option(True, _switch, "", "Move idle fleet cars towards recent demand.")
     fleet: int | None = _option(
         None, _number(1, 1_000_000, whole=True), "N", "N cars in place of a drivers file."
@@ -176,6 +179,8 @@ class Settings:
             except ValueError as remedy:
                 raise InputError(f"{option.name} is {value!r}; {remedy}") from None
             object.__setattr__(self, option.name, value)
+        if self.delay_weight is None:  # The driving that a longer search saves is spent on riders.
+            object.__setattr__(self, "delay_weight", 1.4 if self.effort == "high" else 1.0)
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Settings":

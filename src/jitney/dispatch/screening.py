@@ -1,0 +1,71 @@
+"""Kernels that quickly rule out the cars that cannot be in time for a leg."""
+
+import math
+
+from jitney._jit import inline, inner, lean_kernel
+from jitney.dispatch.layout import Floats, Ints, Plan, Record
+from jitney.roads.metric import EARTH_RADIUS_M, LINES, trip
+
+_X, _Y, _Z, _PLACE, _FREE, _UNTIL, _NUMBER = range(7)
+SCREEN_ROWS = 7
+"""A screen has a column for each car: where and when it is first free, and when it must end."""
+
+CAR, BAND, _TALLY = range(3)
+PASSED_ROWS = 3
+"""`passed` has a column for each car, and BANDS at least."""
+BANDS = 64
+"""A leg's boarding window is cut in so many. A car's band is when it could be there."""
+
+_ROUNDING = 2.0  # Seconds by which a way through other stops may seem quicker.
+
+
+@lean_kernel
+def fill_screen(plan: Plan, cars: Ints, screen: Floats) -> None:
+    for n in range(len(cars)):
+        car = plan.cars[cars[n]]
+        head = plan.stops[car.first]
+        for axis in range(3):
+            screen[axis, n] = plan.metric.points[head.place, axis]
+        screen[_PLACE, n], screen[_FREE, n] = head.place, head.time
+        screen[_UNTIL, n], screen[_NUMBER, n] = car.until, cars[n]
+
+
+@inner
+def sift(plan: Plan, leg: Record, until: int, screen: Floats, passed: Ints) -> int:
+    """List the cars that are on duty `until` then and, going straight there, are in time for a
+    leg. Returns their number."""
+    points = plan.metric.points
+    x, y, z = points[leg.origin, 0], points[leg.origin, 1], points[leg.origin, 2]
+    pace, opens = plan.metric.pace * EARTH_RADIUS_M, float(leg.opens)
+    per_second = BANDS / (max(leg.closes - leg.opens, 0) + _ROUNDING)
+    for n in range(screen.shape[1]):  # No branch here, so that it is vectorised.
+        square = (screen[_X, n] - x) ** 2 + (screen[_Y, n] - y) ** 2 + (screen[_Z, n] - z) ** 2
+        late = (screen[_FREE, n] + math.sqrt(square) * pace - opens) * per_second
+        passed[BAND, n] = int(max(late, 0.0)) if screen[_UNTIL, n] >= float(until) else BANDS
+    count = 0
+    for n in range(screen.shape[1]):
+        passed[CAR, count], passed[BAND, count] = n, passed[BAND, n]
+        count += passed[BAND, n] < BANDS
+    listed, count = count, 0
+    for k in range(listed):  # Apart from the pricing, so that many look-ups wait on memory at once.
+        n, band = passed[CAR, k], passed[BAND, k]
+        if plan.metric.kind != LINES:
+            seconds = trip(plan.metric, int(screen[_PLACE, n]), leg.origin, False)[0]
+            band = int(max((screen[_FREE, n] + seconds - opens) * per_second, 0.0))
+        passed[CAR, count], passed[BAND, count] = int(screen[_NUMBER, n]), band
+        count += band < BANDS
+    return count
+
+
+@inline
+def last_band(passed: Ints, count: int, wanted: int) -> int:
+    """The first band by which so many of the cars that passed could be there."""
+    for band in range(BANDS):
+        passed[_TALLY, band] = 0
+    for n in range(count):
+        passed[_TALLY, passed[BAND, n]] += 1
+    for band in range(BANDS):
+        wanted -= passed[_TALLY, band]
+        if wanted <= 0:
+            return band
+    return BANDS
