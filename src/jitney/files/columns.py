@@ -91,7 +91,7 @@ def missing(table: Table, wanted: list[str], taken: Iterable[str]) -> InputError
     remedy = f"name yours with --columns {wanted[0]}={free[close[0]] if close else 'NAME'}"
     if sum(bool(re.fullmatch(r"[-+\d.,: /T]+", title)) for title in titles) >= 2:
         remedy = "its first row looks like data, so add a header above it"
-    elif any(re.search("locationid|address|postcode|zip", title) for title in free):
+    elif "lat" in wanted[0] and any(re.search("locationid|address|postcode", t) for t in free):
         remedy = f"Jitney needs coordinates, not zones or addresses; if it has them, {remedy}"
     return InputError(
         f"{table.name} has no column for {', '.join(wanted)}; {remedy}. "

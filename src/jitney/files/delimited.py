@@ -87,7 +87,8 @@ def _split_irregular(lines: list[str], name: str, separator: str) -> Grid:
     text = pl.Series(lines, dtype=pl.String)
     parts = text.str.extract_all(r"\S+") if separator == " " else text.str.split(separator)
     quoted = text.str.contains('"', literal=True)
-    starts, rows, taken, end = [], [], [], 0
+    taken: list[int] = []
+    starts, rows, end = [], [], 0
     for index in quoted.arg_true():
         if index >= end:
             row, used = _quoted_row(lines, index, separator)

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from jitney._errors import InputError
-from jitney.files import aliases, columns, places
-from jitney.files.numeric import first, read_columns
+from jitney.files import columns, places
+from jitney.files.numeric import first, read_points
 from jitney.model.settings import Settings
 
 
@@ -18,9 +18,7 @@ def read_hubs(source: Any, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
         if not source:
             raise InputError("hubs is empty; give at least one, or leave the option out")
     mapping = columns.mapping_for("hubs", settings.columns)
-    hubs, table = read_columns(
-        source, "hubs", aliases.POINTS, encoding=settings.encoding, mapping=mapping
-    )
+    hubs, table = read_points(source, "hubs", settings.encoding, mapping)
     if not hubs.height:
         raise InputError(f"{table.name} has no hubs; give at least one, or leave the option out")
     centre = places.middle(hubs["lat"], hubs["lon"])

@@ -7,6 +7,7 @@ MAX_CONFIG_BYTES = 2**20
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 50_000
 MAX_CELLS = 200_000_000
+MAX_SHEET_CELLS = 50_000_000
 MAX_TEXT = 256
 """Characters in an id, a tag or a circle."""
 
@@ -32,6 +33,10 @@ def check_shape(name: str, rows: int, columns: int) -> None:
     _check_count(name, rows, MAX_ROWS, "rows")
     _check_count(name, columns, MAX_COLUMNS, "columns")
     check_cells(name, rows * columns)
+
+
+def check_sheet(name: str, rows: int, columns: int) -> None:
+    _check_count(name, rows * columns, MAX_SHEET_CELLS, "cells up to its last row and column")
 
 
 def check_cells(name: str, cells: int) -> None:

@@ -45,8 +45,8 @@ def read_matrix(path: raw.Path, *, encoding: str | None = None) -> Matrix:
     _check_names(found.riders, "rider", name)
     _check_names(found.drivers, "driver", name)
     profit, written = _profits(found.body, found.columns, name)
-    rows = len(profit) if found.riders else _used(written.any(axis=1))
-    columns = len(found.columns) if found.drivers else _used(written.any(axis=0))
+    rows = len(profit) if found.riders else _used(written)
+    columns = len(found.columns) if found.drivers else _used(written.T)
     spare = len(profit) - rows, len(found.columns) - columns
     profit = np.ascontiguousarray(profit[:rows, :columns])
     if not found.riders:
@@ -54,9 +54,9 @@ def read_matrix(path: raw.Path, *, encoding: str | None = None) -> Matrix:
     return Matrix(profit, found.riders, found.drivers, notes, spare)
 
 
-def _used(filled: np.ndarray) -> int:
-    """The length without the empty end. If all are empty, that is what was meant."""
-    return len(filled) - int(np.argmax(filled[::-1]))
+def _used(written: np.ndarray) -> int:
+    """The rows up to the last filled one. If all are empty, that is what was meant."""
+    return len(written) - int(np.argmax(written[::-1].any(axis=1)))
 
 
 def _refuse_ragged(found: Labelled, name: str) -> None:

@@ -1,13 +1,12 @@
 """Tables in which every row must be sound, such as hubs and a road graph's nodes and edges."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import polars as pl
 
 from jitney._errors import InputError
 from jitney.files import aliases, cells, columns
-from jitney.files.aliases import Aliases
 from jitney.files.tables import Table, read_table
 from jitney.files.values import shown
 
@@ -25,44 +24,27 @@ def refuse_faults(table: Table) -> None:
         raise InputError(f"{table.place(row)}: {table.faults[row]}")
 
 
-def read_columns(
-    source: Any,
-    what: str,
-    names: Aliases,
-    *,
-    texts: Collection[str] = (),
-    optional: Collection[str] = (),
-    encoding: str | None = None,
-    mapping: Mapping[str, str] | None = None,
+def read_points(
+    source: Any, what: str, encoding: str | None, mapping: Mapping[str, str]
 ) -> tuple[pl.DataFrame, Table]:
-    """`line` and the named columns that are there: floats, but for `texts`. A bad row raises."""
-    table = read_table(source, what, encoding=encoding, known=columns.recogniser(names, mapping))
-    found = columns.find(table, names, mapping)
-    if wanted := [name for name in names if name not in found and name not in optional]:
-        raise InputError(
-            f"{table.name} has no column for {', '.join(wanted)}; rename yours. "
-            f"Its columns are {columns.listed(table.frame.columns, 30)}"
-        )
+    """The `lat` and `lon` of each row."""
+    known = columns.recogniser(aliases.POINTS, mapping)
+    table = read_table(source, what, encoding=encoding, known=known)
+    found = columns.find(table, aliases.POINTS, mapping)
+    if wanted := [name for name in aliases.POINTS if name not in found]:
+        raise columns.missing(table, wanted, found.values())
     refuse_faults(table)
-    frame = {"line": table.lines}
-    for ours, theirs in found.items():
-        column = table.frame[theirs]
-        frame[ours] = cells.text(column) if ours in texts else _numbers(table, column, ours)
-        if ours not in optional and (row := first(frame[ours].is_null())) is not None:
-            raise InputError(f"{table.place(row)}: {theirs} is empty; fill it, or remove the row")
-    return pl.DataFrame(frame), table
+    return pl.DataFrame({ours: _degrees(table, title) for ours, title in found.items()}), table
 
 
-def _numbers(table: Table, column: pl.Series, ours: str) -> pl.Series:
-    is_degrees = ours in ("lat", "lon")
-    found, remedies = (
-        cells.degrees(column) if is_degrees else cells.numbers(column, table.separator)
-    )
-    if remedies is not None and (row := first(remedies.is_not_null())) is not None:
-        raise InputError(
-            f"{table.place(row)}: {column.name} is {shown(column[row])}; {remedies[row]}"
-        )
-    return found
+def _degrees(table: Table, title: str) -> pl.Series:
+    found, remedies = cells.degrees(table.frame[title])
+    if (row := first(found.is_null())) is None:
+        return found
+    if remedies is None or remedies[row] is None:
+        raise InputError(f"{table.place(row)}: {title} is empty; fill it, or remove the row")
+    cell = shown(table.frame[title][row])
+    raise InputError(f"{table.place(row)}: {title} is {cell}; {remedies[row]}")
 
 
 def first(mask: pl.Series) -> int | None:

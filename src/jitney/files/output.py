@@ -75,7 +75,8 @@ def _looks_like_input(path: Path) -> bool:
     with path.open("rb") as file:
         head = file.readline(2**16).replace(b"\x00", b"").decode(errors="ignore")
     titles = set(map(key, re.split(r"[,;|\t]", head)))
-    return "status" not in titles and not titles.isdisjoint(aliases.RIDERS["origin_lat"])
+    is_output = {"line", "status"} <= titles
+    return not is_output and not titles.isdisjoint(aliases.RIDERS["origin_lat"])
 
 
 def _publish(stage: Path, folder: Path, sources: list[str]) -> None:

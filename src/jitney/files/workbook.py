@@ -85,7 +85,7 @@ def _checked(data: bytes, name: str) -> bytes:
                     wide = set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>/]*>', chunk))
                     columns = max([columns, *map(_column_number, wide)])
                     rows = max([rows, *map(int, re.findall(rb'row r="(\d{1,9})"', chunk))])
-            limits.check_shape(name, rows, columns)
+            limits.check_sheet(name, rows, columns)
     return _with_errors_as_text(data) if has_errors else data
 
 
