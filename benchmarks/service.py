@@ -183,9 +183,7 @@ async def load(port, options):
 
 
 def report(client, metrics):
-    print(
-        "| Request | Count | Median, ms | 99%, ms | Slowest, ms |\n|---|---|---|---|---|"
-    )
+    print("| Request | Count | Median, ms | 99%, ms | Slowest, ms |\n|---|---|---|---|---|")
     everything = [seconds for times in client.seconds.values() for seconds in times]
     for kind, times in (*client.seconds.items(), ("all", everything)):
         figures = " | ".join(f"{1000 * x:.1f}" for x in np.percentile(times, [50, 99, 100]))

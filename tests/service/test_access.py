@@ -99,8 +99,7 @@ def test_a_drivers_token_ends_with_their_next_shift(shared):
 
 
 def test_a_body_over_the_limit_is_refused_with_or_without_a_length(shared):
-    body = b" " * 70_000
-    for content in (body, iter([body[:40_000], body[40_000:]])):
+    for content in (b" " * 70_000, b" " * 20_000_000, iter([b" " * 40_000] * 2)):
         answer = shared.http.post("/v1/quotes", content=content)
         assert (answer.status_code, "65,536 bytes" in answer.text) == (413, True)
 

@@ -68,7 +68,7 @@ def test_a_missing_extra_is_named(tmp_path):
     assert (done.returncode, "'service' extra" in done.stderr) == (2, True)
 
 
-def test_the_demo_serves_riders_and_leaves_no_database(start, tmp_path):
+def test_the_demo_drives_to_riders_and_leaves_no_database(start, tmp_path):
     server = start("--demo").ready()
-    wait_for(lambda: 'jitney_events_total{kind="served"}' in server.http.get("/metrics").text, 90)
+    wait_for(lambda: re.search(r'kind="pickup"} \d\d', server.http.get("/metrics").text), 90)
     assert not list(tmp_path.glob("*.db"))

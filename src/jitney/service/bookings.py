@@ -3,7 +3,6 @@
 import asyncio
 import hashlib
 import secrets
-from collections import OrderedDict
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 from weakref import WeakValueDictionary
@@ -25,7 +24,6 @@ class Bookings:
 
     def __init__(self, desk: Desk, quote_time: int) -> None:
         self._desk, self._quote_time = desk, quote_time
-        self._fresh: OrderedDict[str, Quote] = OrderedDict()
         self._busy: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def quote(self, visit: Visit, rider: Mapping[str, Any]) -> Quote:
@@ -34,9 +32,10 @@ class Bookings:
         expires = now() + 1 + self._quote_time  # The present second is partly gone.
         quote = Quote(id=f"q_{secrets.token_hex(10)}", trip=trip, fare=fare, expires=expires)
         visit.term.batch.quotes.append(quote)
-        self._fresh[quote.id] = quote
-        while next(iter(self._fresh.values())).expires < now():
-            self._fresh.popitem(last=False)
+        fresh = visit.term.quotes
+        while fresh and next(iter(fresh.values())).expires < now():
+            fresh.popitem(last=False)
+        fresh[quote.id] = quote
         return quote
 
     async def accept(self, visit: Visit, name: str) -> str:
@@ -45,7 +44,7 @@ class Bookings:
         if not name.startswith("q_"):
             raise NotFound("quote", name)
         async with self._alone(name):
-            if (quote := self._fresh.pop(name, None)) is None:
+            if (quote := visit.term.quotes.pop(name, None)) is None:
                 if await visit.find(Ride, visit.board.rides, ride_id):
                     return ride_id
                 quote = await visit.area.read(Reader.find, Quote, name)

@@ -7,11 +7,13 @@ its memory is thrown away; the next term starts from the database.
 
 import asyncio
 import time
+from collections import OrderedDict
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any, TypeVar
 
 from jitney.dispatch.reported.board import Board, Conflict
+from jitney.dispatch.reported.records import Quote
 from jitney.service.errors import Unavailable
 from jitney.service.feed import Feed
 from jitney.service.metrics import Metrics
@@ -43,6 +45,8 @@ class Term:
         self.began = now()
         self.batch = Batch()
         """Add quotes and replies here, for the next write."""
+        self.quotes: OrderedDict[str, Quote] = OrderedDict()
+        """Those made in this term and not yet accepted, oldest first."""
         self._metrics = metrics
         self._work = asyncio.Event()
         self._next, self._running = _Commit(), _Commit()

@@ -273,3 +273,11 @@ def test_rounds_hold_on_to_no_places(relay):
     for _ in range(60):
         relay.round()
     assert len(relay.roads.metric.points) <= 64
+
+
+def test_a_window_that_is_too_short_is_refused_at_once_even_far_ahead():
+    world = World()
+    world.driver("car", 0)
+    world.rider("ann", 0, 5, start=9000, by=9100)
+    world.round()
+    assert world.ride("ann").reason == "window_too_short"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from jitney.dispatch.reported.records import Car, Notice, Position, Ride, Stop
+from jitney.model.events import EventKind
 from jitney.model.settings import Settings
 
 REROUTED, SILENT, OFF_DUTY = "rerouted", "silent", "off_duty"
@@ -63,9 +64,14 @@ class Board:
         self.cars[car.id] = self.changes.cars[car.id] = car
         return car
 
-    def put_position(self, driver: str, position: Position) -> None:
-        """Keep where a driver is."""
-        self.positions[driver] = self.changes.positions[driver] = position
+    def hear(self, car: Car, position: Position) -> Car:
+        """Keep where a driver is, which also ends a silence."""
+        self.positions[car.id] = self.changes.positions[car.id] = position
+        if car.status != "silent":
+            return car
+        place = {"lat": position.lat, "lon": position.lon}
+        self.tell(position.time, EventKind.ON_DUTY, driver=car.id, **place)
+        return self.put_car(car, status="on_duty")
 
     def tell(self, now: int, kind: str, **fields: Any) -> None:
         """Add an event."""

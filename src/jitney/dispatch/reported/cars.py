@@ -18,20 +18,16 @@ def join(board: Board, driver: str, shift: Shift, now: int) -> Car:
     if driver in board.cars and board.cars[driver].active:
         raise Conflict(f"driver {driver!r} has a shift that is not over; end that one first")
     place = {"lat": shift.origin_lat, "lon": shift.origin_lon}
-    board.put_position(driver, Position(time=now, **place))
     board.tell(now, EventKind.ON_DUTY, driver=driver, **place)
-    return board.put_car(Car(id=driver, shift=shift))
+    car = board.put_car(Car(id=driver, shift=shift, split=board.settings.tariff.split))
+    return board.hear(car, Position(time=now, **place))
 
 
 def move(board: Board, car: Car, lat: float, lon: float, now: int) -> Car:
-    """Note where a driver is, which also ends a silence."""
+    """Take a position from a driver who is on duty, or still has riders."""
     if car.status == "off_duty" and not car.stops:
         raise Conflict("the driver is off duty; start a new shift first")
-    board.put_position(car.id, Position(lat=lat, lon=lon, time=now))
-    if car.status != "silent":
-        return car
-    board.tell(now, EventKind.ON_DUTY, driver=car.id, lat=lat, lon=lon)
-    return board.put_car(car, status="on_duty")
+    return board.hear(car, Position(lat=lat, lon=lon, time=now))
 
 
 def leave(board: Board, car: Car, now: int, detail: str | None = None) -> Car:
@@ -75,4 +71,5 @@ def _is_done(car: Car, position: Position, now: int) -> bool:
         return True
     if shift.destination_lat is None or shift.destination_lon is None:
         return False
-    return is_near(position, shift.destination_lat, shift.destination_lon)
+    set_off = not is_near(position, shift.origin_lat, shift.origin_lon)
+    return set_off and is_near(position, shift.destination_lat, shift.destination_lon)

@@ -94,10 +94,11 @@ class Planner:
         columns = (
             state.legs[name][rows].tolist() for name in ("closes", "obstacle", "word", "retry")
         )
+        next_chance = model.now + self._settings.round
         refusals, self._attempts = {}, {}
         for row, closes, obstacle, word, retry in zip(rows.tolist(), *columns, strict=True):
             ride = model.pieces[row].ride
-            if ride.aboard or closes >= model.now + self._settings.round:
+            if ride.aboard or closes >= max(next_chance, ride.ready):
                 spelling = state.spellings.get(word, "")
                 self._attempts[ride.id] = _Attempt(obstacle, word, spelling, retry)
                 continue

@@ -55,9 +55,7 @@ class Plan:
 
     def cars_of(self, rider: str) -> set[str]:
         """The drivers who gain or lose a ride."""
-        old = self.before.rides[rider]
-        ahead = slice(len(old.begun), None)
-        return {leg.driver for leg in (*old.legs[ahead], *self.legs[rider][ahead])}
+        return {leg.driver for leg in {*self.before.rides[rider].legs} ^ {*self.legs[rider]}}
 
     def riders_by_car(self) -> dict[str, list[str]]:
         """The rides that each driver gains or loses."""

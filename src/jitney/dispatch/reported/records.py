@@ -175,6 +175,8 @@ class Car:
 
     id: str
     shift: Shift
+    split: str = "commission"
+    """The tariff's when the shift began, so that no ride is settled half one way, half another."""
     status: DriverStatus = "on_duty"
     stops: tuple[Stop, ...] = ()
     """What is still to do, in order."""

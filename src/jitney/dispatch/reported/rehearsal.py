@@ -42,6 +42,7 @@ def _play(settings: Settings) -> None:
             destination_lat=0.02,
             destination_lon=0,
             earliest=0,
+            party=1 if number else 3,  # One fits no car, and has to be given a reason.
             max_transfers=1,
             direct_seconds=350,
             direct_meters=2900,

@@ -71,7 +71,7 @@ def dropoff(board: Board, ride: Ride, driver: str | None, now: int) -> Ride:
         if any(driver in (None, done.driver) for done in ride.begun):
             return ride
         raise Conflict(f"the ride is {ride.status}, and not in this car; report the pickup first")
-    tariff = board.settings.tariff
+    tariff = replace(board.settings.tariff, split=board.cars[leg.driver].split)
     ahead = [leg.meters] if leg.onward_meters is None else [leg.meters, leg.onward_meters]
     share = settle_ride(tariff, ride.quote - sum(done.fare for done in ride.legs), ahead)[0]
     done = replace(leg, fare=share.fare, commission=share.commission)
@@ -147,10 +147,10 @@ def _make_stop(board: Board, car: Car, ride: Ride, action: Action, now: int) -> 
     stop = next(s for s in car.stops if (s.rider, s.leg, s.action) == (ride.id, number, action))
     place = {"lat": stop.lat, "lon": stop.lon}
     board.tell(now, action, rider=ride.id, driver=car.id, leg=number, **place)
-    board.put_position(car.id, Position(time=now, **place))
+    car = board.hear(car, Position(time=now, **place))
     car = replace(car, stops=tuple(other for other in car.stops if other is not stop))
-    if shares_costs(board.settings.tariff):
+    if car.split != "commission":
         car = replace(car, driven=(*car.driven, replace(stop, time=now)))
     elif car.shift.destination_lat is not None:
         car = replace(car, driven=(*car.driven, replace(stop, time=now)), settled=car.settled + 1)
-    return board.put_car(car, status="on_duty" if car.status == "silent" else car.status)
+    return board.put_car(car)

@@ -10,7 +10,6 @@ from jitney.dispatch.reported.loading import trips_between
 from jitney.dispatch.reported.records import Car, Stop
 from jitney.model.tariff import Tariff
 from jitney.pricing import sharing
-from jitney.pricing.quotes import shares_costs
 from jitney.roads.base import Roads
 
 Fares = dict[tuple[str, int], int]
@@ -18,12 +17,11 @@ Fares = dict[tuple[str, int], int]
 
 def share_costs(board: Snapshot, tariff: Tariff, roads: Roads) -> dict[str, Fares]:
     """For each driver with something to settle: the fare of each ride's leg."""
-    if not shares_costs(tariff):  # Legs can be left from before the tariff was changed.
-        tariff = replace(tariff, split="distance")
     found: dict[str, Fares] = {}
     for car in board.cars.values():
         for tour in _finished_tours(car):
-            found.setdefault(car.id, {}).update(_fares(car, tour, board, tariff, roads))
+            fares = _fares(car, tour, board, replace(tariff, split=car.split), roads)
+            found.setdefault(car.id, {}).update(fares)
             car = replace(car, tolls_shared=True)
     return found
 

@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, Request
 
+from jitney._errors import InputError
 from jitney.dispatch.reported import cars
 from jitney.service.access import Caller
 from jitney.service.http import answers
@@ -16,7 +17,10 @@ router = APIRouter(prefix="/v1/drivers", tags=["drivers"], responses=problems(40
 async def report_position(request: Request, id: str, body: PositionBody) -> Json:
     """Say where the driver is now. A driver who stops doing so gets no more riders."""
     async with visit(request) as here:
-        car = here.report(cars.move, await here.car(id), body.lat, body.lon)
+        car = await here.car(id)
+        if body.lat == body.lon == 0:
+            raise InputError("lat 0, lon 0 is what a device gives with no fix; wait for one")
+        car = here.report(cars.move, car, body.lat, body.lon)
         return service(request).views.driver(car, here.board)
 
 

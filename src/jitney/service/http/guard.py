@@ -20,7 +20,6 @@ log = logging.getLogger("jitney.service")
 _HEADERS = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]
 _ADVICE = {
     401: {"WWW-Authenticate": "Bearer"},
-    413: {"Connection": "close"},
     429: {"Retry-After": "1"},
     503: {"Retry-After": "1"},
 }

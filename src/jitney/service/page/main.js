@@ -58,7 +58,7 @@ async function refresh() {
   }
   clearTimeout(timer);
   // A busy service answers slowly, and is then asked less often.
-  timer = setTimeout(refresh, Math.min(Math.max(REFRESH_MS, 10 * (performance.now() - started)), 5000));
+  timer = setTimeout(refresh, Math.min(Math.max(REFRESH_MS, 4 * (performance.now() - started)), 5000));
 }
 
 async function load() {

@@ -119,20 +119,19 @@ class Postgres(Database):
 
     def __init__(self, url: sa.URL) -> None:
         self.name = url.set(query={}).render_as_string(hide_password=True)
-        patience = {
+        usual = {
             "connect_timeout": 3,
             "keepalives_idle": 5,
             "keepalives_interval": 2,
             "keepalives_count": 3,
             "tcp_user_timeout": 1000 * LEASE_SECONDS,
             "application_name": "jitney",
+            "client_encoding": "utf8",
         }
         try:
             self.engine = sa.create_engine(
                 url.set(drivername="postgresql+psycopg"),
-                connect_args={
-                    key: value for key, value in patience.items() if key not in url.query
-                },
+                connect_args={key: value for key, value in usual.items() if key not in url.query},
                 pool_pre_ping=True,
                 **_JSON,
             )
@@ -149,6 +148,11 @@ class Postgres(Database):
             return bool(connection.scalar(sa.select(lock)))
 
     def _begin_alone(self, connection: sa.Connection) -> None:
+        encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+        if encoding not in ("UTF8", "SQL_ASCII"):
+            raise InputError(
+                f"{self.name} is in {encoding}, which cannot hold every name; create it as UTF8"
+            )
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_lock_number("migration"))))
 
     def is_hopeless(self, error: Exception) -> bool:
