@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import polars as pl
 import pytest
 
-from jitney.report import notebook, thinning
+from jitney.report import notebook, story, thinning
 from jitney.report.page import render
 from tests.browser import chromium, page  # noqa: F401
 from tests.report import samples
@@ -209,7 +209,7 @@ def test_the_notebook_view_is_small_and_needs_no_script(page):
     run = samples.town_run()
     view = notebook.render(run)
     page.set_content(view)
-    expect(page.locator("body")).to_contain_text(f"{run.summary['served']} of 260 riders")
+    expect(page.locator("body")).to_contain_text(story.headline(run))
     assert page.locator("polyline").count() > 100
     assert page.locator("script, style").count() == 0
     assert len(view) < 100_000

@@ -13,7 +13,7 @@ from jitney.report.payload import payload
 from jitney.runs.run import Run
 
 # They become one script, in which each uses only those before it.
-_SCRIPTS = "data text fleet camera backdrop map playback charts cards lookup main"
+_SCRIPTS = "data text fleet camera backdrop map playback plot charts cards lookup main"
 
 
 def render(run: Run) -> str:

@@ -12,11 +12,13 @@ function findFlows() {
   const { x, y } = routes;
   const mask = 2 ** Math.ceil(Math.log2(2 * x.length + 2)) - 1;
   const [firsts, counts] = [new Int32Array(mask + 1), new Int32Array(mask + 1)];
-  const joins = (k, a, b) => x[k] === x[a] && y[k] === y[a] && x[k + 1] === x[b] && y[k + 1] === y[b];
+  const joins = (k, a, b) =>
+    x[k] === x[a] && y[k] === y[a] && x[k + 1] === x[b] && y[k + 1] === y[b];
   const used = [];
   for (let line = 0; line < routes.sizes.length; line++) {
     for (let k = routeStarts[line]; k < routeStarts[line + 1] - 1; k++) {
-      let slot = (Math.imul(x[k] + x[k + 1], 73856093) ^ Math.imul(y[k] + y[k + 1], 19349663)) & mask;
+      let slot =
+        (Math.imul(x[k] + x[k + 1], 73856093) ^ Math.imul(y[k] + y[k + 1], 19349663)) & mask;
       while (counts[slot] && !joins(firsts[slot], k, k + 1) && !joins(firsts[slot], k + 1, k)) {
         slot = (slot + 1) & mask;
       }
@@ -26,7 +28,9 @@ function findFlows() {
       }
     }
   }
-  const busiest = used.map((slot) => counts[slot]).sort((a, b) => a - b)[Math.floor(used.length * 0.98)];
+  const busiest = used.map((slot) => counts[slot]).sort((a, b) => a - b)[
+    Math.floor(used.length * 0.98)
+  ];
   const levels = Array.from({ length: FLOW_LEVELS }, () => []);
   for (const slot of used) {
     const level = Math.floor(Math.sqrt(counts[slot] / Math.max(busiest, 3)) * FLOW_LEVELS);
@@ -35,7 +39,8 @@ function findFlows() {
   return levels;
 }
 
-const flows = streets.sizes.length || routes.x.length > 2 * routes.sizes.length ? findFlows() : null;
+const flows =
+  streets.sizes.length || routes.x.length > 2 * routes.sizes.length ? findFlows() : null;
 
 /** Add the points [from, to) of some shapes to the current path. */
 function trace(pen, { x, y }, from, to) {
@@ -55,7 +60,9 @@ function strokeInBatches(pen, count, batch, add) {
 function paintStreets(pen) {
   pen.strokeStyle = MAP_COLOURS.street;
   pen.lineWidth = clamp(camera.zoom * 14, 0.6, 5);
-  strokeInBatches(pen, streets.sizes.length, 50, (k) => trace(pen, streets, streetStarts[k], streetStarts[k + 1]));
+  strokeInBatches(pen, streets.sizes.length, 50, (k) =>
+    trace(pen, streets, streetStarts[k], streetStarts[k + 1]),
+  );
 }
 
 function paintFlows(pen) {
@@ -74,7 +81,9 @@ function paintStraightLines(pen) {
   pen.strokeStyle = MAP_COLOURS.route;
   pen.lineWidth = 1;
   pen.globalAlpha = clamp(12 / Math.sqrt(count), 0.1, 0.8);
-  strokeInBatches(pen, count, 1, (k) => trace(pen, routes, routeStarts[k * step], routeStarts[k * step + 1]));
+  strokeInBatches(pen, count, 1, (k) =>
+    trace(pen, routes, routeStarts[k * step], routeStarts[k * step + 1]),
+  );
 }
 
 function paintBackdrop() {
@@ -90,5 +99,11 @@ function paintBackdrop() {
 function drawBackdrop(pen) {
   const { x, y, zoom, width, height } = backdrop.view;
   const [across, down] = [(width * camera.zoom) / zoom, (height * camera.zoom) / zoom];
-  pen.drawImage(backdrop.canvas, camera.screenX(x) - across / 2, camera.screenY(y) - down / 2, across, down);
+  pen.drawImage(
+    backdrop.canvas,
+    camera.screenX(x) - across / 2,
+    camera.screenY(y) - down / 2,
+    across,
+    down,
+  );
 }

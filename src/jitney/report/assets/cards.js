@@ -21,13 +21,19 @@ function linkTo(table, row) {
 /** A line of a person's story, or nothing if it has no time. */
 function step(time, ...words) {
   if (Number.isNaN(time)) return null;
-  const when = html("button", { class: "when", title: dateText(time), click: () => seek(time) }, clockText(time));
+  const when = html(
+    "button",
+    { class: "when", title: dateText(time), click: () => seek(time) },
+    clockText(time),
+  );
   return html("li", {}, when, html("span", {}, words.flat()));
 }
 
 /** A line of a table of facts, or nothing if its value is missing. */
 function fact(name, value, toText = numberText) {
-  return Number.isNaN(value) ? null : html("div", {}, html("dt", {}, name), html("dd", {}, toText(value)));
+  return Number.isNaN(value)
+    ? null
+    : html("div", {}, html("dt", {}, name), html("dd", {}, toText(value)));
 }
 
 function directFact(name, table, row) {
@@ -36,7 +42,10 @@ function directFact(name, table, row) {
 }
 
 function legSteps(row, [pickup, dropoff]) {
-  const others = companions(pickup, dropoff).flatMap((other, k) => [k ? ", " : ", shares with ", linkTo(riders, other)]);
+  const others = companions(pickup, dropoff).flatMap((other, k) => [
+    k ? ", " : ", shares with ",
+    linkTo(riders, other),
+  ]);
   const last = stops.leg[dropoff] === riders.legs[row];
   return [
     step(stops.time[pickup], "Picked up by ", linkTo(drivers, stops.driver[pickup]), others),
@@ -73,14 +82,21 @@ function driverStory(row) {
   return {
     steps: [
       to > from && step(pointTimes[from], "Sets off"),
-      ...actions.slice(0, MOST_STEPS).map((stop) => step(stops.time[stop], verb(stop), linkTo(riders, stops.rider[stop]))),
-      actions.length > MOST_STEPS && html("li", {}, `${countText(actions.length - MOST_STEPS, "more stop")} in stops.csv`),
+      ...actions
+        .slice(0, MOST_STEPS)
+        .map((stop) => step(stops.time[stop], verb(stop), linkTo(riders, stops.rider[stop]))),
+      actions.length > MOST_STEPS &&
+        html("li", {}, `${countText(actions.length - MOST_STEPS, "more stop")} in stops.csv`),
       to > from && isCarpool(row) && step(stops.time[endStop[row] - 1], "Arrives"),
     ],
     facts: [
       fact("Riders", drivers.riders[row]),
       fact("Pay", drivers.pay[row], moneyText),
-      fact("Driven", drivers.meters[row], (meters) => `${distanceText(meters)}, ${durationText(drivers.seconds[row])}`),
+      fact(
+        "Driven",
+        drivers.meters[row],
+        (meters) => `${distanceText(meters)}, ${durationText(drivers.seconds[row])}`,
+      ),
       fact("With no rider", drivers.empty_meters[row], distanceText),
       directFact("Own trip", drivers, row),
       fact("Seats", drivers.seats[row]),
@@ -93,8 +109,17 @@ function card({ table, row }) {
   return html(
     "div",
     { class: "person" },
-    html("button", { class: "link", click: () => change("picked", null) }, "\u2039 Back to the list"),
-    html("h3", {}, html("span", {}, table.id[row], " ", html("small", {}, roleOf(table))), pill(table.status[row])),
+    html(
+      "button",
+      { class: "link", click: () => change("picked", null) },
+      "\u2039 Back to the list",
+    ),
+    html(
+      "h3",
+      {},
+      html("span", {}, table.id[row], " ", html("small", {}, roleOf(table))),
+      pill(table.status[row]),
+    ),
     table.detail[row] && html("p", {}, `Reason: ${table.detail[row]}`),
     html("ol", { class: "steps" }, steps),
     html("dl", { class: "facts" }, facts, fact("Line of the input", table.line[row])),

@@ -17,7 +17,12 @@ function unpack(column) {
 
 const run = JSON.parse(byId("data").textContent);
 const [spans, riders, drivers, stops, routes, streets] = [
-  run.spans, run.riders, run.drivers, run.stops, run.routes, run.streets,
+  run.spans,
+  run.riders,
+  run.drivers,
+  run.stops,
+  run.routes,
+  run.streets,
 ].map((table) => Object.fromEntries(Object.entries(table).map(([name, c]) => [name, unpack(c)])));
 
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));

@@ -24,7 +24,9 @@ function timePoints(stop, leaves) {
   const [from, to] = [routeStarts[stop], routeStarts[stop + 1]];
   let length = 0;
   for (let k = from + 1; k < to; k++) {
-    length += Math.sqrt((routes.x[k] - routes.x[k - 1]) ** 2 + (routes.y[k] - routes.y[k - 1]) ** 2);
+    length += Math.sqrt(
+      (routes.x[k] - routes.x[k - 1]) ** 2 + (routes.y[k] - routes.y[k - 1]) ** 2,
+    );
     pointTimes[k] = length;
   }
   const pace = length ? (stops.time[stop] - leaves) / length : 0;
@@ -42,7 +44,8 @@ function carAt(driver, time) {
     return { driver, point, x: drivers.origin_x[driver], y: drivers.origin_y[driver], aboard: 0 };
   }
   const next = Math.min(point + 1, to - 1);
-  const part = next > point ? (time - pointTimes[point]) / (pointTimes[next] - pointTimes[point]) : 0;
+  const part =
+    next > point ? (time - pointTimes[point]) / (pointTimes[next] - pointTimes[point]) : 0;
   const [dx, dy] = [routes.x[next] - routes.x[point], routes.y[next] - routes.y[point]];
   const stop = lastAtMost(stops.time, time, firstStop[driver], endStop[driver]);
   return {
@@ -63,7 +66,9 @@ function isOnDuty(driver, time) {
 }
 
 function carsAt(time) {
-  return rowsWhere(drivers, (driver) => isOnDuty(driver, time)).map((driver) => carAt(driver, time));
+  return rowsWhere(drivers, (driver) => isOnDuty(driver, time)).map((driver) =>
+    carAt(driver, time),
+  );
 }
 
 function waitingAt(time) {
@@ -73,17 +78,22 @@ function waitingAt(time) {
 
 /** A driver's pickups and dropoffs, in order. */
 function actionsOf(driver) {
-  const all = Array.from({ length: endStop[driver] - firstStop[driver] }, (_, k) => firstStop[driver] + k);
+  const all = Array.from(
+    { length: endStop[driver] - firstStop[driver] },
+    (_, k) => firstStop[driver] + k,
+  );
   return all.filter((stop) => stops.action[stop] !== "via");
 }
 
 /** A rider's legs, in order, as pairs of a pickup and a dropoff. */
 function legsOf(rider) {
   const own = stopsOfRider.get(rider) ?? [];
-  const legs = own.filter((stop) => stops.action[stop] === "pickup").map((pickup) => [
-    pickup,
-    own.find((stop) => stops.action[stop] === "dropoff" && stops.leg[stop] === stops.leg[pickup]),
-  ]);
+  const legs = own
+    .filter((stop) => stops.action[stop] === "pickup")
+    .map((pickup) => [
+      pickup,
+      own.find((stop) => stops.action[stop] === "dropoff" && stops.leg[stop] === stops.leg[pickup]),
+    ]);
   return legs.filter(([, dropoff]) => dropoff).sort(([a], [b]) => stops.leg[a] - stops.leg[b]);
 }
 

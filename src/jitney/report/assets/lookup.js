@@ -15,14 +15,19 @@ function listGroups() {
     { name: "Unserved", rider: has(riders, "unserved") },
     ...refusalButtons.map((button) => ({
       name: button.firstChild.textContent,
-      rider: (row) => riders.status[row] !== "served" && (riders.reason[row] || riders.status[row]) === button.dataset.reason,
+      rider: (row) =>
+        riders.status[row] !== "served" &&
+        (riders.reason[row] || riders.status[row]) === button.dataset.reason,
       button,
     })),
     { name: "Drivers", driver: all },
     { name: "Invalid drivers", driver: has(drivers, "invalid") },
   ];
   const holdsAny = (table, test) => test && table.id.some((_, row) => test(row));
-  return groups.filter((group, k) => !k || group.button || holdsAny(riders, group.rider) || holdsAny(drivers, group.driver));
+  return groups.filter(
+    (group, k) =>
+      !k || group.button || holdsAny(riders, group.rider) || holdsAny(drivers, group.driver),
+  );
 }
 
 const groups = listGroups();
@@ -32,10 +37,18 @@ function findHits() {
   const [typed, group] = [search.value.trim(), groups[groupMenu.selectedIndex]];
   const text = typed.toLowerCase();
   const ranks = [[], [], [], []];
-  for (const [table, test] of [[riders, group.rider], [drivers, group.driver]]) {
+  for (const [table, test] of [
+    [riders, group.rider],
+    [drivers, group.driver],
+  ]) {
     for (const row of test ? rowsWhere(table, test) : []) {
       const id = table.id[row].toLowerCase();
-      const rank = [table.id[row] === typed, id === text, id.startsWith(text), id.includes(text)].indexOf(true);
+      const rank = [
+        table.id[row] === typed,
+        id === text,
+        id.startsWith(text),
+        id.includes(text),
+      ].indexOf(true);
       ranks[rank]?.push({ table, row });
     }
   }
@@ -44,13 +57,18 @@ function findHits() {
 
 function gist({ table, row }) {
   if (table.detail[row]) return table.detail[row];
-  if (table === drivers) return `Drives ${countText(drivers.riders[row], "rider")}, ${distanceText(drivers.meters[row])}`;
+  if (table === drivers)
+    return `Drives ${countText(drivers.riders[row], "rider")}, ${distanceText(drivers.meters[row])}`;
   return `${minuteText(riders.pickup[row])} to ${minuteText(riders.dropoff[row])}, ${distanceText(riders.direct_meters[row])}`;
 }
 
 function hitButton(hit) {
   const { table, row } = hit;
-  const parts = [html("b", {}, table.id[row]), html("small", {}, gist(hit)), pill(table.status[row])];
+  const parts = [
+    html("b", {}, table.id[row]),
+    html("small", {}, gist(hit)),
+    pill(table.status[row]),
+  ];
   return html("button", { class: "hit", click: () => visit(table, row) }, parts);
 }
 
@@ -59,9 +77,13 @@ function showHits(most = PAGE_OF_HITS) {
   found.replaceChildren(...hits.slice(0, most).map(hitButton));
   if (hits.length > most) {
     const more = html("button", { class: "link", click: () => showHits(most * 3) }, "Show more");
-    found.append(html("p", { class: "none" }, `${numberText(most)} of ${numberText(hits.length)}. `, more));
+    found.append(
+      html("p", { class: "none" }, `${numberText(most)} of ${numberText(hits.length)}. `, more),
+    );
   } else if (!hits.length) {
-    const hint = byId("thinned").textContent ? " This page holds a sample: see riders.csv and stops.csv." : "";
+    const hint = byId("thinned").textContent
+      ? " This page holds a sample: see riders.csv and stops.csv."
+      : "";
     found.append(html("p", { class: "none" }, `Nobody found.${hint}`));
   }
 }

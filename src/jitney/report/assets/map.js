@@ -19,7 +19,8 @@ function offer(table, row, x, y) {
 }
 
 /** Marks shrink as they crowd the view. */
-const markSize = (count) => clamp(Math.sqrt((camera.width * camera.height) / (count + 1)) / 11, 1.4, 4.5);
+const markSize = (count) =>
+  clamp(Math.sqrt((camera.width * camera.height) / (count + 1)) / 11, 1.4, 4.5);
 
 function drawRiders(rows, draw) {
   const seen = rows.filter((row) => camera.sees(riders.origin_x[row], riders.origin_y[row]));
@@ -58,11 +59,18 @@ const loadColour = (car) => LOAD_COLOURS[Math.min(car.aboard, FULLEST)];
 function drawCars(cars, size) {
   const opacity = pen.globalAlpha;
   Object.assign(pen, { globalAlpha: opacity * 0.5, lineWidth: size * 0.7 });
-  for (const car of cars) if (car.moving && size > 2.2) drawTrail(car, Math.min((size * 0.6) / camera.zoom, 150));
+  for (const car of cars)
+    if (car.moving && size > 2.2) drawTrail(car, Math.min((size * 0.6) / camera.zoom, 150));
   pen.globalAlpha = opacity;
   for (const car of cars.sort((a, b) => a.aboard - b.aboard)) {
     const idle = !car.moving && !car.aboard;
-    disc(car.x, car.y, size * (idle ? 0.65 : 1), idle ? "#64748b" : loadColour(car), size > 2.2 && MAP_COLOURS.ground);
+    disc(
+      car.x,
+      car.y,
+      size * (idle ? 0.65 : 1),
+      idle ? "#64748b" : loadColour(car),
+      size > 2.2 && MAP_COLOURS.ground,
+    );
     offer(drivers, car.driver, car.x, car.y);
   }
 }
@@ -70,7 +78,10 @@ function drawCars(cars, size) {
 /** The stretches of route, each as [from, to) of its points, on which a person travels. */
 function stretchesOf({ table, row }) {
   if (table === drivers) return [pointsOf(row)].filter(([from, to]) => to > from);
-  return legsOf(row).map(([pickup, dropoff]) => [routeStarts[pickup + 1], routeStarts[dropoff + 1]]);
+  return legsOf(row).map(([pickup, dropoff]) => [
+    routeStarts[pickup + 1],
+    routeStarts[dropoff + 1],
+  ]);
 }
 
 function endsOf({ table, row }) {
@@ -85,7 +96,8 @@ function drawPicked(picked) {
   const [stretches, ends] = [stretchesOf(picked), endsOf(picked)];
   pen.beginPath();
   for (const [from, to] of stretches) trace(pen, routes, from, to);
-  if (!stretches.length) for (const [x, y] of ends) pen.lineTo(camera.screenX(x), camera.screenY(y));
+  if (!stretches.length)
+    for (const [x, y] of ends) pen.lineTo(camera.screenX(x), camera.screenY(y));
   pen.setLineDash(stretches.length ? [] : [2, 7]);
   Object.assign(pen, { strokeStyle: "#fff", lineWidth: 3 }).stroke();
   pen.setLineDash([]);
@@ -112,7 +124,9 @@ function drawPicked(picked) {
 
 function drawScale() {
   const power = 10 ** Math.floor(Math.log10(110 / camera.zoom));
-  const meters = [5, 2, 1].map((digit) => digit * power).find((length) => length * camera.zoom <= 110);
+  const meters = [5, 2, 1]
+    .map((digit) => digit * power)
+    .find((length) => length * camera.zoom <= 110);
   byId("scale").textContent = distanceText(meters);
   byId("scale").style.width = `${meters * camera.zoom}px`;
 }
@@ -127,15 +141,20 @@ function drawMap() {
   pen.lineCap = pen.lineJoin = "round";
   pen.globalAlpha = state.picked && endsOf(state.picked).length ? 0.45 : 1;
   drawBackdrop(pen);
-  if (shows("waiting")) drawRiders(waiting, (x, y, own) => disc(x, y, Math.min(own, size) * 0.8, null, "#fff", size / 3.5));
+  if (shows("waiting"))
+    drawRiders(waiting, (x, y, own) =>
+      disc(x, y, Math.min(own, size) * 0.8, null, "#fff", size / 3.5),
+    );
   if (shows("cars")) drawCars(seen, size);
-  if (shows("unserved")) drawRiders(unservedRows, (x, y, own) => drawCross(x, y, Math.min(own, size * 1.6)));
+  if (shows("unserved"))
+    drawRiders(unservedRows, (x, y, own) => drawCross(x, y, Math.min(own, size * 1.6)));
   pen.globalAlpha = 1;
   if (state.picked) drawPicked(state.picked);
   drawScale();
   const riding = cars.reduce((sum, car) => sum + car.aboard, 0);
   const moving = countText(cars.filter((car) => car.moving).length, "car");
-  byId("census").textContent = `${moving} moving\n${numberText(riding)} riding, ${numberText(waiting.length)} waiting`;
+  byId("census").textContent =
+    `${moving} moving\n${numberText(riding)} riding, ${numberText(waiting.length)} waiting`;
 }
 
 function pickNear(x, y) {
@@ -149,9 +168,13 @@ function showTrip(person) {
   for (const [from, to] of stretchesOf(person)) {
     for (let k = from; k < to; k++) places.push([routes.x[k], routes.y[k]]);
   }
-  const extreme = (pick, axis) => places.reduce((best, place) => pick(best, place[axis]), places[0][axis]);
+  const extreme = (pick, axis) =>
+    places.reduce((best, place) => pick(best, place[axis]), places[0][axis]);
   if (!places.length) return;
-  camera.show([extreme(Math.min, 0), extreme(Math.min, 1), extreme(Math.max, 0), extreme(Math.max, 1)], 0.4);
+  camera.show(
+    [extreme(Math.min, 0), extreme(Math.min, 1), extreme(Math.max, 0), extreme(Math.max, 1)],
+    0.4,
+  );
 }
 
 function startMap() {

@@ -26,7 +26,9 @@ function seek(time) {
 
 /** A moment when the most riders are under way, or else when one is waiting. */
 function busiestMoment() {
-  const [pickups, dropoffs] = [riders.pickup, riders.dropoff].map((times) => times.filter(Number.isFinite).sort());
+  const [pickups, dropoffs] = [riders.pickup, riders.dropoff].map((times) =>
+    times.filter(Number.isFinite).sort(),
+  );
   let [best, most] = [spans.starts[0], 0];
   pickups.forEach((time, k) => {
     const riding = k - lastAtMost(dropoffs, time);
@@ -38,7 +40,9 @@ function busiestMoment() {
 function startPlayback() {
   const [button, speed] = [byId("play"), byId("speed")];
   const usual = SPEEDS.find((factor) => factor < 300 && busySeconds / factor <= 180) ?? 300;
-  speed.append(...SPEEDS.map((factor) => new Option(`${factor}\u00d7`, factor, false, factor === usual)));
+  speed.append(
+    ...SPEEDS.map((factor) => new Option(`${factor}\u00d7`, factor, false, factor === usual)),
+  );
   if (!spans.starts.length) {
     button.disabled = slider.disabled = speed.disabled = true;
     return;

@@ -20,14 +20,19 @@ function durationText(seconds) {
   const whole = Math.round(seconds);
   const [size, large, small] = whole >= 3600 ? [60, "h", "min"] : [1, "min", "s"];
   const units = Math.round(whole / size);
-  const parts = [[Math.floor(units / 60), large], [units % 60, small]].filter(([n]) => n);
+  const parts = [
+    [Math.floor(units / 60), large],
+    [units % 60, small],
+  ].filter(([n]) => n);
   return parts.map((part) => part.join(" ")).join(" ") || "0 s";
 }
 
-const numberText = (value, digits = 0) => value.toLocaleString("en", { maximumFractionDigits: digits });
+const numberText = (value, digits = 0) =>
+  value.toLocaleString("en", { maximumFractionDigits: digits });
 const countText = (value, noun) => `${numberText(value)} ${noun}${value === 1 ? "" : "s"}`;
 const moneyText = (cents) => (cents / 100).toLocaleString("en", { minimumFractionDigits: 2 });
-const distanceText = (meters) => (meters < 1000 ? `${meters} m` : `${numberText(meters / 1000, 1)} km`);
+const distanceText = (meters) =>
+  meters < 1000 ? `${meters} m` : `${numberText(meters / 1000, 1)} km`;
 
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
