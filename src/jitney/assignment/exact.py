@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from jitney.assignment.grid import Survey, choose_grid, on_grid
-from jitney.assignment.km import optimum
+from jitney.assignment.grid import Grid, Survey, choose_grid, on_grid
+from jitney.assignment.km import Optimum, optimum
 from jitney.assignment.problem import Prices, Problem, Solution
 from jitney.assignment.refine import refine
 
@@ -21,13 +21,17 @@ def solve_km(problem: Problem, seen: Survey) -> Solution:
     else:
         best = optimum(problem, grid, seen.peaks)
     prices = Prices(best.rider_prices, best.driver_prices, grid.bonus, scale, exact)
-    pairs = best.pairs
-    if exact:
-        total = best.value - grid.bonus * len(pairs)
-        return Solution(pairs, True, prices, total if len(grid.wholes) else total / int(scale))
-    # Profits are rounded up. If the chosen ones did not need it, no other choice can gain.
-    chosen = problem.profits.at(pairs[:, 0], pairs[:, 1])
-    units = chosen * scale
-    if scale >= 1 and (np.ceil(units) == units).all():
-        return Solution(pairs, True, prices, (best.value - grid.bonus * len(pairs)) / int(scale))
-    return Solution(refine(problem, best, exponent, grid.bonus), True, prices)
+    if not exact and not _unrounded(problem, grid, best):
+        return Solution(refine(problem, best, exponent, grid.bonus), True, prices)
+    total = best.value - grid.bonus * len(best.pairs)
+    return Solution(best.pairs, True, prices, total if len(grid.wholes) else total / int(scale))
+
+
+def _unrounded(problem: Problem, grid: Grid, best: Optimum) -> bool:
+    """Profits were rounded up. If the chosen ones did not need it, no other choice can gain."""
+    if grid.scale < 1 or len(grid.wholes):
+        return False
+    if best.least - grid.bonus > 2**52:  # Such a float has no digits after the point.
+        return True
+    units = problem.profits.at(best.pairs[:, 0], best.pairs[:, 1]) * grid.scale
+    return bool((np.ceil(units) == units).all())

@@ -15,15 +15,16 @@ FAR = 1 << 60  # No real path is this long.
 NEVER = 3 << 59  # A forbidden pair loses this much, and a driver with no seats costs as much.
 
 _FINEST_DECIMAL = 1e6
-_NO_REALS, _NO_WHOLES = np.empty(0), np.empty(0, np.int64)
-_NO_REALS.flags.writeable = _NO_WHOLES.flags.writeable = False
+NARROW = 2**31
+_NO_REALS, _NO_WHOLES, _NO_NARROW = (np.frombuffer(b"", kind) for kind in ("f8", "i8", "i4"))
 
 
 class Grid(NamedTuple):
     """Profits, and how to read them: a pair's value is ``ceil(profit * scale - nudge) + bonus``."""
 
     reals: np.ndarray
-    wholes: np.ndarray  # One of the two is empty.
+    wholes: np.ndarray
+    narrow: np.ndarray  # int32, with its least value for a forbidden pair. Two of these are empty.
     scale: float
     nudge: float
     bonus: int
@@ -38,12 +39,14 @@ class Survey(NamedTuple):
 
 
 def on_grid(cells: np.ndarray, scale: float = 1.0, nudge: float = 0.0, bonus: int = 0) -> Grid:
-    """A grid over float64 or int64 cells, of one Numba type whichever they are."""
+    """A grid over float64, int64 or int32 cells, of one Numba type whichever they are."""
     cells = cells.view()
     cells.setflags(write=False)
     if cells.dtype.kind == "f":
-        return Grid(cells, _NO_WHOLES, scale, nudge, bonus)
-    return Grid(_NO_REALS, cells, scale, nudge, bonus)
+        return Grid(cells, _NO_WHOLES, _NO_NARROW, scale, nudge, bonus)
+    if cells.itemsize == 4:
+        return Grid(_NO_REALS, _NO_WHOLES, cells, scale, nudge, bonus)
+    return Grid(_NO_REALS, cells, _NO_NARROW, scale, nudge, bonus)
 
 
 def survey(problem: Problem) -> Survey:
@@ -96,6 +99,9 @@ def value_at(grid: Grid, at: int) -> int:
 @inline
 def values_at(grid: Grid, at: int, end: int) -> np.ndarray:
     """`value_at` for a vector of entries. Those from `end` on are forbidden."""
+    if len(grid.narrow):
+        cells = lanes.cast(lanes.load_until(grid.narrow, at, end, -NARROW), np.int64)
+        return lanes.where(cells > -NARROW, cells + grid.bonus, -NEVER)
     if len(grid.wholes):
         return lanes.maximum(lanes.load_until(grid.wholes, at, end, -NEVER), -NEVER) + grid.bonus
     scaled = lanes.load_until(grid.reals, at, end, -np.inf) * grid.scale - grid.nudge

@@ -7,6 +7,7 @@ import numpy as np
 
 from jitney._errors import InputError
 from jitney.assignment.problem import Limits, Profits
+from jitney.assignment.sorting import with_sorted_rows
 
 _UNLIMITED = 2**31 - 1
 _FORBID = "Use -inf for a forbidden pair."
@@ -104,9 +105,16 @@ def _read_sparse(matrix: Any) -> Profits:
     except ValueError as error:
         raise InputError(f"profit is not a usable sparse matrix: {error}") from None
     table = table.tocsr()
-    if not table.has_canonical_format:
-        table = table.copy()
-        table.sum_duplicates()
+    if table.has_canonical_format:
+        return _from_csr(table)
+    if profits := with_sorted_rows(_from_csr(table)):
+        return profits
+    table = table.copy()
+    table.sum_duplicates()
+    return _from_csr(table)
+
+
+def _from_csr(table: Any) -> Profits:
     columns = np.require(table.indices, np.int32, ["C", "A", "W"])
     return Profits(table.data, table.indptr.astype(np.int64), columns, table.shape)
 

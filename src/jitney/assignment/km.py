@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
-from jitney._jit import lean_kernel
-from jitney.assignment.grid import FAR, LIMIT, NEVER, Grid, on_grid
-from jitney.assignment.heap import HEAP
+from jitney._jit import kernel
+from jitney.assignment.auction import auction_work, run_auction
+from jitney.assignment.grid import FAR, Grid
 from jitney.assignment.infeasible import explain
 from jitney.assignment.market import (
     Market,
@@ -16,81 +17,82 @@ from jitney.assignment.market import (
     list_entries,
     new_market,
 )
-from jitney.assignment.mirror import reflect_entries, reflect_seats, transposed
+from jitney.assignment.mirror import mirror_of
 from jitney.assignment.problem import Limits, Problem
-from jitney.assignment.search import SEARCH, serve
-from jitney.assignment.shortlist import Rows
+from jitney.assignment.search import SLICE, Searcher, new_space, serve
+from jitney.assignment.shortlist import Rows, new_rows
+from jitney.assignment.sorting import richest_first
 
-SLICE = 20_000_000  # The work between two returns to Python, where Ctrl-C is heard.
+_SMALL = 4096  # cells
+_EASY = 1_000_000  # Work that is done before an auction is even considered.
 
 
 class Optimum(NamedTuple):
-    """The best pairs, sorted, with their total value and the prices in the grid's units."""
+    """The best pairs, sorted, and the prices that prove it, in the grid's units."""
 
     pairs: np.ndarray
-    value: int
     rider_prices: np.ndarray
     driver_prices: np.ndarray
-
-
-class Searcher:
-    """A market, with the space that its searches need."""
-
-    def __init__(self, market: Market, rows: Rows | None) -> None:
-        self.market, self.rows = market, rows
-        self._heap = np.zeros(len(market.riders) + len(market.drivers), HEAP)
-        self.reached = np.empty(len(market.drivers), np.int64)
-        self._state = np.zeros(1, SEARCH)
-
-    def serve(self, queue: np.ndarray, cursor: int, budget: int = SLICE) -> tuple[int, int]:
-        """See `search.serve`."""
-        return serve(
-            self.market, self.rows, queue, cursor, budget, self._heap, self.reached, self._state
-        )
-
-    def crowd(self) -> tuple[np.ndarray, np.ndarray]:
-        """The riders and drivers that the last search reached."""
-        search = self._state[0]
-        riders = np.flatnonzero(self.market.riders["search"][:-1] == search["number"])
-        return riders, np.sort(self.reached[: search["reached"]])
+    value: int  # of all the pairs together
+    least: int  # the lowest value of one
 
 
 def optimum(problem: Problem, grid: Grid, peaks: np.ndarray) -> Optimum:
     """Solve a problem exactly for the values that `grid` gives its profits."""
+    if problem.profits.columns is None and not problem.forcing and len(problem.profits.cells) <= _SMALL:
+        return _in_units(1, _solve_small(problem.legs, problem.seats, grid, peaks))
     riders = _open(problem, grid, peaks)
-    queue = np.empty(len(peaks), np.int64)
-    _richest_first(peaks, queue, np.zeros(min(len(peaks), 1024) + 2, np.int64))
-    warmed = _serve_all(problem, riders, queue, False)
-    if not (warmed or problem.forcing):
-        return _read(riders.market)
-    drivers = riders.market.drivers
-    price, room = riders.market.price[: len(drivers)], riders.market.room[: len(drivers)]
-    unfilled = np.flatnonzero(((price > 0) & (room > 0)) | (drivers["load"] < drivers["least"]))
+    queue, step = richest_first(peaks), 1
+    if not _serve_while_easy(problem, riders, queue):
+        step = run_auction(problem, riders, queue, grid)
+        _serve_all(problem, riders, queue, 0)
+    elif not problem.forcing:
+        return _in_units(step, _read(riders.market))
+    unfilled = _unfilled(riders.market)
     if not len(unfilled):
-        return _read(riders.market)
-    mirror = _mirror(problem, riders)
+        return _in_units(step, _read(riders.market))
+    drivers = mirror_of(problem, riders)
     del riders
-    _serve_all(problem, mirror, unfilled, True)
-    pairs, value, driver_prices, rider_prices = _read(mirror.market)
-    order = np.argsort(pairs[:, 1], kind="stable")
-    return Optimum(pairs[order, ::-1].copy(), value, rider_prices, driver_prices)
+    _serve_all(problem, drivers, unfilled, 1)
+    pairs, driver_prices, rider_prices, *values = _in_units(step, _read(drivers.market))
+    pairs = pairs[np.argsort(pairs[:, 1], kind="stable"), ::-1].copy()
+    return Optimum(pairs, rider_prices, driver_prices, *values)
 
 
-def _serve_all(problem: Problem, searcher: Searcher, queue: np.ndarray, mirrored: bool) -> bool:
+def _serve_while_easy(problem: Problem, searcher: Searcher, queue: np.ndarray) -> bool:
+    """Serve everybody, unless at the present pace the rest would take longer than an auction."""
+    cursor, spent, auction = 0, 0, 0
+    while True:
+        before = cursor
+        cursor, work = searcher.serve(queue, cursor, min(max(auction // 32, _EASY), SLICE))
+        if work < 0:
+            raise explain(problem, searcher.crowd(), 0)
+        if cursor == len(queue):
+            return True
+        auction, spent = auction or auction_work(problem, searcher), spent + work
+        rest = work * (len(queue) - cursor) / max(cursor - before, 1)
+        if spent > auction / 8 and 2 * rest + spent / 2 > auction:
+            return False
+
+
+def _serve_all(problem: Problem, searcher: Searcher, queue: np.ndarray, side: int) -> None:
     cursor = 0
     while cursor < len(queue):
         cursor, work = searcher.serve(queue, cursor)
         if work < 0:
-            raise explain(problem, searcher.crowd()[0], mirrored)
-    return False
+            raise explain(problem, searcher.crowd(), side)
+
+
+def _unfilled(market: Market) -> np.ndarray:
+    """The drivers who are below their minimum, or have a free seat at a price."""
+    load, least = market.drivers["load"], market.drivers["least"]
+    return np.flatnonzero(((market.price > 0) & (market.room > 0))[: len(load)] | (load < least))
 
 
 def _open(problem: Problem, grid: Grid, peaks: np.ndarray) -> Searcher:
     profits = problem.profits
     if profits.columns is None:
-        searcher = _dense(grid, problem.legs, problem.seats)
-        bound_rows(searcher.market.riders, grid, peaks)
-        return searcher
+        return Searcher(*_open_dense(problem.legs, problem.seats, grid, peaks))
     degrees = column_lengths(profits.columns, profits.shape[1])
     market = new_market(problem.legs, problem.seats, profits.starts, degrees)
     for first, last in profits.blocks(1 << 24):
@@ -98,52 +100,32 @@ def _open(problem: Problem, grid: Grid, peaks: np.ndarray) -> Searcher:
     return Searcher(market, None)
 
 
-def _dense(grid: Grid, legs: Limits, seats: Limits) -> Searcher:
-    n = len(seats.most)
-    keys = np.empty(n + -n % 64, np.int64)
-    keys.fill(-4 * FAR)
-    return Searcher(new_market(legs, seats), Rows(grid, keys))
+@register_jitable
+def _open_dense(legs: Limits, seats: Limits, grid: Grid, peaks: np.ndarray) -> tuple[Market, Rows]:
+    market = new_market(legs, seats, legs.most[:0], legs.most[:0])
+    bound_rows(market.riders, grid, peaks)
+    return market, new_rows(grid, len(seats.most))
 
 
-def _mirror(problem: Problem, riders: Searcher) -> Searcher:
-    profits = problem.profits
-    if profits.columns is None:
-        assert riders.rows
-        cells = transposed(profits.cells.reshape(profits.shape)).ravel()
-        searcher = _dense(on_grid(cells, *riders.rows.grid[2:]), problem.seats, problem.legs)
-        reflect_seats(riders.market, searcher.market, 2 * LIMIT)
-        return searcher
-    starts = np.zeros(profits.shape[1] + 1, np.int64)
-    np.cumsum(column_lengths(profits.columns, profits.shape[1]), out=starts[1:])
-    mirror = new_market(problem.seats, problem.legs, starts, np.diff(profits.starts))
-    reflect_seats(riders.market, mirror, -NEVER)
-    for first, last in profits.blocks(1 << 22):
-        reflect_entries(riders.market, mirror, first, last)
-    return Searcher(mirror, None)
+@kernel
+def _solve_small(legs: Limits, seats: Limits, grid: Grid, peaks: np.ndarray) -> tuple:
+    """The same steps in one call, where the calls between them would take longer than they do."""
+    market, rows = _open_dense(legs, seats, grid, peaks)
+    heap, reached, state = new_space(market)
+    serve(market, rows, richest_first(peaks), 0, FAR, heap, reached, state)
+    return _read(market)
 
 
-def _read(market: Market) -> Optimum:
+@register_jitable
+def _read(market: Market) -> tuple:
     pairs = np.empty((min(len(market.seats), len(market.options)), 2), np.int64)
     prices = np.empty(len(market.riders) - 1, np.int64)
-    count, high, low = collect(market, pairs, prices)
-    return Optimum(pairs[:count], (high << 32) + low, prices, market.price[: len(market.drivers)])
+    count, high, low, least = collect(market, pairs, prices)
+    return pairs[:count], prices, market.price[: len(market.drivers)], high, low, least
 
 
-@lean_kernel
-def _richest_first(peaks: np.ndarray, queue: np.ndarray, counts: np.ndarray) -> None:
-    """Order the riders roughly by falling best profit, so that few are seated only to leave."""
-    high, low = -np.inf, np.inf
-    for peak in peaks:
-        high, low = max(high, peak), min(low, max(peak, 0.0))
-    buckets = len(counts) - 2
-    for stage in range(2):
-        for i in range(len(peaks)):
-            share = (high - max(peaks[i], 0.0)) / (high - low) if high > low else 0.0
-            bucket = int(share * buckets)
-            if stage == 0:
-                counts[bucket + 1] += 1
-            else:
-                queue[counts[bucket]] = i
-                counts[bucket] += 1
-        for bucket in range(buckets if stage == 0 else 0):
-            counts[bucket + 1] += counts[bucket]
+def _in_units(step: int, outcome: tuple) -> Optimum:
+    pairs, rider_prices, driver_prices, high, low, least = outcome
+    if step > 1:
+        rider_prices, driver_prices = rider_prices // step, driver_prices // step
+    return Optimum(pairs, rider_prices, driver_prices, ((high << 32) + low) // step, least // step)

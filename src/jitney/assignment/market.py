@@ -8,15 +8,17 @@ more leg, and no driver with a positive price has a free seat.
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from jitney._jit import inline, lean_kernel
+from jitney.assignment import lanes
 from jitney.assignment.grid import FAR, NEVER, Grid, value_at, value_of
 from jitney.assignment.lanes import WIDTH
 from jitney.assignment.problem import Limits
 
-SHORTLIST = 24  # Of a dense row, at most this many drivers are listed beside those held.
+SHORTLIST = 48  # Of a dense row, at most this many drivers are listed beside those held.
+INDEX = 2**31 - 1  # Masked with this, an index is not tested for being negative.
 _UNLIMITED = 2**31 - 1
-_DENSE = np.empty(0, np.int64)
 
 RIDER = np.dtype(
     [
@@ -57,17 +59,16 @@ class Market(NamedTuple):
     distance: np.ndarray  # in the present search
 
 
-def new_market(
-    legs: Limits, seats: Limits, starts: np.ndarray = _DENSE, degrees: np.ndarray = _DENSE
-) -> Market:
-    """A market with empty lists. A sparse one needs its rows' starts and its columns' lengths."""
+@register_jitable
+def new_market(legs: Limits, seats: Limits, starts: np.ndarray, degrees: np.ndarray) -> Market:
+    """A market with empty lists. The rows' starts and the columns' lengths are empty if dense."""
     n = len(seats.most)
     riders, drivers = np.empty(len(legs.most) + 1, RIDER), np.empty(n, DRIVER)
     padded = n + -n % WIDTH
     price, room = np.empty(padded, np.int64), np.empty(padded, np.int64)
     distance = np.empty(padded, np.int64)
-    options = np.empty(_lay_out_riders(riders, *legs, starts, n), OPTION)
-    count = _lay_out_drivers(drivers, price, room, distance, *seats, degrees, len(legs.most))
+    options = np.empty(_lay_out_riders(riders, legs.least, legs.most, starts, n), OPTION)
+    count = _lay_out_drivers(drivers, price, room, distance, seats.least, seats.most, degrees, len(legs.most))
     return Market(riders, drivers, options, np.empty(count, SEAT), price, room, distance)
 
 
@@ -155,7 +156,13 @@ def update_room(market: Market, j: int) -> None:
 @inline
 def net_of(market: Market, at: int) -> int:
     option = market.options[at]
-    return option.value - market.price[option.driver]
+    return option.value - market.price[option.driver & INDEX]
+
+
+@inline
+def prefetch_list(market: Market, i: int) -> None:
+    for ahead in range(0, 25, 5):
+        lanes.prefetch(market.options, market.riders[i].start + ahead)
 
 
 @inline
@@ -164,20 +171,45 @@ def write_option(market: Market, at: int, driver: int, value: int) -> None:
 
 
 @inline
+def _swap(market: Market, one: int, other: int) -> None:
+    driver, value = market.options[one].driver, market.options[one].value
+    write_option(market, one, market.options[other].driver, market.options[other].value)
+    write_option(market, other, driver, value)
+
+
+@inline
+def hold(market: Market, i: int, at: int) -> None:
+    """Move an option into the part of rider i's list that is held."""
+    rider = market.riders[i]
+    _swap(market, at, rider.start + rider.held)
+    rider.held += 1
+
+
+@inline
+def release(market: Market, i: int, j: int) -> None:
+    """Rider i no longer holds driver j, who stays on the list."""
+    rider = market.riders[i]
+    rider.held -= 1
+    at = rider.start
+    while market.options[at].driver != j:
+        at += 1
+    _swap(market, at, rider.start + rider.held)
+
+
+@inline
 def take(market: Market, i: int, j: int, value: int, seat: int) -> None:
     """Put rider i in a seat of driver j. The driver's load is the caller's to count."""
-    rider, options = market.riders[i], market.options
-    at, front, end = rider.start + rider.held, rider.start + rider.held, rider.start + rider.listed
-    while at < end and (options[at].driver != j or options[at].value != value):
+    rider = market.riders[i]
+    at, end = rider.start + rider.held, rider.start + rider.listed
+    while at < end and market.options[at].driver != j:
         at += 1
-    if at == market.riders[i + 1].start:  # The list is full, so its last option goes.
+    if at == end and end == market.riders[i + 1].start:  # The list is full: its last option goes.
         at -= 1
         rider.bound = max(rider.bound, net_of(market, at))
     elif at == end:
         rider.listed += 1
-    write_option(market, at, options[front].driver, options[front].value)
-    write_option(market, front, j, value)
-    rider.held += 1
+    write_option(market, at, j, value)
+    hold(market, i, at)
     place = market.seats[seat]
     place.rider, place.driver, place.value = i, j, value
 
@@ -192,19 +224,6 @@ def board(market: Market, i: int, j: int, value: int) -> None:
 
 
 @inline
-def leave(market: Market, seat: int) -> None:
-    """The rider in a seat gives it up, but keeps the driver as an option."""
-    place, options = market.seats[seat], market.options
-    rider = market.riders[place.rider]
-    rider.held -= 1
-    at, last = rider.start, rider.start + rider.held
-    while options[at].driver != place.driver or options[at].value != place.value:
-        at += 1
-    write_option(market, at, options[last].driver, options[last].value)
-    write_option(market, last, place.driver, place.value)
-
-
-@inline
 def rider_price(market: Market, i: int) -> int:
     """The dual price of a rider's limits: the net of the last leg, where a limit binds."""
     rider = market.riders[i]
@@ -215,12 +234,12 @@ def rider_price(market: Market, i: int) -> int:
 
 
 @lean_kernel
-def collect(market: Market, pairs: np.ndarray, prices: np.ndarray) -> tuple[int, int, int]:
+def collect(market: Market, pairs: np.ndarray, prices: np.ndarray) -> tuple[int, int, int, int]:
     """Write the held pairs in order, and the riders' prices.
 
-    Returns the number of pairs, and the sums of the high and the low halves of their values.
+    Returns the number of pairs, the sums of their values' high and low halves, and the least.
     """
-    count = high = low = 0
+    count, high, low, least = 0, 0, 0, FAR
     for i in range(len(prices)):
         prices[i] = rider_price(market, i)
         rider = market.riders[i]
@@ -234,4 +253,5 @@ def collect(market: Market, pairs: np.ndarray, prices: np.ndarray) -> tuple[int,
             pairs[rider.offset, 0], pairs[rider.offset, 1] = seat.rider, j
             rider.offset += 1
             high, low = high + (seat.value >> 32), low + (seat.value & 0xFFFFFFFF)
-    return count, high, low
+            least = min(least, seat.value)
+    return count, high, low, least

@@ -7,13 +7,35 @@ overpriced, needs prices to fall; in the mirror that is again a rise, and the sa
 import numpy as np
 
 from jitney._jit import lean_kernel
-from jitney.assignment.market import Market, rider_price, update_room, write_option
+from jitney.assignment.grid import LIMIT, NEVER, on_grid
+from jitney.assignment.market import Market, column_lengths, new_market, rider_price, update_room, write_option
+from jitney.assignment.problem import Problem
+from jitney.assignment.search import Searcher
+from jitney.assignment.shortlist import new_rows
 
 _TILE = 64
 
 
+def mirror_of(problem: Problem, riders: Searcher) -> Searcher:
+    """The mirror of a market in which every rider is content."""
+    profits = problem.profits
+    if riders.rows:
+        grid = riders.rows.grid
+        cells = _transposed(max(grid[:3], key=len).reshape(profits.shape)).ravel()
+        mirror = new_market(problem.seats, problem.legs, profits.starts[:0], profits.starts[:0])
+        _reflect_seats(riders.market, mirror, 2 * LIMIT)
+        return Searcher(mirror, new_rows(on_grid(cells, *grid[3:]), profits.shape[0]))
+    assert profits.columns is not None
+    starts = np.append(0, column_lengths(profits.columns, profits.shape[1]).cumsum())
+    mirror = new_market(problem.seats, problem.legs, starts, np.diff(profits.starts))
+    _reflect_seats(riders.market, mirror, -NEVER)
+    for first, last in profits.blocks(1 << 22):
+        _reflect_entries(riders.market, mirror, first, last)
+    return Searcher(mirror, None)
+
+
 @lean_kernel
-def reflect_entries(market: Market, mirror: Market, first: int, last: int) -> None:
+def _reflect_entries(market: Market, mirror: Market, first: int, last: int) -> None:
     """List a range of riders' options in the mirror, which must already have the seats."""
     for i in range(first, last):
         rider = market.riders[i]
@@ -24,7 +46,7 @@ def reflect_entries(market: Market, mirror: Market, first: int, last: int) -> No
 
 
 @lean_kernel
-def reflect_seats(market: Market, mirror: Market, bound: int) -> None:
+def _reflect_seats(market: Market, mirror: Market, bound: int) -> None:
     """Copy the held pairs and the riders' prices into an empty mirror."""
     for j in range(len(market.drivers)):
         mirror.riders[j].bound = bound
@@ -42,14 +64,14 @@ def reflect_seats(market: Market, mirror: Market, bound: int) -> None:
         update_room(mirror, i)
 
 
-def transposed(matrix: np.ndarray) -> np.ndarray:
-    """``matrix.T`` in row order, for a matrix of 8-byte cells that is in row order."""
+def _transposed(matrix: np.ndarray) -> np.ndarray:
+    """``matrix.T`` in row order, for a matrix of 4-byte or 8-byte cells that is in row order."""
     result = np.empty(matrix.shape[::-1], matrix.dtype)
-    source = matrix.view(np.int64)
+    source = matrix.view(f"i{matrix.itemsize}")
     source.setflags(write=False)
     step = _TILE * max(1, (1 << 18) // max(matrix.shape[1], 1))
     for first in range(0, len(matrix), step):
-        _transpose(source, result.view(np.int64), first, min(first + step, len(matrix)))
+        _transpose(source, result.view(source.dtype), first, min(first + step, len(matrix)))
     return result
 
 

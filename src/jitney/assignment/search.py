@@ -5,13 +5,14 @@ and costs the net that the rider loses. A path ends at a free seat, or with a ri
 """
 
 import numpy as np
+from numba.extending import register_jitable
 
 from jitney._jit import inline, lean_kernel
 from jitney.assignment import lanes
-from jitney.assignment.grid import FAR, values_at
-from jitney.assignment.heap import pop, push
+from jitney.assignment.grid import FAR, NEVER, values_at
+from jitney.assignment.heap import HEAP, pop, push
 from jitney.assignment.lanes import WIDTH
-from jitney.assignment.market import Market, board, leave, take, update_room
+from jitney.assignment.market import INDEX, Market, board, prefetch_list, release, take, update_room
 from jitney.assignment.shortlist import Rows, board_at_bound, hide_held, renew_list
 
 SEARCH = np.dtype(
@@ -23,9 +24,39 @@ SEARCH = np.dtype(
         ("reached", "i8"),  # This many drivers have their final distance,
         ("visited", "i8"),  # and this many of those have been visited.
         ("waiting", "i8"),  # The size of the heap.
+        ("drivers", "i8"),  # How many have seats at all, in a dense matrix.
         ("work", "i8"),  # Roughly nanoseconds, but the same on every machine.
     ]
 )
+
+
+SLICE = 20_000_000  # The most work between two returns to Python, where Ctrl-C is heard.
+
+
+@register_jitable
+def new_space(market: Market) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A heap, a list of the drivers reached, and the state of a search."""
+    n = len(market.drivers)
+    return np.zeros(len(market.riders) + n, HEAP), np.empty(n, np.int64), np.zeros(1, SEARCH)
+
+
+class Searcher:
+    """A market, its dense rows if it has any, and the space that its searches need."""
+
+    def __init__(self, market: Market, rows: Rows | None) -> None:
+        self.market, self.rows = market, rows
+        self._space = new_space(market)
+
+    def serve(self, queue: np.ndarray, cursor: int, budget: int = SLICE) -> tuple[int, int]:
+        """Give the riders in `queue` their legs, from `cursor` on, until `budget` is spent.
+
+        Returns the new cursor and the work done, which is -1 if a minimum cannot be met.
+        """
+        return serve(self.market, self.rows, queue, cursor, budget, *self._space)
+
+    def crowd(self) -> np.ndarray:
+        """The riders whom the last search reached."""
+        return np.flatnonzero(self.market.riders["search"][:-1] == self._space[2]["number"])
 
 
 @lean_kernel
@@ -39,14 +70,16 @@ def serve(
     reached: np.ndarray,
     state: np.ndarray,
 ) -> tuple[int, int]:
-    """Give the riders in `queue` their legs, from `cursor` on, until `budget` is spent.
-
-    Returns the new cursor and the work done, which is -1 if that rider's minimum cannot be met.
-    """
+    """See `Searcher.serve`."""
     search = state[0]
-    search.work = 0
+    search.work = search.drivers = 0
+    for j in range(len(market.drivers) if rows is not None else 0):
+        search.drivers += market.drivers[j].most > 0
     while cursor < len(queue) and search.work < budget:
         i = queue[cursor]
+        if cursor + 4 < len(queue):
+            lanes.prefetch(market.riders, queue[cursor + 4])
+            prefetch_list(market, queue[cursor + 2])
         rider = market.riders[i]
         search.work += 30
         if rider.held == rider.most:
@@ -90,7 +123,7 @@ def _board_at_once(market: Market, rows: Rows | None, i: int, search: np.record)
 def _renew(market: Market, rows: Rows, i: int, search: np.record) -> None:
     renew_list(market, rows, i)
     market.riders[i].renewed = search.number
-    search.work += 200 + len(market.drivers)
+    search.work += rows.work
 
 
 @inline
@@ -111,6 +144,8 @@ def _find_path(
     while search.level < search.best:
         if search.visited < search.reached:
             search.visited += 1
+            if search.visited < search.reached:
+                _prefetch_riders(market, reached[search.visited])
             _visit(market, reached[search.visited - 1], search, heap, reached)
             continue
         if search.waiting == 0 or heap[0].key >> 1 >= search.best:
@@ -121,12 +156,19 @@ def _find_path(
             if market.distance[item] == search.level:  # Else a tie has reached it sooner.
                 reached[search.reached] = item
                 search.reached += 1
-        elif rows is not None:
+        elif rows is not None and search.reached < search.drivers:
             if market.riders[item - n].renewed == search.number:
                 _scan_row(market, rows, item - n, search, heap, reached)
             else:
                 _renew(market, rows, item - n, search)
                 _scan_list(market, item - n, search, heap, reached)
+
+
+@inline
+def _prefetch_riders(market: Market, j: int) -> None:
+    driver = market.drivers[j]
+    for seat in range(driver.start, driver.start + min(driver.load, 8)):
+        lanes.prefetch(market.riders, market.seats[seat].rider)
 
 
 @inline
@@ -138,9 +180,7 @@ def _visit(
     if driver.load < driver.most and toll < search.best:  # Without its subsidy it has room.
         search.best, search.end = toll, j
     for seat in range(driver.start, driver.start + min(driver.load, 8)):
-        start = market.riders[market.seats[seat].rider].start
-        for ahead in range(0, 20, 5):
-            lanes.prefetch(market.options, start + ahead)
+        prefetch_list(market, market.seats[seat].rider)
     for seat in range(driver.start, driver.start + driver.load):
         i, offset = market.seats[seat].rider, toll + market.seats[seat].value
         rider = market.riders[i]
@@ -160,7 +200,7 @@ def _scan_list(
 ) -> None:
     rider, offset = market.riders[i], market.riders[i].offset
     for at in range(rider.start + rider.held, rider.start + rider.listed):
-        j, value = market.options[at].driver & 0x7FFFFFFF, market.options[at].value
+        j, value = market.options[at].driver & INDEX, market.options[at].value
         cost = offset - value + market.price[j]
         if cost < min(search.best, market.distance[j]):
             _reach(market, i, j, value, cost, search, heap, reached)
@@ -187,7 +227,7 @@ def _scan_row(
             if cost < search.best:
                 _reach(market, i, at + lane, lanes.lane(values, lane), cost, search, heap, reached)
     hide_held(market, i, -1)
-    search.work += 100 + n
+    search.work += rows.work
 
 
 @inline
@@ -207,6 +247,7 @@ def _reach(
         search.best, search.end = cost, j
         return
     market.distance[j] = cost
+    lanes.prefetch(market.seats, market.drivers[j].start)
     if cost == search.level:
         reached[search.reached] = j
         search.reached += 1
@@ -218,6 +259,11 @@ def _reach(
 @inline
 def _raise_prices(market: Market, search: np.record, heap: np.ndarray, reached: np.ndarray) -> None:
     """Make every step of the path free, and clear the search away."""
+    # If every price rises, every bound may fall. That pays unless most riders have no seat.
+    if search.reached == search.drivers > 0 and len(market.riders) < 16 * len(market.seats):
+        rise = search.best - market.distance[reached[search.reached - 1]]
+        for i in range(len(market.riders) - 1 if rise else 0):
+            market.riders[i].bound = max(market.riders[i].bound - rise, -NEVER)
     for at in range(search.reached):
         j = reached[at]
         market.price[j] += search.best - market.distance[j]
@@ -240,12 +286,12 @@ def _augment(market: Market, end: int) -> None:
         market.room[end] -= 1
     else:
         seat = market.riders[~end].seat
-        leave(market, seat)
-        end = market.seats[seat].driver
+        rider, end = ~end, market.seats[seat].driver
+        release(market, rider, end)
     while seat >= 0:
         i, value = market.drivers[end].rider, market.drivers[end].value
         source = market.riders[i].seat
         if source >= 0:
-            leave(market, source)
+            release(market, i, market.seats[source].driver)
         take(market, i, end, value, seat)
         seat, end = source, market.seats[max(source, 0)].driver

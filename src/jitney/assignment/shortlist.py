@@ -6,6 +6,7 @@ Prices only rise, so a bound on the nets of all other drivers stays true until a
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from jitney._jit import inline, inner
 from jitney.assignment import lanes
@@ -13,7 +14,7 @@ from jitney.assignment.grid import FAR, NEVER, Grid, values_at
 from jitney.assignment.lanes import WIDTH
 from jitney.assignment.market import Market, board, net_of, write_option
 
-_WANTED = 8  # A list holds the drivers that beat the best of this many lanes: about eleven.
+_WANTED = 7
 _PROBES = 6
 
 
@@ -22,6 +23,16 @@ class Rows(NamedTuple):
 
     grid: Grid
     keys: np.ndarray
+    wanted: int  # A list reaches down to the best driver of this many lanes.
+    work: int  # of one scan
+
+
+@register_jitable
+def new_rows(grid: Grid, n: int) -> Rows:
+    """The rows of a grid that is `n` drivers wide."""
+    keys = np.empty(n + -n % (4 * WIDTH), np.int64)
+    keys.fill(-4 * FAR)
+    return Rows(grid, keys, _WANTED, 200 + (n // 2 if len(grid.narrow) else n))
 
 
 @inline
@@ -62,7 +73,8 @@ def board_at_bound(market: Market, rows: Rows, i: int) -> bool:
 def renew_list(market: Market, rows: Rows, i: int) -> None:
     """List the drivers with the highest nets at today's prices, those with free seats first."""
     rider, keys = market.riders[i], rows.keys
-    threshold = max(_rank_row(market, rows, i), -2 * FAR)
+    hopeless = -2 * FAR if rider.least else 1  # Without a minimum, only a gain is of interest.
+    threshold = max(_rank_row(market, rows, i), hopeless)
     rider.listed, rider.bound = rider.held, threshold >> 1 if threshold > -2 * FAR else -NEVER
     for block in range(0, len(market.price), 4 * WIDTH):
         found = 0
@@ -74,10 +86,10 @@ def renew_list(market: Market, rows: Rows, i: int) -> None:
             _add(market, i, j, keys[j] >> 1)
     at = _first_block(i, len(market.price) // WIDTH)
     for _ in range(len(market.price) // WIDTH):
-        if rider.listed - rider.held >= _WANTED - 1 or rider.bound == -NEVER:
+        if rider.listed - rider.held >= rows.wanted - 1 or threshold == hopeless:
             break
         found = lanes.bits(lanes.load(keys, at) == threshold)
-        while found and rider.listed - rider.held < _WANTED:
+        while found and rider.listed - rider.held < rows.wanted:
             _add(market, i, at + lanes.lowest_bit(found), threshold >> 1)
             found &= found - 1
         at = at + WIDTH if at + WIDTH < len(market.price) else 0
@@ -85,7 +97,7 @@ def renew_list(market: Market, rows: Rows, i: int) -> None:
 
 @inline
 def _rank_row(market: Market, rows: Rows, i: int) -> int:
-    """Write each driver's key, and return a key that at least `_WANTED` of them reach."""
+    """Write each driver's key, and return a key that at least `rows.wanted` of them reach."""
     n = len(market.drivers)
     hide_held(market, i, 1)
     top = lanes.spread(-2 * FAR)
@@ -98,7 +110,7 @@ def _rank_row(market: Market, rows: Rows, i: int) -> int:
     above = lanes.spread(0)
     for lane in range(WIDTH):
         above = above + lanes.cast(top < lanes.lane(top, lane), np.int64)
-    return -lanes.largest(lanes.where(above < _WANTED, 0 - top, -4 * FAR))
+    return -lanes.largest(lanes.where(above < rows.wanted, 0 - top, -4 * FAR))
 
 
 @inline

@@ -1,8 +1,12 @@
-"""The dispatcher's door to the solver: small sparse problems, with no checks and no overhead."""
+"""The dispatcher's door to the solver: sparse problems, with no checks and little to compile."""
 
 import numpy as np
 
-from jitney._jit import inner, kernel
+from jitney._jit import lean_kernel
+from jitney.assignment.grid import on_grid
+from jitney.assignment.market import column_lengths, list_entries, new_market
+from jitney.assignment.problem import Limits
+from jitney.assignment.search import Searcher
 
 
 def solve_sparse(
@@ -14,107 +18,31 @@ def solve_sparse(
 ) -> np.ndarray:
     """The indices, ascending, of the entries that an optimal assignment takes.
 
-    Rider i's entries are ``starts[i]:starts[i + 1]``. Profits are whole numbers held as floats.
-    An entry whose profit is not positive is never taken.
+    Rider i's entries are ``starts[i]:starts[i + 1]``, each with another driver. Profits are whole
+    numbers held as floats. An entry whose profit is not positive is never taken.
     """
-    if legs is None:
-        legs = np.ones(len(starts) - 1, np.int64)
-    return np.flatnonzero(_solve(starts, drivers, profits, seats, legs))
+    m, n, columns = len(starts) - 1, len(seats), drivers.astype(np.int32)
+    zeros = np.zeros(max(m, n), np.int64)
+    limits = Limits(zeros[:m], zeros[:m] + 1 if legs is None else legs), Limits(zeros[:n], seats)
+    market = new_market(*limits, starts, column_lengths(columns, n))
+    list_entries(market, on_grid(profits), columns, 0, m, 0)
+    searcher, queue, cursor = Searcher(market, None), np.arange(m, dtype=np.int64), 0
+    while cursor < m:
+        cursor, _ = searcher.serve(queue, cursor)
+    entries = np.empty(len(market.seats), np.int64)
+    return entries[: _held_entries(market.riders, market.options, columns, entries)]
 
 
-@inner
-def _push(keys, items, size, key, item):  # type: ignore[no-untyped-def]
-    while size > 0 and keys[(size - 1) >> 1] > key:
-        keys[size], items[size] = keys[(size - 1) >> 1], items[(size - 1) >> 1]
-        size = (size - 1) >> 1
-    keys[size], items[size] = key, item
-
-
-@inner
-def _pop(keys, items, size):  # type: ignore[no-untyped-def]
-    at = 0
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
-        if child + 1 < size and keys[child + 1] < keys[child]:
-            child += 1
-        if keys[child] >= keys[size]:
-            break
-        keys[at], items[at] = keys[child], items[child]
-        at = child
-    keys[at], items[at] = keys[size], items[size]
-
-
-@kernel
-def _solve(starts, drivers, profits, seats, legs):  # type: ignore[no-untyped-def]
-    n, entries = len(seats), len(drivers)
-    first = np.zeros(n + 1, np.int64)
-    for e in range(entries):
-        first[drivers[e] + 1] += 1
-    for j in range(n):
-        first[j + 1] += first[j]
-    taken = np.zeros(entries, np.int64)
-    held, holder = np.zeros(entries, np.int64), np.zeros(entries, np.int64)
-    load, settled = np.zeros(n, np.int64), np.zeros(n, np.int64)
-    seen, order = np.zeros(n, np.int64), np.zeros(n, np.int64)
-    by_entry, by_slot = np.zeros(n, np.int64), np.zeros(n, np.int64)
-    price, distance = np.zeros(n), np.zeros(n)
-    room = entries + 1
-    for i in range(len(legs)):
-        room += min(legs[i], starts[i + 1] - starts[i]) * (starts[i + 1] - starts[i])
-    keys, items = np.empty(room), np.empty(room, np.int64)
-    search = 0
-    for root in range(len(legs)):
-        for _ in range(min(legs[root], starts[root + 1] - starts[root])):
-            search += 1
-            best, end, end_slot = 0.0, -1, -1
-            size = count = 0
-            low, high, level = -1, 0, -np.inf
-            while True:
-                for slot in range(low, high):
-                    rider, offset = root, 0.0
-                    if slot >= 0:
-                        rider = holder[slot]
-                        offset = level + profits[held[slot]] - price[drivers[held[slot]]]
-                    if offset < best:
-                        best, end, end_slot = offset, -1, slot
-                    for e in range(starts[rider], starts[rider + 1]):
-                        k = drivers[e]
-                        d = offset - profits[e] + price[k]
-                        if d >= best or taken[e] or seats[k] == 0 or settled[k] == search:
-                            continue
-                        if seen[k] == search and d >= distance[k]:
-                            continue
-                        seen[k], distance[k], by_entry[k], by_slot[k] = search, d, e, slot
-                        if load[k] < seats[k]:
-                            best, end = d, k
-                        else:
-                            _push(keys, items, size, d, k)
-                            size += 1
-                while size > 0 and settled[items[0]] == search:
-                    size -= 1
-                    _pop(keys, items, size)
-                if size == 0 or keys[0] >= best:
-                    break
-                j, level = items[0], keys[0]
-                settled[j], order[count] = search, j
-                count += 1
-                low, high = first[j], first[j] + load[j]
-            for at in range(count):
-                price[order[at]] += best - distance[order[at]]
-            if end >= 0:
-                slot = first[end] + load[end]
-                load[end] += 1
-            elif end_slot >= 0:
-                slot, end = end_slot, drivers[held[end_slot]]
-                taken[held[slot]] = 0
-            else:
-                break
-            while True:
-                source = by_slot[end]
-                held[slot], holder[slot] = by_entry[end], root if source < 0 else holder[source]
-                taken[by_entry[end]] = 1
-                if source < 0:
-                    break
-                slot, end = source, drivers[held[source]]
-                taken[held[slot]] = 0
-    return taken
+@lean_kernel
+def _held_entries(
+    riders: np.ndarray, options: np.ndarray, columns: np.ndarray, entries: np.ndarray
+) -> int:
+    count = 0
+    for i in range(len(riders) - 1):
+        start = riders[i].start
+        for entry in range(start, riders[i + 1].start):
+            for at in range(start, start + riders[i].held):
+                if options[at].driver == columns[entry]:
+                    entries[count] = entry
+                    count += 1
+    return count
