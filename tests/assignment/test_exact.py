@@ -1,18 +1,32 @@
+from itertools import product
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
 import jitney
+from jitney.assignment import km
 from tests.assignment import twins
 
 
-def solve_both_ways(profit, limits, expected):
-    """The dense and the sparse results, checked to be feasible and proved; none if infeasible."""
-    for matrix in (profit, twins.as_sparse(profit)):
+def by_auction(profit, **limits):
+    """`assign`, made to treat the problem as a hard one after the first few riders."""
+
+    def give_up(problem, searcher, queue):
+        searcher.serve(queue, 0, 500)
+
+    with patch.multiple(km, _serve_while_easy=give_up, _SMALL=0):
+        return jitney.assign(profit, **limits)
+
+
+def solve_every_way(profit, limits, expected):
+    """Results from dense and sparse, with and without the auction, each feasible and proved."""
+    for matrix, solve in product((profit, twins.as_sparse(profit)), (jitney.assign, by_auction)):
         if expected is None:
             with pytest.raises(jitney.InfeasibleError):
-                jitney.assign(matrix, **limits)
+                solve(matrix, **limits)
             continue
-        result = jitney.assign(matrix, **limits)
+        result = solve(matrix, **limits)
         assert twins.keeps_limits(profit, result.pairs, **limits)
         assert result.optimal and result.verify()
         yield result
@@ -21,10 +35,10 @@ def solve_both_ways(profit, limits, expected):
 @pytest.mark.parametrize("kind", twins.ORDINARY)
 def test_it_agrees_with_the_integer_program(kind):
     for seed in range(250):
-        size = (12, 8) if seed % 10 else (60, 50)  # Larger rows outgrow their shortlists.
+        size = (12, 8) if seed % 10 else (30, 90)  # Larger rows outgrow their shortlists.
         profit, limits = twins.draw(twins.ORDINARY[kind], seed, *size)
         expected = twins.by_integer_program(profit, **limits)
-        for result in solve_both_ways(profit, limits, expected):
+        for result in solve_every_way(profit, limits, expected):
             assert len(result.pairs) * limits["most_pairs"] == expected[0], seed
             assert result.total == pytest.approx(expected[1], rel=1e-9, abs=1e-9), seed
 
@@ -34,7 +48,7 @@ def test_it_is_exact_to_the_last_bit(kind):
     for seed in range(150):
         profit, limits = twins.draw((twins.EXTREME | twins.ORDINARY)[kind], seed, 7, 4)
         expected = twins.by_fractions(profit, **limits)
-        for result in solve_both_ways(profit, limits, expected):
+        for result in solve_every_way(profit, limits, expected):
             assert twins.exact_score(profit, result.pairs, **limits) == expected, seed
             assert result.total == (expected[1] if profit.dtype.kind == "i" else float(expected[1]))
 
@@ -44,7 +58,7 @@ def test_the_size_of_the_profits_does_not_matter(scale):
     for seed in range(40):
         profit, limits = twins.draw(twins.ORDINARY["reals"], seed, 40, 30)
         expected = twins.by_integer_program(profit, **limits)
-        for result in solve_both_ways(profit * scale, limits, expected):
+        for result in solve_every_way(profit * scale, limits, expected):
             assert result.total / scale == pytest.approx(expected[1])
 
 

@@ -20,3 +20,9 @@ def test_the_dispatchers_door_finds_the_best_total():
         assert table.data[chosen].sum() == copied[linear_sum_assignment(copied, True)].sum()
         assert (np.bincount(drivers[chosen], minlength=shape[1]) <= seats).all()
         assert (np.diff(np.searchsorted(chosen, starts)) <= 1).all()
+
+
+def test_a_driver_listed_twice_is_taken_once_at_the_better_profit():
+    starts, drivers = np.array([0, 3, 5]), np.array([0, 0, 0, 1, 1])
+    chosen = solve_sparse(starts, drivers, np.array([1.0, 7, 7, 2, 0]), np.array([2, 2]))
+    assert chosen.tolist() == [1, 3]

@@ -20,9 +20,9 @@ from jitney.assignment.shortlist import new_rows
 _STEP = 64  # Coarse units are split into this many, so that margins can fall below one.
 _SHRINK = 4
 _DISCOUNT = 3  # margins off each price between rounds. Less leaves seats overpriced and empty.
-_BITS = 24
-_FIRST = 8
-_LAST = 8
+_FIRST = 8  # The first margin is this part of the prices' spread.
+_LAST = 8  # The last is this many units,
+_BITS = 24  # or this many halvings below the values' span.
 _WANTED = 14
 
 
@@ -42,9 +42,9 @@ def run_auction(problem: Problem, searcher: Searcher, queue: np.ndarray, grid: G
     Returns the factor by which all values and prices have been multiplied.
     """
     market, cutoff = searcher.market, -FAR if problem.forcing else 0
-    low, high = FAR, -FAR
+    low, high, starts = FAR, -FAR, problem.profits.starts
     for first, last in problem.profits.blocks(1 << 25):
-        low, high = _extremes(grid, *problem.profits.starts[[first, last]], cutoff, low, high)
+        low, high = _extremes(grid, starts[first], starts[last], cutoff, low, high)
     step = _split_units(problem, searcher, grid, low, high)
     span = max(high - low, 1) * step
     # A large constant in every value would take long to bid up to, and one search adds it later.
@@ -81,7 +81,7 @@ def _bid_down(
             head, tail, work = bid(market, rows, bids, turns, head, tail, margin, floor, SLICE)
             spent += work
             if spent > patience:  # A price war, in steps that are too small.
-                margin, patience = min(margin * _SHRINK, span), 2 * patience
+                margin, patience = min(margin * _SHRINK, span), 2 * spent
         if margin <= last:
             return
         discount, margin = int(_DISCOUNT * margin), max(margin // _SHRINK, last)
@@ -99,13 +99,15 @@ def _split_units(problem: Problem, searcher: Searcher, grid: Grid, low: int, hig
         return _STEP
     narrow = np.empty(len(profits.cells) + WIDTH, np.int32)
     for first, last in profits.blocks(1 << 25):
-        _copy_narrow(grid, narrow, *profits.starts[[first, last]], low)
+        _copy_narrow(grid, narrow, profits.starts[first], profits.starts[last], low)
     searcher.rows = new_rows(on_grid(narrow[:-WIDTH], bonus=low * _STEP), profits.shape[1])
     return _STEP
 
 
 @lean_kernel
-def _extremes(grid: Grid, start: int, end: int, cutoff: int, low: int, high: int) -> tuple[int, int]:
+def _extremes(
+    grid: Grid, start: int, end: int, cutoff: int, low: int, high: int
+) -> tuple[int, int]:
     """Widen a range to hold those of the entries' values that are above `cutoff`."""
     lows, highs = lanes.spread(low), lanes.spread(high)
     for at in range(start, end, WIDTH):
@@ -127,4 +129,6 @@ def _multiply_options(market: Market, factor: int) -> None:
 def _copy_narrow(grid: Grid, narrow: np.ndarray, start: int, end: int, low: int) -> None:
     for at in range(start, end, WIDTH):
         above = values_at(grid, at, end) - low
-        lanes.store(narrow, at, lanes.cast(lanes.where(above > -1, above * _STEP, -NARROW), np.int32))
+        lanes.store(
+            narrow, at, lanes.cast(lanes.where(above > -1, above * _STEP, -NARROW), np.int32)
+        )

@@ -5,7 +5,15 @@ import numpy as np
 from jitney._jit import inline, lean_kernel
 from jitney.assignment import lanes
 from jitney.assignment.grid import FAR
-from jitney.assignment.market import Market, board, hold, net_of, prefetch_list, release, update_room
+from jitney.assignment.market import (
+    Market,
+    board,
+    hold,
+    net_of,
+    prefetch_list,
+    release,
+    update_room,
+)
 from jitney.assignment.shortlist import Rows, renew_list
 
 # A rider's turn to bid, and the driver whose seat they lost (or -1).

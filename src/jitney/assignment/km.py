@@ -39,7 +39,11 @@ class Optimum(NamedTuple):
 
 def optimum(problem: Problem, grid: Grid, peaks: np.ndarray) -> Optimum:
     """Solve a problem exactly for the values that `grid` gives its profits."""
-    if problem.profits.columns is None and not problem.forcing and len(problem.profits.cells) <= _SMALL:
+    if (
+        problem.profits.columns is None
+        and not problem.forcing
+        and len(problem.profits.cells) <= _SMALL
+    ):
         return _in_units(1, _solve_small(problem.legs, problem.seats, grid, peaks))
     riders = _open(problem, grid, peaks)
     queue, step = richest_first(peaks), 1

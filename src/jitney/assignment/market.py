@@ -68,7 +68,9 @@ def new_market(legs: Limits, seats: Limits, starts: np.ndarray, degrees: np.ndar
     price, room = np.empty(padded, np.int64), np.empty(padded, np.int64)
     distance = np.empty(padded, np.int64)
     options = np.empty(_lay_out_riders(riders, legs.least, legs.most, starts, n), OPTION)
-    count = _lay_out_drivers(drivers, price, room, distance, seats.least, seats.most, degrees, len(legs.most))
+    count = _lay_out_drivers(
+        drivers, price, room, distance, seats.least, seats.most, degrees, len(legs.most)
+    )
     return Market(riders, drivers, options, np.empty(count, SEAT), price, room, distance)
 
 

@@ -8,7 +8,14 @@ import numpy as np
 
 from jitney._jit import lean_kernel
 from jitney.assignment.grid import LIMIT, NEVER, on_grid
-from jitney.assignment.market import Market, column_lengths, new_market, rider_price, update_room, write_option
+from jitney.assignment.market import (
+    Market,
+    column_lengths,
+    new_market,
+    rider_price,
+    update_room,
+    write_option,
+)
 from jitney.assignment.problem import Problem
 from jitney.assignment.search import Searcher
 from jitney.assignment.shortlist import new_rows

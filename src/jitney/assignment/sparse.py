@@ -30,19 +30,23 @@ def solve_sparse(
     while cursor < m:
         cursor, _ = searcher.serve(queue, cursor)
     entries = np.empty(len(market.seats), np.int64)
-    return entries[: _held_entries(market.riders, market.options, columns, entries)]
+    return entries[: _held_entries(market.riders, market.options, columns, profits, entries)]
 
 
 @lean_kernel
 def _held_entries(
-    riders: np.ndarray, options: np.ndarray, columns: np.ndarray, entries: np.ndarray
+    riders: np.ndarray,
+    options: np.ndarray,
+    columns: np.ndarray,
+    profits: np.ndarray,
+    entries: np.ndarray,
 ) -> int:
     count = 0
     for i in range(len(riders) - 1):
         start = riders[i].start
         for entry in range(start, riders[i + 1].start):
             for at in range(start, start + riders[i].held):
-                if options[at].driver == columns[entry]:
-                    entries[count] = entry
+                if options[at].driver == columns[entry] and options[at].value == profits[entry]:
+                    entries[count], options[at].driver = entry, -1
                     count += 1
     return count

@@ -54,15 +54,19 @@ def assign(
     matrix = read_matrix(profit, encoding=encoding)
     for note in matrix.notes:
         print(note, file=sys.stderr)
+    of_riders = {
+        "legs": _counts(legs, "--legs", matrix.riders, encoding),
+        "min_legs": _counts(min_legs, "--min-legs", matrix.riders, encoding),
+    }
+    of_drivers = {
+        "seats": _counts(seats, "--seats", matrix.drivers, encoding),
+        "min_seats": _counts(min_seats, "--min-seats", matrix.drivers, encoding),
+    }
+    matrix = matrix.widened(_longest(of_riders), _longest(of_drivers))
     m, n = matrix.profit.shape
+    names = matrix.riders or range(m), matrix.drivers or range(n)
     problem = read_problem(
-        matrix.profit,
-        seats=_counts(seats, "--seats", matrix.drivers, encoding),
-        legs=_counts(legs, "--legs", matrix.riders, encoding),
-        min_seats=_counts(min_seats, "--min-seats", matrix.drivers, encoding),
-        min_legs=_counts(min_legs, "--min-legs", matrix.riders, encoding),
-        most_pairs=most_pairs,
-        names=(matrix.riders or range(m), matrix.drivers or range(n)),
+        matrix.profit, **of_riders, **of_drivers, most_pairs=most_pairs, names=names
     )
     result = solve(problem, method, seed)
     print(_as_json(result, matrix) if as_json else _as_text(result, matrix))
@@ -77,6 +81,10 @@ def _counts(text: str, flag: str, names: Sequence[str] | None, encoding: str | N
         if not text or not Path(text).exists():
             raise InputError(f"{flag} is {text!r}, which is no whole number and no file.") from None
     return read_counts(text, names, encoding=encoding)
+
+
+def _longest(counts: dict[str, Any]) -> int:
+    return max(0 if isinstance(given, int | float) else len(given) for given in counts.values())
 
 
 def _as_json(result: "Assignment", matrix: "Matrix") -> str:
