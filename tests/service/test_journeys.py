@@ -94,7 +94,7 @@ def test_riders_are_replanned_and_told_when_people_let_them_down(start):
     for booked in (ride, absent):
         server.until(booked, "matched")
     server.call("POST", f"/v1/rides/{absent['id']}/no-show", token=late["token"])
-    assert server.ride(absent)["reason"] == "no_show"
+    assert server.ride(absent)["reason_code"] == "no_show"
 
     server.call("PUT", f"/v1/drivers/{late['id']}/position", at(-9))
     wait_for(lambda: server.ride(ride)["delayed"])
@@ -113,4 +113,4 @@ def test_riders_are_replanned_and_told_when_people_let_them_down(start):
 def test_a_rider_whom_nobody_can_reach_is_told_why(shared):
     shared.driver(0)
     ride = shared.book(900, 901, latest=time.time() + 160)
-    assert shared.until(ride, "unserved")["reason"] == "out_of_reach"
+    assert shared.until(ride, "unserved")["reason_code"] == "out_of_reach"

@@ -38,7 +38,7 @@ def test_those_aboard_take_their_seats():
     world.round()
     assert world.ride("bob").status == "waiting"
     world.round(290)
-    assert (world.ride("bob").status, world.ride("bob").reason) == ("unserved", "seats_taken")
+    assert (world.ride("bob").status, world.ride("bob").reason_code) == ("unserved", "seats_taken")
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_the_wishes_of_a_rider_aboard_still_hold(ann):
     world.rider("bob", 1, 2, person="Bob@Work", wishes={"tags": ("dog",)})
     world.round()
     world.round(290)
-    assert world.ride("bob").reason == ("seats_taken" if "alone" in ann else "preference")
+    assert world.ride("bob").reason_code == ("seats_taken" if "alone" in ann else "preference")
 
 
 def test_with_no_driver_a_rider_is_told_so_in_the_last_round_of_their_window():
@@ -62,7 +62,7 @@ def test_with_no_driver_a_rider_is_told_so_in_the_last_round_of_their_window():
     world.round(270)
     assert world.ride("ann").status == "waiting"
     world.round(1)
-    assert (world.story("ann"), world.ride("ann").reason) == (
+    assert (world.story("ann"), world.ride("ann").reason_code) == (
         ["requested", "unserved"],
         "no_driver",
     )
@@ -160,7 +160,7 @@ def test_the_riders_of_a_driver_who_leaves_come_first_or_are_told_why_not():
     world.round(290)
     stories = sorted(world.story(name)[2:] for name in ("ann", "bob"))
     assert [story[:2] for story in stories] == [["delayed", "reassigned"], ["delayed", "unserved"]]
-    assert {world.ride(name).reason for name in ("ann", "bob")} == {None, "driver_left"}
+    assert {world.ride(name).reason_code for name in ("ann", "bob")} == {None, "driver_left"}
 
 
 @pytest.fixture
@@ -209,7 +209,7 @@ def test_a_rider_stranded_at_a_transfer_pays_only_for_the_way_there(relay):
     relay.report("dropoff", "ann")
     relay.round(2000)
     ride = relay.ride("ann")
-    assert (ride.status, ride.reason, ride.fare) == ("unserved", "driver_left", 474)
+    assert (ride.status, ride.reason_code, ride.fare) == ("unserved", "driver_left", 474)
 
 
 def test_a_cancellation_frees_every_leg(relay):
@@ -280,4 +280,4 @@ def test_a_window_that_is_too_short_is_refused_at_once_even_far_ahead():
     world.driver("car", 0)
     world.rider("ann", 0, 5, start=9000, by=9100)
     world.round()
-    assert world.ride("ann").reason == "window_too_short"
+    assert world.ride("ann").reason_code == "window_too_short"

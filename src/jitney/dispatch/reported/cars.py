@@ -30,11 +30,11 @@ def move(board: Board, car: Car, lat: float, lon: float, now: int) -> Car:
     return board.hear(car, Position(lat=lat, lon=lon, time=now))
 
 
-def leave(board: Board, car: Car, now: int, detail: str | None = None) -> Car:
+def leave(board: Board, car: Car, now: int, reason: str | None = None) -> Car:
     """End a shift. Riders aboard are still to be dropped off; the others need another car."""
     if car.status == "off_duty":
         return car
-    board.tell(now, OFF_DUTY, driver=car.id, detail=detail)
+    board.tell(now, OFF_DUTY, driver=car.id, reason=reason)
     for rider in dict.fromkeys(s.rider for s in car.stops if s.rider and s.action == "pickup"):
         desert(board, board.rides[rider], now)
     car = board.cars[car.id]

@@ -102,10 +102,10 @@ class Planner:
                 spelling = state.spellings.get(word, "")
                 self._attempts[ride.id] = _Attempt(obstacle, word, spelling, retry)
                 continue
-            reason, detail = _OFF_MAP if model.off_map[row] else explain(state, row)
+            reason_code, reason = _OFF_MAP if model.off_map[row] else explain(state, row)
             if ride.deserted:
-                reason, detail = DRIVER_LEFT, f"their driver dropped out, and then {detail}"
-            refusals[ride.id] = (str(reason), detail)
+                reason_code, reason = DRIVER_LEFT, f"their driver dropped out, and then {reason}"
+            refusals[ride.id] = (str(reason_code), reason)
         return refusals
 
 

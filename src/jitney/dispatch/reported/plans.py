@@ -20,8 +20,8 @@ class Delay:
 
     due: int | None
     arrival: int
+    reason_code: str
     reason: str
-    detail: str
 
 
 @dataclass
@@ -91,9 +91,9 @@ def merge(board: Board, plan: Plan, now: int) -> None:
         board.reroute(board.cars[driver], stops, now)
     for rider, delay in plan.delays.items():
         _warn(board, board.rides.get(rider), delay, now)
-    for rider, (reason, detail) in plan.refusals.items():
+    for rider, (reason_code, reason) in plan.refusals.items():
         if board.rides.get(rider) is plan.before.rides[rider]:
-            end(board, board.rides[rider], "unserved", now, reason, detail)
+            end(board, board.rides[rider], "unserved", now, reason_code, reason)
     for driver, fares in plan.shares.items():
         _settle(board, board.cars[driver], fares)
 
@@ -163,7 +163,7 @@ def _warn(board: Board, ride: Ride | None, delay: Delay, now: int) -> None:
         return
     if ride.warned is None or delay.arrival >= ride.warned + WARN_AGAIN_SECONDS:
         board.put_ride(ride, warned=delay.arrival)
-        why = {"reason": delay.reason, "detail": delay.detail}
+        why = {"reason_code": delay.reason_code, "reason": delay.reason}
         board.tell(now, EventKind.DELAYED, rider=ride.id, due=delay.due, **why)
 
 

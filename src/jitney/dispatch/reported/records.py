@@ -96,8 +96,8 @@ class Ride:
     warned: int | None = None
     """The arrival that their last `delayed` event was based on."""
     ended: int | None = None
+    reason_code: str | None = None
     reason: str | None = None
-    detail: str | None = None
     reported_by: str | None = None
     """The driver who found nobody at the pickup."""
 
@@ -222,5 +222,5 @@ class Notice:
     lon: float | None = None
     due: int | None = None
     quote: int | None = None
+    reason_code: str | None = None
     reason: str | None = None
-    detail: str | None = None

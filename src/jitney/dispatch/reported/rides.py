@@ -33,12 +33,12 @@ def cancel(board: Board, ride: Ride, now: int) -> Ride:
         return ride
     if ride.status not in ("waiting", "matched"):
         raise Conflict(f"the ride is {ride.status}; it can be cancelled only before the pickup")
-    return end(board, ride, "cancelled", now)
+    return end(board, ride, "cancelled", now, "cancelled", "the rider called it off")
 
 
 def no_show(board: Board, ride: Ride, driver: str | None, now: int) -> Ride:
     """End a ride whose rider was not at the pickup."""
-    if ride.reason == NO_SHOW:
+    if ride.reason_code == NO_SHOW:
         return ride
     ride = replace(ride, reported_by=_next_leg(ride, driver).driver)
     if now < ride.ready:
@@ -87,11 +87,11 @@ def end(
     ride: Ride,
     status: RideStatus,
     now: int,
+    reason_code: str | None = None,
     reason: str | None = None,
-    detail: str | None = None,
 ) -> Ride:
     """Close a ride, and free every leg that it has not begun."""
-    why = {"reason": reason, "detail": detail}
+    why = {"reason_code": reason_code, "reason": reason}
     board.tell(now, status, rider=ride.id, **why)
     _free_legs(board, ride, now)
     return board.put_ride(ride, status=status, legs=ride.begun, ended=now, **why)
@@ -105,8 +105,8 @@ def desert(board: Board, ride: Ride, now: int) -> None:
     limits["arrive_by"] = max(limits["arrive_by"], ride.arrive_by)
     status = "riding" if ride.begun else "waiting"
     board.put_ride(ride, status=status, legs=ride.begun, deserted=True, warned=None, **limits)
-    detail = "their driver has dropped out, and another is being sought"
-    board.tell(now, EventKind.DELAYED, rider=ride.id, reason=DRIVER_LEFT, detail=detail)
+    reason = "their driver has dropped out, and another is being sought"
+    board.tell(now, EventKind.DELAYED, rider=ride.id, reason_code=DRIVER_LEFT, reason=reason)
 
 
 def _limits(settings: Settings, trip: Trip, ready: int) -> dict[str, Any]:

@@ -94,8 +94,8 @@ class Ride(Progress, Places):
     position: Position | None = Field(description="That driver's, while the ride is under way.")
     legs: list[Leg]
     delayed: bool
+    reason_code: str | None
     reason: str | None
-    detail: str | None
 
 
 class NewRide(Ride):
@@ -129,8 +129,8 @@ class Event(BaseModel):
     lon: float | None
     due: datetime | None
     quote: float | None
+    reason_code: str | None
     reason: str | None
-    detail: str | None
 
 
 class Events(BaseModel):

@@ -62,8 +62,8 @@ class Views:
             "position": self.position(board.positions[present.driver]) if present else None,
             "legs": [self._leg(ride, number, board) for number in range(1, len(ride.legs) + 1)],
             "delayed": ride.deserted or ride.warned is not None,
+            "reason_code": ride.reason_code,
             "reason": ride.reason,
-            "detail": ride.detail,
         }
 
     def event(self, notice: Notice) -> Json:

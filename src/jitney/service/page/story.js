@@ -8,12 +8,12 @@ const SENTENCES = {
   requested: (event) => [`Booked at a quote of ${money(event.quote)}`],
   matched: (event) => ["Matched with ", driverLink(event.driver), `, due at ${clock(event.due)}`],
   reassigned: (event) => ["Moved to ", driverLink(event.driver), `, due at ${clock(event.due)}`],
-  delayed: (event) => [`Told of a delay: ${event.detail}`],
+  delayed: (event) => [`Told of a delay: ${event.reason}`],
   pickup: (event) => ["Picked up by ", driverLink(event.driver)],
   dropoff: (event) => ["Dropped off by ", driverLink(event.driver)],
   served: () => ["Arrived"],
   unserved: () => ["Told that there is no car"],
-  cancelled: (event) => [event.reason ? "Did not show" : "Cancelled"],
+  cancelled: (event) => [event.reason_code === "no_show" ? "Did not show" : "Cancelled"],
 };
 
 export async function rideStory(get, id) {
@@ -23,7 +23,7 @@ export async function rideStory(get, id) {
   const told = events.map((event) => [event.time, ...(SENTENCES[event.kind]?.(event) ?? [event.kind])]);
   const parts = [
     ...heading(ride.name ?? ride.person ?? "Ride", ride.status, `${ride.id} · party of ${ride.party}`),
-    ride.detail && element("p", { className: "reason" }, `Why: ${ride.detail} (${ride.reason})`),
+    ride.reason && element("p", { className: "reason" }, `Why: ${ride.reason} (${ride.reason_code})`),
     ...steps("Story", told),
     ...steps("Expected", ride.legs.flatMap(expected)),
     ...(settled ? receipt(await get(`v1/rides/${path}/receipt`)) : []),
