@@ -103,12 +103,12 @@ def test_a_small_run_is_not_thinned():
     assert thinning.notice(run, thinning.sample(run)) == ""
 
 
-@pytest.mark.parametrize(
-    ("limit", "most"), [("RIDERS", 80), ("DRIVERS", 25), ("STOPS", 250), ("TEXT", 900)]
-)
-def test_thinning_keeps_whole_routes_with_their_riders(monkeypatch, limit, most):
-    monkeypatch.setattr(thinning, f"MOST_{limit}", most)
+@pytest.mark.parametrize("limit", ["RIDERS", "DRIVERS", "STOPS", "TEXT"])
+def test_thinning_keeps_whole_routes_with_their_riders(monkeypatch, limit):
     run = samples.town_run()
+    text = "".join([*run.riders["id"], *run.drivers["id"]])
+    whole = {"RIDERS": run.riders, "DRIVERS": run.drivers, "STOPS": run.stops, "TEXT": text}
+    monkeypatch.setattr(thinning, f"MOST_{limit}", len(whole[limit]) // 4)
     shown = thinning.sample(run)
     assert 0 < len(shown.riders) < len(run.riders) / 2
     kept = pl.col("driver").is_in(shown.drivers["id"].implode())

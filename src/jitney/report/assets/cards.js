@@ -106,6 +106,10 @@ function driverStory(row) {
 
 function card({ table, row }) {
   const { steps, facts } = (table === riders ? riderStory : driverStory)(row);
+  const parts = [
+    html("ol", { class: "steps" }, steps),
+    html("dl", { class: "facts" }, facts, fact("Line of the input", table.line[row])),
+  ];
   return html(
     "div",
     { class: "person" },
@@ -121,7 +125,6 @@ function card({ table, row }) {
       pill(table.status[row]),
     ),
     table.detail[row] && html("p", {}, `Reason: ${table.detail[row]}`),
-    html("ol", { class: "steps" }, steps),
-    html("dl", { class: "facts" }, facts, fact("Line of the input", table.line[row])),
+    table === riders ? parts : parts.reverse(), // A driver's many stops would bury the facts.
   );
 }
