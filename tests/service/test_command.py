@@ -22,12 +22,13 @@ def test_with_no_options_it_is_on_loopback_with_a_new_key_and_a_private_file(sta
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_it_stops_cleanly_with_a_stream_open(start, stop):
+def test_it_stops_cleanly_with_a_stream_open(start, stop, tmp_path):
     server = start().ready()
     with server.stream() as events:
         os.kill(server.process.pid, stop)
         assert list(events) == []
     assert server.exit_status() == 0
+    assert not (tmp_path / "jitney.db-wal").exists()
 
 
 @pytest.mark.parametrize(

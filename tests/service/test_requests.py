@@ -1,5 +1,6 @@
 """What callers send, and what they are told."""
 
+import json
 import time
 from contextlib import ExitStack
 
@@ -38,6 +39,12 @@ def test_a_bad_value_is_named(shared, path, body, words):
 )
 def test_a_broken_body_is_refused(shared, text):
     assert shared.http.post("/v1/quotes", content=text).status_code in (400, 422)
+
+
+@pytest.mark.parametrize("kind", ["application/x-www-form-urlencoded", "text/plain"])
+def test_json_is_read_whatever_its_content_type(shared, kind):
+    body, headers = json.dumps(way(0, 1)), {"Content-Type": kind}
+    assert shared.http.post("/v1/quotes", content=body, headers=headers).status_code == 201
 
 
 def test_a_row_of_a_file_can_be_sent_as_it_is(shared):

@@ -85,6 +85,12 @@ class Area:
                 self._enter("no_database", logging.ERROR, f"No database, retrying: {complaint}")
             await asyncio.sleep(_RETRY_SECONDS)
 
+    def close(self) -> None:
+        """Close every connection, after `hold`. SQLite then folds its log into the one file."""
+        for threads in (self._writing, self._reading):
+            threads.shutdown()
+        self._database.engine.dispose()
+
     async def _attempt(self) -> None:
         call = functools.partial(asyncio.get_running_loop().run_in_executor, self._writing)
         if self.secret is None:

@@ -33,6 +33,7 @@ Row = dict[str, Any]
 
 log = logging.getLogger("jitney.service")
 
+_PATIENCE_SECONDS = 10
 _VETTED = {
     "problem": pl.String,
     **{f"{end}_{axis}": pl.Float64 for end in ("origin", "destination") for axis in ("lat", "lon")},
@@ -79,9 +80,6 @@ class Desk:
             if (found := self._plain_trip(row)) is None:
                 frame = pl.DataFrame({name: [row.get(name)] for name in _VETTED}, _VETTED)
                 found = vet(frame, self._roads, self._settings).row(0, named=True)
-        except RoadsError as error:  # Not the caller's fault: a routing server is away.
-            log.error("No travel times: %s", error)
-            raise Unavailable("travel times cannot be had now; try again shortly") from None
         finally:
             self._roads.give_back()
         if found.get("problem"):
@@ -103,7 +101,13 @@ class Desk:
         return {"direct_seconds": seconds, "direct_meters": meters} if plain else None
 
     async def _call(self, function: Callable[..., T], *arguments: Any) -> T:
-        return await asyncio.get_running_loop().run_in_executor(self._thread, function, *arguments)
+        loop = asyncio.get_running_loop()
+        try:
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                return await loop.run_in_executor(self._thread, function, *arguments)
+        except (RoadsError, TimeoutError) as error:  # A routing server is away, or slow.
+            log.error("No travel times: %s", str(error) or "no answer in time")
+            raise Unavailable("travel times cannot be had now; try again shortly") from None
 
 
 def _without_name(given: Mapping[str, Any]) -> Row:

@@ -9,6 +9,7 @@ from jitney.dispatch.reported.board import Snapshot
 from jitney.dispatch.reported.cars import call_roll
 from jitney.dispatch.reported.planner import Planner
 from jitney.dispatch.reported.plans import Plan, merge
+from jitney.roads.base import RoadsError
 from jitney.service.errors import Unavailable
 from jitney.service.metrics import Metrics
 from jitney.service.term import Term, now
@@ -42,10 +43,11 @@ class Rounds:
                 self._failures = 0
             except Unavailable:
                 return
-            except Exception:
+            except Exception as error:
                 self._failures += 1
                 self._metrics.failed_rounds.inc()
-                log.exception("A round failed. Every ride stays as it was.")
+                is_bug = not isinstance(error, RoadsError)
+                log.error("A round failed, and no ride is dropped: %s", error, exc_info=is_bug)
             await asyncio.sleep(started + term.board.settings.round - time.monotonic())
 
     async def _round(self, term: Term) -> None:

@@ -54,6 +54,7 @@ def serve(settings: Settings, options: Options) -> None:
             folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="jitney-demo-"))
             settings, db = demo.set_up(settings, folder), os.path.join(folder, _DEFAULT_DATABASE)
         service = _assemble(settings, options, db)
+        cleanup.callback(service.area.close)
         traffic = demo.Traffic(service, load_roads(settings)) if options.demo else None
         config = uvicorn.Config(
             create_app(service, key, options.rate_limit),

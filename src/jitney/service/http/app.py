@@ -35,7 +35,6 @@ def create_app(service: Service, key: str, rate: int) -> Guard:
         summary="Quote, accept, match, ride and settle.",
         openapi_url=None,
         redirect_slashes=False,
-        strict_content_type=False,  # No cookie is ever accepted, so a form post gains nothing.
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service, app.state.streams = service, Counter()

@@ -80,6 +80,8 @@ class Guard:
             if scope["path"] not in self._open or scope["method"] not in ("GET", "HEAD"):
                 scope["caller"] = self._admit(scope, started)
                 receive = await _read_body(receive)
+                # A body is JSON whatever it is called, as by curl. The first such header counts.
+                scope["headers"] = [(b"content-type", b"application/json"), *scope["headers"]]
         except Refusal as refusal:
             return await problem(refusal.status, str(refusal))(scope, receive, send_measured)
         await self._app(scope, receive, send_measured)
