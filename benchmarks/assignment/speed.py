@@ -22,7 +22,6 @@ from cases import SEATED, SQUARE, Case
 from peers import SOLVERS, can_solve
 
 SCALES = {"whole": 1, "real": 10**6, "city": 100, "sparse": 100}
-ORDER = ["Jitney", "LEMON", "POT", "OR-Tools", "lap", "SciPy"]  # Likely winners first.
 
 
 def time_solver(solver: str, arguments: tuple, limit: float, pipe) -> None:
@@ -51,9 +50,10 @@ def measure(solver: str, arguments: tuple, limit: float) -> dict:
 
 def run_case(case: Case, solvers: str, patience: float, row: dict) -> None:
     profit, legs = case.build()
-    for solver in ORDER:
+    if re.search(solvers, "Jitney"):  # Kernels are loaded, or compiled, before the clock runs.
+        SOLVERS["Jitney"](profit, case.seats, legs, 1)
+    for solver in ["Jitney", *peers_of(case)]:
         if re.search(solvers, solver) and can_solve(solver, case.family, case.most_legs):
-            # On square problems the comparison is with SciPy and lap, so only they set the pace.
             pace = [row[peer]["seconds"] for peer in rivals(case, row) if peer != solver]
             limit = max(patience * min(pace), 1) if pace else 300
             row[solver] = measure(solver, (profit, case.seats, legs, SCALES[case.family]), limit)
@@ -62,9 +62,13 @@ def run_case(case: Case, solvers: str, patience: float, row: dict) -> None:
         raise SystemExit(f"The totals of {case.name} differ: {row}")
 
 
+def peers_of(case: Case) -> list[str]:
+    """Likely winners first, so that the others can be stopped early."""
+    return ["lap", "SciPy"] if case.seats == 1 else ["LEMON", "OR-Tools", "POT", "lap", "SciPy"]
+
+
 def rivals(case: Case, row: dict) -> list[str]:
-    peers = ("SciPy", "lap") if case.seats == 1 else ORDER[1:]
-    return [peer for peer in peers if peer in row and row[peer]["total"] is not None]
+    return [peer for peer in peers_of(case) if peer in row and row[peer]["total"] is not None]
 
 
 def speed_up(case: Case, row: dict) -> float:
@@ -85,7 +89,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--cases", default="", help="names to match, such as 'city-4000|sparse'")
     parser.add_argument("--solvers", default="", help="names to match, such as 'Jitney|LEMON'")
-    parser.add_argument("--patience", type=float, default=3)
+    parser.add_argument("--patience", type=float, default=1.5)
     parser.add_argument("--keep", type=Path, help="a JSON file that gathers several runs' times")
     options = parser.parse_args()
     table = json.loads(options.keep.read_text()) if options.keep and options.keep.exists() else {}

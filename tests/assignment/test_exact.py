@@ -103,6 +103,19 @@ def test_the_most_pairs_come_before_profit():
     assert jitney.assign(profit, 1, most_pairs=True).pairs.tolist() == [[0, 1], [1, 0]]
 
 
+def test_a_few_riders_may_have_very_many_legs():
+    profit = np.random.default_rng(0).normal(0, 1, (2, 3000))
+    result = jitney.assign(profit, seats=1, legs=2000)
+    assert result.total == pytest.approx(np.maximum(profit.max(axis=0), 0).sum())
+    assert result.verify()
+
+
+def test_the_proof_survives_the_lowest_float():
+    result = jitney.assign([[np.finfo(float).min, -np.inf], [1, 2]], 1, most_pairs=True)
+    assert result.pairs.tolist() == [[0, 0], [1, 1]]
+    assert result.verify()
+
+
 def test_ties_break_the_same_way_whatever_the_type_or_layout():
     profit = np.random.default_rng(0).integers(1, 4, (300, 70))
     pairs = jitney.assign(profit, legs=2).pairs

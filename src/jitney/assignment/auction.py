@@ -5,6 +5,8 @@ that overshoot by a shrinking margin move all prices at once. Nothing here has t
 end whoever is not exactly content gives up the seat, and the search takes over.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from jitney._jit import lean_kernel
@@ -21,8 +23,7 @@ _STEP = 64  # Coarse units are split into this many, so that margins can fall be
 _SHRINK = 4
 _DISCOUNT = 3  # margins off each price between rounds. Less leaves seats overpriced and empty.
 _FIRST = 8  # The first margin is this part of the prices' spread.
-_LAST = 8  # The last is this many units,
-_BITS = 24  # or this many halvings below the values' span.
+_BITS = 24  # A margin this many halvings below the values' span is usually small enough.
 _WANTED = 14
 
 
@@ -36,10 +37,12 @@ def auction_work(problem: Problem, searcher: Searcher) -> int:
     return 2 * entries + 1500 * bidders + 12 * m * (200 + n // 2)
 
 
-def run_auction(problem: Problem, searcher: Searcher, queue: np.ndarray, grid: Grid) -> int:
-    """Replace the market's state by one near the optimum.
+def run_auction(
+    problem: Problem, searcher: Searcher, queue: np.ndarray, grid: Grid
+) -> Iterator[int]:
+    """Replace the market's state by one near the optimum; and, if asked again, by a nearer one.
 
-    Returns the factor by which all values and prices have been multiplied.
+    Yields the factor by which all values and prices have been multiplied.
     """
     market, cutoff = searcher.market, -FAR if problem.forcing else 0
     low, high, starts = FAR, -FAR, problem.profits.starts
@@ -49,6 +52,20 @@ def run_auction(problem: Problem, searcher: Searcher, queue: np.ndarray, grid: G
     span = max(high - low, 1) * step
     # A large constant in every value would take long to bid up to, and one search adds it later.
     floor = low * step - 2 * span
+    margin = _opening(searcher, floor, span, step)
+    finest, patience = max(step // 8, 1), 2 * auction_work(problem, searcher)
+    for goal in sorted({max(span >> _BITS, finest), finest}, reverse=True):
+        _bid_down(searcher, queue, (margin, goal), floor, span, patience)
+        round_prices(market, step)
+        for first, last in problem.profits.blocks(1 << 24):
+            keep_content(market, searcher.rows, first, last)
+        yield step
+        margin = min(_opening(searcher, floor, span, step), goal)
+
+
+def _opening(searcher: Searcher, floor: int, span: int, step: int) -> int:
+    """Start from the search's prices, less any large constant. Returns the first margin."""
+    market = searcher.market
     usable = market.price < FAR
     prices = market.price[usable]
     prices = np.minimum(prices - (prices.min(initial=FAR) if floor > 0 else 0), 3 * span)
@@ -57,22 +74,22 @@ def run_auction(problem: Problem, searcher: Searcher, queue: np.ndarray, grid: G
         searcher.rows = searcher.rows._replace(wanted=_WANTED)
         market.riders["listed"], market.riders["bound"] = 0, 2 * LIMIT
     spread = int(np.ptp(prices)) if len(prices) else 0
-    margin = max(min(spread, span) // _FIRST, span >> 16, step)
-    _bid_down(searcher, queue, margin, floor, span, 2 * auction_work(problem, searcher))
-    round_prices(market, step)
-    for first, last in problem.profits.blocks(1 << 24):
-        keep_content(market, searcher.rows, first, last)
-    return step
+    return max(min(spread, span) // _FIRST, span >> 16, step)
 
 
 def _bid_down(
-    searcher: Searcher, queue: np.ndarray, margin: int, floor: int, span: int, patience: int
+    searcher: Searcher,
+    queue: np.ndarray,
+    margins: tuple[int, int],
+    floor: int,
+    span: int,
+    patience: int,
 ) -> None:
-    """Hold rounds of bidding, each from empty seats, until the margin is small."""
+    """Hold rounds of bidding, each from empty seats, from the first margin down to the last."""
     market, rows = searcher.market, searcher.rows
     bids = np.empty(len(market.seats), BID)
     turns = np.empty(1 << (len(queue) + len(market.seats)).bit_length(), TURN)
-    discount, last = 0, max(_LAST, span >> _BITS)
+    discount, (margin, last) = 0, margins
     while True:
         restart(market, discount)
         turns["rider"][: len(queue)], turns["driver"][: len(queue)] = queue, -1

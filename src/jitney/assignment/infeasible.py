@@ -41,7 +41,7 @@ def explain(problem: Problem, crowd: np.ndarray, side: int) -> InfeasibleError:
     if links.any():
         supply = np.minimum(links, limits[1 - side].most).sum()
         partners = _who(problem, 1 - side, np.flatnonzero(links))
-        obstacle = f"the allowed pairs, with {partners}, can give only {supply}"
+        obstacle = f"the allowed pairs, with {partners}, can give only {supply:,}"
     return InfeasibleError(
         f"Cannot satisfy {_who(problem, side, crowd)}: min_{unit} asks for "
         f"{_count(limits[side].least[crowd].sum(), 'pair')}, but {obstacle}. "

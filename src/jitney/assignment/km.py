@@ -7,7 +7,7 @@ from numba.extending import register_jitable
 
 from jitney._jit import kernel
 from jitney.assignment.auction import auction_work, run_auction
-from jitney.assignment.grid import FAR, Grid
+from jitney.assignment.grid import FAR, Grid, on_grid, survey
 from jitney.assignment.infeasible import explain
 from jitney.assignment.market import (
     Market,
@@ -17,13 +17,14 @@ from jitney.assignment.market import (
     list_entries,
     new_market,
 )
-from jitney.assignment.mirror import mirror_of
+from jitney.assignment.mirror import mirror_of, transposed_profits
 from jitney.assignment.problem import Limits, Problem
 from jitney.assignment.search import SLICE, Searcher, new_space, serve
 from jitney.assignment.shortlist import Rows, new_rows
 from jitney.assignment.sorting import richest_first
 
 _SMALL = 4096  # cells
+_MANY_LEGS = 16
 _EASY = 1_000_000  # Work that is done before an auction is even considered.
 
 
@@ -45,11 +46,52 @@ def optimum(problem: Problem, grid: Grid, peaks: np.ndarray) -> Optimum:
         and len(problem.profits.cells) <= _SMALL
     ):
         return _in_units(1, _solve_small(problem.legs, problem.seats, grid, peaks))
-    riders = _open(problem, grid, peaks)
-    queue, step = richest_first(peaks), 1
+    try:
+        if _drivers_should_search(problem):
+            return _from_the_other_side(problem, grid)
+        return _riders_first(problem, grid, peaks)
+    except _Stuck as stuck:
+        raise explain(problem, *stuck.args) from None
+
+
+class _Stuck(Exception):
+    """Some riders (side 0) or drivers (side 1) cannot all get their minimums."""
+
+
+def _drivers_should_search(problem: Problem) -> bool:
+    """The side that searches has the auction's help, but pays for each leg already held."""
+    legs, seats = problem.legs, problem.seats
+    if problem.forcing and not legs.least.any() and 2 * seats.least.sum() > seats.most.sum():
+        return True
+    m, n = problem.profits.shape
+    if not m or not n or legs.most.max() <= _MANY_LEGS:
+        return False
+    return bool(np.minimum(legs.most, n).mean() > _MANY_LEGS * np.minimum(seats.most, m).mean())
+
+
+def _from_the_other_side(problem: Problem, grid: Grid) -> Optimum:
+    profits = transposed_profits(problem.profits)
+    flipped = problem._replace(profits=profits, legs=problem.seats, seats=problem.legs)
+    try:
+        best = _riders_first(flipped, on_grid(profits.cells, *grid[3:]), survey(flipped).peaks)
+    except _Stuck as stuck:
+        raise _Stuck(stuck.args[0], 1 - stuck.args[1]) from None
+    return _flipped(best)
+
+
+def _flipped(best: Optimum) -> Optimum:
+    pairs = best.pairs[np.argsort(best.pairs[:, 1], kind="stable"), ::-1].copy()
+    return Optimum(pairs, best.driver_prices, best.rider_prices, best.value, best.least)
+
+
+def _riders_first(problem: Problem, grid: Grid, peaks: np.ndarray) -> Optimum:
+    riders, queue, step = _open(problem, grid, peaks), richest_first(peaks), 1
     if not _serve_while_easy(problem, riders, queue):
-        step = run_auction(problem, riders, queue, grid)
-        _serve_all(problem, riders, queue, 0)
+        for step in run_auction(problem, riders, queue, grid):  # noqa: B007
+            if _serve_while_easy(problem, riders, queue):
+                break
+        else:
+            _serve_all(riders, queue, 0)
     elif not problem.forcing:
         return _in_units(step, _read(riders.market))
     unfilled = _unfilled(riders.market)
@@ -57,10 +99,8 @@ def optimum(problem: Problem, grid: Grid, peaks: np.ndarray) -> Optimum:
         return _in_units(step, _read(riders.market))
     drivers = mirror_of(problem, riders)
     del riders
-    _serve_all(problem, drivers, unfilled, 1)
-    pairs, driver_prices, rider_prices, *values = _in_units(step, _read(drivers.market))
-    pairs = pairs[np.argsort(pairs[:, 1], kind="stable"), ::-1].copy()
-    return Optimum(pairs, rider_prices, driver_prices, *values)
+    _serve_all(drivers, unfilled, 1)
+    return _flipped(_in_units(step, _read(drivers.market)))
 
 
 def _serve_while_easy(problem: Problem, searcher: Searcher, queue: np.ndarray) -> bool:
@@ -70,7 +110,7 @@ def _serve_while_easy(problem: Problem, searcher: Searcher, queue: np.ndarray) -
         before = cursor
         cursor, work = searcher.serve(queue, cursor, min(max(auction // 32, _EASY), SLICE))
         if work < 0:
-            raise explain(problem, searcher.crowd(), 0)
+            raise _Stuck(searcher.crowd(), 0)
         if cursor == len(queue):
             return True
         auction, spent = auction or auction_work(problem, searcher), spent + work
@@ -79,12 +119,12 @@ def _serve_while_easy(problem: Problem, searcher: Searcher, queue: np.ndarray) -
             return False
 
 
-def _serve_all(problem: Problem, searcher: Searcher, queue: np.ndarray, side: int) -> None:
+def _serve_all(searcher: Searcher, queue: np.ndarray, side: int) -> None:
     cursor = 0
     while cursor < len(queue):
         cursor, work = searcher.serve(queue, cursor)
         if work < 0:
-            raise explain(problem, searcher.crowd(), side)
+            raise _Stuck(searcher.crowd(), side)
 
 
 def _unfilled(market: Market) -> np.ndarray:

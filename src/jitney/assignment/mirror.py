@@ -16,7 +16,7 @@ from jitney.assignment.market import (
     update_room,
     write_option,
 )
-from jitney.assignment.problem import Problem
+from jitney.assignment.problem import Problem, Profits
 from jitney.assignment.search import Searcher
 from jitney.assignment.shortlist import new_rows
 
@@ -69,6 +69,20 @@ def _reflect_seats(market: Market, mirror: Market, bound: int) -> None:
             driver.load += 1
         mirror.price[i] = rider_price(market, i)
         update_room(mirror, i)
+
+
+def transposed_profits(profits: Profits) -> Profits:
+    """The profits with a row for each driver."""
+    m, n = profits.shape
+    if profits.columns is None:
+        cells = _transposed(profits.cells.reshape(m, n)).ravel()
+        return Profits(cells, np.arange(n + 1, dtype=np.int64) * m, None, (n, m))
+    from scipy.sparse import csr_array
+
+    table = csr_array((profits.cells, profits.columns, profits.starts), (m, n)).tocsc()
+    return Profits(
+        table.data, table.indptr.astype(np.int64), table.indices.astype(np.int32), (n, m)
+    )
 
 
 def _transposed(matrix: np.ndarray) -> np.ndarray:

@@ -21,24 +21,24 @@ def is_feasible(problem: Problem, pairs: np.ndarray) -> bool:
 
 
 def duality_gap(
-    problem: Problem, pairs: np.ndarray, u: np.ndarray, v: np.ndarray, bonus: float
+    problem: Problem, pairs: np.ndarray, u: np.ndarray, v: np.ndarray, bonus: float, factor: float
 ) -> float:
     """How much more any assignment could earn, by these prices, beyond float rounding.
 
     The terms are those of complementary slackness: a pair that is left out though it beats its
     two prices, a pair that is taken though it does not, and a price on a limit that does not bind.
+    The prices, the bonus and the result are all multiplied by `factor`.
     """
     gap = _idle(problem.legs, pairs[:, 0], u) + _idle(problem.seats, pairs[:, 1], v)
     n = problem.profits.shape[1]
     taken = pairs[:, 0] * n + pairs[:, 1]
     for first, last in problem.profits.blocks():
         riders, drivers, profits = problem.profits.entries(first, last)
-        # In quarters, so that the sum is finite.
-        terms = profits / 4, bonus / 4, u[riders] / 4, v[drivers] / 4
+        terms = profits * factor, bonus, u[riders], v[drivers]
         surplus = terms[0] + terms[1] - terms[2] - terms[3]
         ours = taken[slice(*taken.searchsorted([first * n, last * n]))]
         surplus[(riders * np.int64(n) + drivers).searchsorted(ours)] *= -1
-        gap += 4 * np.maximum(surplus - _ROUNDING * sum(map(abs, terms)), 0).sum()
+        gap += np.maximum(surplus - _ROUNDING * sum(map(abs, terms)), 0).sum()
     return float(gap)
 
 

@@ -2,11 +2,12 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from jitney.assignment import proof
-from jitney.assignment.problem import Problem, Solution
+from jitney.assignment.problem import Prices, Problem, Solution
 
 
 class Assignment:
@@ -37,12 +38,12 @@ class Assignment:
     @property
     def rider_prices(self) -> np.ndarray | None:
         """The dual price of each rider's legs, negative where `min_legs` binds. None if not km."""
-        return self._duals and self._duals[0]
+        return self._duals and self._duals.plain(self._duals.riders)
 
     @property
     def driver_prices(self) -> np.ndarray | None:
         """The dual price of each driver's seats; negative where `min_seats` binds."""
-        return self._duals and self._duals[1]
+        return self._duals and self._duals.plain(self._duals.drivers)
 
     @property
     def pair_bonus(self) -> float:
@@ -59,29 +60,42 @@ class Assignment:
             return False
         if problem.most_pairs and not _has_most_pairs(problem, len(pairs)):
             return False
-        size = sum(abs(problem.profits.at(*pairs.T) * 2.0**-50))
+        size = abs(problem.profits.at(*pairs.T) * 2.0**-50).sum()
         total = _total(problem, pairs)
         if total != self.total and not abs(total - self.total) <= size:
             return False
-        rounding = 0.0 if self._prices.exact else (len(pairs) + 1) * 2 / self._prices.scale
-        return proof.duality_gap(problem, pairs, *self._duals, self.pair_bonus) <= rounding
+        unit = self._duals.factor / self._prices.scale
+        rounding = 0.0 if self._prices.exact else 2 * (len(pairs) + 1) * unit
+        return proof.duality_gap(problem, pairs, *self._duals) <= rounding
 
     @cached_property
-    def _duals(self) -> tuple[np.ndarray, np.ndarray] | None:
-        if self._prices is None:
-            return None
-        shut = self._problem.legs.most == 0, self._problem.seats.most == 0
-        u = np.where(shut[0], 0, self._prices.riders) / self._prices.scale
-        v = np.where(shut[1], 0, self._prices.drivers) / self._prices.scale
-        # The solver leaves out those with no legs or seats. Theirs is the price of a first one.
-        profits = self._problem.profits
-        for side, (own, other) in enumerate(((u, v), (v, u))):
-            for block in profits.blocks() if shut[side].any() else ():
-                entries = profits.entries(*block)
-                at = shut[side][entries[side]]
-                gain = entries[2][at] + self.pair_bonus - other[entries[1 - side][at]]
-                np.maximum.at(own, entries[side][at], gain)
-        return u, v
+    def _duals(self) -> "_Duals | None":
+        return self._prices and _as_floats(self._problem, self._prices)
+
+
+class _Duals(NamedTuple):
+    riders: np.ndarray
+    drivers: np.ndarray
+    bonus: float
+    factor: float  # All three are multiplied by this, which is 1 unless they might overflow.
+
+    def plain(self, prices: np.ndarray) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            return prices if self.factor == 1 else prices / self.factor
+
+
+def _as_floats(problem: Problem, prices: Prices) -> _Duals:
+    factor = 1.0 if prices.scale > 1e-250 else 2.0**-64
+    scale, shut = prices.scale / factor, (problem.legs.most == 0, problem.seats.most == 0)
+    u, v = np.where(shut[0], 0, prices.riders) / scale, np.where(shut[1], 0, prices.drivers) / scale
+    # The solver leaves out those with no legs or seats. Theirs is the price of a first one.
+    for side, (own, other) in enumerate(((u, v), (v, u))):
+        for block in problem.profits.blocks() if shut[side].any() else ():
+            entries = problem.profits.entries(*block)
+            at = shut[side][entries[side]]
+            gain = entries[2][at] * factor + prices.bonus / scale - other[entries[1 - side][at]]
+            np.maximum.at(own, entries[side][at], gain)
+    return _Duals(u, v, prices.bonus / scale, factor)
 
 
 def _has_most_pairs(problem: Problem, count: int) -> bool:

@@ -10,6 +10,7 @@ from jitney import InfeasibleError, InputError, __version__
 from jitney.cli.assign import assign
 from jitney.cli.demo import demo
 from jitney.cli.match import match, replay
+from jitney.cli.paper import paper
 from jitney.cli.serve import serve
 from jitney.cli.sweep import sweep
 
@@ -26,6 +27,7 @@ app.command()(assign)
 app.command()(match)
 app.command()(replay)
 app.command()(serve)
+app.command()(paper)
 app.command()(sweep)
 
 

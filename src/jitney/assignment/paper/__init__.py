@@ -1,0 +1,1 @@
+"""The experiments of Li and Dong (2022), rerun and drawn."""
