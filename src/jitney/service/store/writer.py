@@ -1,5 +1,6 @@
 """Loading and storing an area, on the one connection that has claimed it."""
 
+import functools
 import secrets
 from collections.abc import Iterable
 from typing import Any
@@ -33,7 +34,7 @@ class Writer:
 
     def __init__(self, connection: sa.Connection, area: str) -> None:
         self._connection, self._area = connection, area
-        self._upserts = {table: self._upsert(table) for table in tables.metadata.tables.values()}
+        self._upserts = functools.cache(self._upsert)
 
     def load(self) -> tuple[Changes, int]:
         """All that is under way, and the number of the last event."""
@@ -79,7 +80,20 @@ class Writer:
         return {name: parse(kind, record) for name, record in self._connection.execute(query)}
 
     def _upsert(self, table: sa.Table) -> Any:
-        insert = _insert(self._connection, table)
+        """One statement for any number of rows, which come as one JSON array of arrays.
+
+        A driver gives up Python's lock for each row that it is handed, and while a round runs,
+        getting it back takes far longer than the row.
+        """
+        is_sqlite = self._connection.dialect.name == "sqlite"
+        unpack = sa.func.json_each if is_sqlite else sa.func.json_array_elements
+        row = unpack(sa.bindparam("rows", type_=sa.JSON)).table_valued(sa.column("value", sa.JSON))
+        values = []
+        for number, column in enumerate(list(table.columns)[1:]):
+            value = row.c.value[number].as_string()
+            values.append(value if is_sqlite else sa.cast(value, column.type))
+        rows = sa.select(sa.literal(self._area), *values).where(sa.true())
+        insert = _insert(self._connection, table).from_select(table.columns.keys(), rows)
         if table is tables.events:
             return insert  # A number given out twice must fail.
         new = {c.name: insert.excluded[c.name] for c in table.columns if not c.primary_key}
@@ -88,10 +102,9 @@ class Writer:
     def _write(self, table: sa.Table, records: Iterable[tuple[Any, Any]]) -> int:
         repeated = table.columns.keys()[2:-1]
         rows = [
-            {"area": self._area, "id": name, "record": record}
-            | {column: getattr(record, column) for column in repeated}
+            (name, *(getattr(record, column) for column in repeated), record)
             for name, record in records
         ]
         if rows:
-            self._connection.execute(self._upserts[table], rows)
+            self._connection.execute(self._upserts(table), {"rows": rows})
         return len(rows)
