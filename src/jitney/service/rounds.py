@@ -58,9 +58,10 @@ class Rounds:
         loop = asyncio.get_running_loop()
         plan, parts = await loop.run_in_executor(self._planning, self._plan, before)
         for part in parts:
+            merging = time.monotonic()
             term.apply(merge, part, now())
+            await asyncio.sleep(time.monotonic() - merging)  # As long again, for requests.
             await term.stored()
-            await asyncio.sleep(0)
         seconds = time.monotonic() - started
         self._metrics.rounds.observe(seconds)
         _report(plan, seconds, term.board.settings.round)

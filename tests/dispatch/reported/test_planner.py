@@ -281,3 +281,20 @@ def test_a_window_that_is_too_short_is_refused_at_once_even_far_ahead():
     world.rider("ann", 0, 5, start=9000, by=9100)
     world.round()
     assert world.ride("ann").reason_code == "window_too_short"
+
+
+def test_when_every_car_is_late_riders_move_over_several_rounds():
+    world = World(rebalance=False)
+    names = [str(number) for number in range(80)]
+    for name in names:
+        world.driver(name, 0, seats=1)
+        world.rider(name, 1, 5)
+    world.round()
+    for name in names:
+        world.move(name, -9)
+        world.driver(f"spare {name}", 0, seats=1)
+    moved = []
+    for _ in range(2):
+        world.round()
+        moved.append(sum("spare" in world.drivers_of(name)[0] for name in names))
+    assert moved == [70, 80]

@@ -3,12 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 from jitney.dispatch.reported.board import Board, Snapshot
 from jitney.dispatch.reported.records import Car, Leg, Ride, Stop
 from jitney.dispatch.reported.rides import end
 from jitney.dispatch.reported.seating import fits
 from jitney.model.events import EventKind
+
+T = TypeVar("T")
 
 WARN_AGAIN_SECONDS = 300
 """A rider who was told of a delay is told again when it has grown by this much."""
@@ -44,14 +47,13 @@ class Plan:
         for drivers, riders in self._clusters():
             part.routes.update((driver, self.routes[driver]) for driver in drivers)
             part.legs.update((rider, self.legs[rider]) for rider in riders)
-            if len(part.routes) >= size:
+            if len(part.routes) + len(part.legs) >= size:
                 yield part
                 part = Plan(self.before)
         yield part
-        for name in ("delays", "refusals", "shares"):
-            items = list(getattr(self, name).items())
-            for start in range(0, len(items), size):
-                yield replace(Plan(self.before), **{name: dict(items[start : start + size])})  # type: ignore[arg-type]
+        yield from (Plan(self.before, delays=some) for some in _cut(self.delays, size))
+        yield from (Plan(self.before, refusals=some) for some in _cut(self.refusals, size))
+        yield from (Plan(self.before, shares=some) for some in _cut(self.shares, size))
 
     def cars_of(self, rider: str) -> set[str]:
         """The drivers who gain or lose a ride."""
@@ -80,6 +82,11 @@ class Plan:
                     drivers += sorted(self.cars_of(rider) - seen)
                     seen |= self.cars_of(rider)
             yield drivers, riders
+
+
+def _cut(whole: dict[str, T], size: int) -> list[dict[str, T]]:
+    items = list(whole.items())
+    return [dict(items[start : start + size]) for start in range(0, len(items), size)]
 
 
 def merge(board: Board, plan: Plan, now: int) -> None:

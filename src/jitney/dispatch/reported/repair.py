@@ -13,15 +13,23 @@ GRACE_SECONDS = 30
 WORTH_MOVING_SECONDS = 120
 """A rider whose limits no car can keep moves to one that is at least this much sooner."""
 
+_FEWEST_MOVES = 50
 _SHORTLIST = 12
 _LONGEST_KNOCK_ON = 20  # How many cars in turn one late transfer is followed through.
 
 
 def repair(model: Model) -> None:
-    """Move late riders who are not yet aboard: within their limits if possible, else sooner."""
+    """Move late riders who are not yet aboard: within their limits if possible, else sooner.
+
+    Cars that swap riders must change in one step. So that a jam over the whole town does not
+    reshuffle all of them at once, a round moves only so many riders, the most urgent first.
+    """
     retime(model)
+    allowed = _FEWEST_MOVES + len(model.cars) // 8
     for limits in (_kept_limits, _eased_limits):
-        if len(rows := _to_move(model)) and _move(model, rows, *limits(model, rows)):
+        rows = _to_move(model)
+        if allowed and len(rows) and (moved := _move(model, rows, *limits(model, rows), allowed)):
+            allowed -= moved
             retime(model)
 
 
@@ -104,9 +112,9 @@ def _eased_limits(model: Model, rows: Ints) -> tuple[Ints, Ints]:
     )
 
 
-def _move(model: Model, rows: Ints, pickup_by: Ints, arrive_by: Ints) -> bool:
+def _move(model: Model, rows: Ints, pickup_by: Ints, arrive_by: Ints, most: int) -> int:
     """Seat a twin of each leg, with these limits. Only where that works does the leg give up its
-    own seat and take the twin's."""
+    own seat and take the twin's. Returns how many did."""
     state, count = model.state, len(model.pieces)
     twins = state.leg_rows.add(len(rows))
     new = state.legs[count:]
@@ -117,11 +125,14 @@ def _move(model: Model, rows: Ints, pickup_by: Ints, arrive_by: Ints) -> bool:
     fleet = Fleet(state, model.offered)
     with fleet.batch(hopeful, _SHORTLIST) as options:
         waves.seat(fleet, hopeful, options, lambda wave: None)
-    seated = new["car"] != NOBODY
-    for row, twin in zip(rows[seated], twins[seated], strict=True):
+    seated = np.flatnonzero(new["car"] != NOBODY)
+    seated = seated[np.argsort(new["closes"][seated], kind="stable")]
+    for twin in twins[seated[most:]]:
+        state.lift(twin)
+    for row, twin in zip(rows[seated[:most]], twins[seated[:most]], strict=True):
         state.lift(row)
         state.legs["car"][row] = state.legs["told"][row] = state.legs["car"][twin]
         route = state.route(state.legs["car"][row])
         route["leg"][route["leg"] == twin] = row
     state.leg_rows.count = count
-    return bool(seated.any())
+    return min(len(seated), most)
