@@ -2,8 +2,11 @@
 
 import asyncio
 import logging
+import os
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 from jitney.dispatch.reported.board import Snapshot
 from jitney.dispatch.reported.cars import call_roll
@@ -26,7 +29,7 @@ class Rounds:
 
     def __init__(self, planner: Planner, silence: int, metrics: Metrics) -> None:
         self._planner, self._silence, self._metrics = planner, silence, metrics
-        self._planning = ThreadPoolExecutor(1, "planner")
+        self._planning = ThreadPoolExecutor(1, "planner", _give_way)
         self._failures = 0
 
     @property
@@ -69,6 +72,13 @@ class Rounds:
     def _plan(self, before: Snapshot) -> tuple[Plan, list[Plan]]:
         plan = self._planner.plan(before)
         return plan, list(plan.parts(_PART_SIZE))
+
+
+def _give_way() -> None:
+    """Let requests have the processor first. Only Linux can lower one thread's priority."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(5)
 
 
 def _report(plan: Plan, seconds: float, interval: int) -> None:

@@ -24,6 +24,7 @@ from jitney.service.store.writer import Writer
 T = TypeVar("T")
 
 _HEARTBEAT_SECONDS = 1
+_GATHER_SECONDS = 0.004  # Under load, fewer and larger transactions leave more time for requests.
 _PRUNE_SECONDS = 10
 
 
@@ -95,6 +96,8 @@ class Term:
             async with asyncio.timeout(PATIENCE_SECONDS):
                 await call(writer.store, batch)
             self._confirm(batch, started)
+            if self._work.is_set():
+                await asyncio.sleep(_GATHER_SECONDS)
             if started - pruned > _PRUNE_SECONDS:
                 pruned = started
                 async with asyncio.timeout(PATIENCE_SECONDS):

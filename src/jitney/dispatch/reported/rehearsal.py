@@ -1,6 +1,5 @@
 """A made-up few minutes that call every kernel, so that no real round waits for the compiler."""
 
-from dataclasses import replace
 
 import numpy as np
 
@@ -27,7 +26,7 @@ def rehearse(settings: Settings, roads: Roads, hubs: tuple[Floats, Floats] | Non
             roads.along(ends, ends[::-1].copy(), roads.trips(ends, ends[::-1])[0] // 2)[0]
         )
         roads.release(places)
-    _play(replace(Settings(), policy=settings.policy, tariff=settings.tariff, transfer_cost=0))
+    _play(Settings(policy=settings.policy, tariff=settings.tariff, transfer_cost=0, threads=1))
 
 
 def _play(settings: Settings) -> None:
