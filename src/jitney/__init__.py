@@ -9,10 +9,14 @@ from typing import TYPE_CHECKING, Any
 from jitney._errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
+    from jitney.api.dispatcher import Dispatcher
     from jitney.api.result import Result
     from jitney.api.running import match, replay
     from jitney.assignment.result import Assignment
     from jitney.assignment.solve import assign
+    from jitney.dispatch.rounds import Round
+    from jitney.dispatch.views import DriverView, RiderView
+    from jitney.model.events import Event, EventKind
     from jitney.model.people import Driver, Rider
     from jitney.model.tariff import Tariff
 
@@ -21,9 +25,15 @@ __version__ = "0.1.0"
 # Loaded on first use, so that `jitney --help` does not wait for NumPy and Numba.
 _HOMES = {
     "Assignment": "jitney.assignment.result",
+    "Dispatcher": "jitney.api.dispatcher",
     "Driver": "jitney.model.people",
+    "DriverView": "jitney.dispatch.views",
+    "Event": "jitney.model.events",
+    "EventKind": "jitney.model.events",
     "Result": "jitney.api.result",
     "Rider": "jitney.model.people",
+    "RiderView": "jitney.dispatch.views",
+    "Round": "jitney.dispatch.rounds",
     "Tariff": "jitney.model.tariff",
     "assign": "jitney.assignment.solve",
     "match": "jitney.api.running",
@@ -32,11 +42,17 @@ _HOMES = {
 
 __all__ = [
     "Assignment",
+    "Dispatcher",
     "Driver",
+    "DriverView",
+    "Event",
+    "EventKind",
     "InfeasibleError",
     "InputError",
     "Result",
     "Rider",
+    "RiderView",
+    "Round",
     "Tariff",
     "assign",
     "match",

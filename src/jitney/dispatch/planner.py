@@ -39,7 +39,8 @@ class Planner:
         state = self._state
         work = effort.LIVE[state.settings.effort]
         fleet = Fleet(state, cars, work.pool)
-        movable = self._nearest(movable, waiting, work.neighbours * len(waiting))
+        size = min(len(waiting), 100 + len(cars) // 3)  # A queue beyond that is beyond help.
+        movable = self._nearest(movable, waiting, work.neighbours * size)
         legs = np.concatenate([waiting, movable])
         with fleet.batch(legs, work.width) as options:
             self._seat(fleet, waiting, options, self._watch)
@@ -47,7 +48,7 @@ class Planner:
                 fleet.draw_up(movable, options, 0)
                 random = np.random.default_rng([state.settings.seed, now % (1 << 63)])
                 heats = self._heats(legs, _LIVE_HEAT, min(1 + work.steps // 30, _STAGES))
-                improve(state, legs, options, work.steps * len(waiting), heats, random)
+                improve(state, legs, options, work.steps * size, heats, random)
                 waves.seat(fleet, waiting, options, self._watch)
         self._transfers.arrange(fleet, waiting, work.transfers, now)
         fleet.diagnose(self._unseated(waiting))
