@@ -94,7 +94,8 @@ def test_a_tiny_problem_is_solved_to_its_optimum(seed):
 
 def test_zones_and_their_rates_agree_with_plain_arithmetic():
     state = state_of(*crowd(0, 200, 1))
-    area, places = Zones(state, np.arange(200)), state.legs["destination"]
+    places = state.legs["destination"]
+    area = Zones(state, np.arange(200), places[:9])
     points = state.roads.metric.points
     gaps = np.linalg.norm(points[places][:, None] - points[area.centers], axis=2)
     assert (area.find(places) == gaps.argmin(axis=1)).all()

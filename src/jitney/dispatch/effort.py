@@ -1,9 +1,10 @@
 """How much work each effort stands for. Amounts of work, never of time, so that runs repeat."""
 
+import math
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Effort:
     """For one mode, live or in advance."""
 
@@ -11,26 +12,28 @@ class Effort:
     """Cars on each leg's shortlist."""
     pool: int
     """Cars that are priced to find them: those that could come soonest."""
-    neighbours: int
-    """Live: how many matched riders may move, for each one who is waiting."""
     steps: int
-    """Moves of the local search: live, for each waiting rider; in advance, for each rider."""
-    least_steps: int
-    """In advance: moves that a small problem is given all the same."""
-    passes: int
-    """In advance: how often shortlists are drawn up anew during the search."""
+    """Moves of the local search: live, for each waiting rider; in advance, see `total_steps`."""
     transfers: float
     """The share of directly served riders, dearest first, for whom a transfer is tried too."""
+    neighbours: int = 0
+    """Live: how many matched riders may move, for each one who is waiting."""
+    passes: int = 1
+    """In advance: how often shortlists are drawn up anew during the search."""
+
+    def total_steps(self, riders: int) -> int:
+        """In advance: a small problem is searched deeply, and a large one still ends soon."""
+        return int(self.steps * min(riders, max(10 * math.sqrt(riders), riders / 50)))
 
 
 LIVE = {
-    "fast": Effort(10, 100, 0, 8, 0, 1, 0.005),
-    "normal": Effort(20, 200, 8, 120, 0, 1, 0.02),
-    "high": Effort(32, 600, 12, 800, 0, 1, 0.05),
+    "fast": Effort(width=10, pool=100, steps=8, transfers=0.005),
+    "normal": Effort(width=20, pool=200, steps=120, transfers=0.02, neighbours=8),
+    "high": Effort(width=32, pool=600, steps=800, transfers=0.05, neighbours=12),
 }
 
 IN_ADVANCE = {
-    "fast": Effort(24, 200, 0, 10, 40_000, 2, 0.02),
-    "normal": Effort(48, 600, 0, 120, 400_000, 6, 0.1),
-    "high": Effort(96, 2000, 0, 1000, 4_000_000, 16, 0.3),
+    "fast": Effort(width=24, pool=80, steps=120, transfers=0.02, passes=2),
+    "normal": Effort(width=48, pool=150, steps=1200, transfers=0.1, passes=6),
+    "high": Effort(width=96, pool=500, steps=8000, transfers=0.3, passes=16),
 }

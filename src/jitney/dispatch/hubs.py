@@ -10,9 +10,9 @@ from jitney._errors import InputError
 from jitney.dispatch.layout import Floats, Ints, Record, Records
 from jitney.dispatch.state import State
 
-_MOST_HUBS = 64
+_MOST_HUBS = 96
 _ON_DIRECT_WAY = np.arange(1, 8) / 8
-_ON_CARS_WAY = np.array([0.25, 0.5, 0.75, 1.0])
+_ON_CARS_WAY = np.arange(1, 9) / 8
 
 
 class Hubs(NamedTuple):

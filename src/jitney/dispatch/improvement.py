@@ -11,7 +11,8 @@ from jitney.dispatch.workers import run_all
 
 _STEPS_PER_CALL = 20_000  # Back to Python this often, for Ctrl-C.
 _FEWEST_TO_SPLIT = 100
-_UNSERVED_SEEDS = 3  # How many times as often a move starts from an unserved leg.
+_UNSERVED_SHARE = 0.15  # Of the moves, those that start from an unserved leg, if there are few.
+_MOST_REPEATS = 30
 
 
 def improve(
@@ -21,6 +22,7 @@ def improve(
     steps: int,
     heats: Floats,
     random: np.random.Generator,
+    urge: float = 0.0,
 ) -> None:
     """Make this many moves, in one stage for each temperature. The legs are in slot order."""
     slots, ranks = np.nonzero(options["car"] != NOBODY)
@@ -34,17 +36,17 @@ def improve(
         homes = state.legs["car"][legs]
         sides = _divide(state, legs, slots, listed, random)
         side = sides[np.where(homes == NOBODY, options["car"][:, 0], homes)]
-        repeats = np.where(homes == NOBODY, _UNSERVED_SEEDS, 1) * hopeful
-        halves = [np.repeat(legs, repeats * (side == half)) for half in (0, 1)]
+        unserved = hopeful & (homes == NOBODY)
+        often = round(_UNSERVED_SHARE * len(legs) / max(unserved.sum(), 1))
+        repeats = np.where(unserved, min(max(often, 1), _MOST_REPEATS), 1) * hopeful
         longest = int(state.cars["room"][cars].max())
-        moves = [_new_move(longest, random) for _ in halves]
         calls = -(-steps // (len(heats) * _STEPS_PER_CALL))
-        share = steps / (len(heats) * calls * repeats.sum())
-        jobs = [
-            partial(search.search, state.plan, move, options, seeds, half, count, float(heat))
-            for half, (move, seeds) in enumerate(zip(moves, halves, strict=True))
-            if (count := round(share * len(seeds)))
-        ]
+        jobs = []
+        for half in (0, 1):
+            seeds, left_out = legs.repeat(repeats * (side == half)), legs[unserved & (side == half)]
+            if count := len(seeds) * steps // (len(heats) * max(calls, 1) * int(repeats.sum())):
+                work = _new_move(longest, random), options, seeds, left_out, half, count
+                jobs.append(partial(search.search, state.plan, *work, float(heat), urge))
         for _ in range(calls):
             run_all(jobs, state.settings.threads)
 

@@ -20,9 +20,12 @@ _SEATERS = {
     "paper": baselines.seat_as_in_paper,
 }
 _BATCH = 4000  # Legs searched at once, in advance.
-_STAGES = 8
-_LIVE_HEAT = (0.03, 0.003)  # First and last temperature, as parts of a mean direct trip.
+_STAGES = 8  # Temperatures in one pass.
+_FEW_CARS = 8
+# These three are parts of a mean direct trip: first and last temperatures, and see `search`.
+_LIVE_HEAT = (0.03, 0.003)
 _HEAT = (0.2, 0.003)
+_URGE = 0.1
 
 
 class Planner:
@@ -33,14 +36,14 @@ class Planner:
         settings = state.settings
         self._seat = _SEATERS[settings.policy]
         self._searches = settings.policy == "jitney" and settings.profit_function is None
+        self._live, self._work = effort.LIVE[settings.effort], effort.IN_ADVANCE[settings.effort]
 
     def plan_round(self, cars: Ints, waiting: Ints, movable: Ints, now: int) -> None:
         """Seat the waiting legs, moving some of the movable ones, and diagnose those left."""
-        state = self._state
-        work = effort.LIVE[state.settings.effort]
+        state, work = self._state, self._live
         fleet = Fleet(state, cars, work.pool)
         size = min(len(waiting), 100 + len(cars) // 3)  # A queue beyond that is beyond help.
-        movable = self._nearest(movable, waiting, work.neighbours * size)
+        movable = self._nearest(movable, waiting, work.neighbours * size * self._searches)
         legs = np.concatenate([waiting, movable])
         with fleet.batch(legs, work.width) as options:
             self._seat(fleet, waiting, options, self._watch)
@@ -55,51 +58,80 @@ class Planner:
 
     def plan_all(self, cars: Ints, riders: Ints, progress: Progress) -> None:
         """Seat riders in order of time, search, add transfers, and diagnose those left."""
-        state = self._state
-        work = effort.IN_ADVANCE[state.settings.effort]
-        fleet = Fleet(state, cars, work.pool)
+        state, work = self._state, self._work
+        fleet = Fleet(state, cars, work.pool, in_advance=True)
         riders = riders[np.argsort(state.legs["opens"][riders], kind="stable")]
         passes = work.passes if self._searches else 0
-        total = len(riders) * (passes + 2)
-        self._seat_in_turn(fleet, riders, work.width, lambda done: progress(done, total))
+        done, total = 0, len(riders) * (passes + 2)
+
+        def report(count: int) -> None:
+            nonlocal done
+            done += count
+            progress(min(done, total), total)
+
         random = np.random.default_rng(state.settings.seed)
-        steps = max(work.steps, min(work.least_steps // len(riders), work.least_steps // 200))
+        steps = work.total_steps(len(riders)) / len(riders) / work.passes
         heats = self._heats(riders, _HEAT, passes * _STAGES).reshape(passes, _STAGES)
-        for turn in range(passes):
-            if turn == passes - 1:
-                self._transfers.arrange(fleet, riders, work.transfers)
-            legs = self._legs_of(riders)
-            done = len(riders) * (turn + 1)
-            for batch in _batches(legs, random):
-                with fleet.batch(batch, work.width) as options:
-                    fleet.draw_up(batch, options, work.width // 2)
-                    improve(
-                        state, batch, options, steps * len(batch) // passes, heats[turn], random
-                    )
-                done += len(batch)
-                progress(min(done, total), total)
+        urgent = self._searches and state.settings.objective == "riders"
+        if urgent and len(scarce := self._scarce(fleet, riders)):
+            # Riders with few drivers compete among themselves, before others are in their way.
+            self._seat_in_turn(fleet, scarce, report)
+            self._search(fleet, scarce, heats[::2], steps, random, report, urgent=True)
+        self._seat_in_turn(fleet, self._unseated(riders), report)
         if passes:
-            self._seat_in_turn(fleet, self._unseated(riders), work.width, lambda done: None)
+            middle = passes // 2
+            self._search(fleet, riders, heats[:middle], steps, random, report, urgent)
+            self._search(fleet, riders, heats[middle:-1], steps, random, report)
+            self._transfers.arrange(fleet, riders, work.transfers)
+            self._search(fleet, riders, heats[-1:], steps, random, report)
+            self._seat_in_turn(fleet, self._unseated(riders), report)
         self._transfers.arrange(fleet, self._unseated(riders), 0)
         fleet.diagnose(self._unseated(riders))
         progress(total, total)
 
-    def _seat_in_turn(
-        self, fleet: Fleet, legs: Ints, width: int, report: Callable[[int], None]
-    ) -> None:
+    def _scarce(self, fleet: Fleet, riders: Ints) -> Ints:
+        """The riders whom only a few of many carpool drivers could take."""
+        if self._state.cars["carpool"][fleet.cars].sum() <= _FEW_CARS:
+            return riders[:0]
+        with fleet.batch(riders, _FEW_CARS + 1) as options:
+            fleet.draw_up(riders, options, 0)
+        return riders[(options["car"][:, 0] != NOBODY) & (options["car"][:, -1] == NOBODY)]
+
+    def _seat_in_turn(self, fleet: Fleet, legs: Ints, report: Callable[[int], None]) -> None:
         size = min(max(len(fleet.cars) // 4, 64), _BATCH)
         if self._state.settings.policy == "paper":
             size = max(len(legs), 1)
         for start in range(0, len(legs), size):
             batch = legs[start : start + size]
-            with fleet.batch(batch, width) as options:
+            with fleet.batch(batch, self._work.width) as options:
                 self._seat(fleet, batch, options, self._watch)
-            report(start + len(batch))
+            report(len(batch))
+
+    def _search(
+        self,
+        fleet: Fleet,
+        riders: Ints,
+        passes: Floats,
+        steps: float,
+        random: np.random.Generator,
+        report: Callable[[int], None],
+        urgent: bool = False,
+    ) -> None:
+        """Make a pass for each row of temperatures, with so many steps for each leg."""
+        state, width = self._state, self._work.width
+        prizes, urge = state.legs["prize"][riders], _URGE * self._mean_trip(riders) * urgent
+        for heats in passes:
+            for batch in _batches(self._legs_of(riders), random):
+                with fleet.batch(batch, width) as options:
+                    fleet.draw_up(batch, options, width // 2)
+                    improve(state, batch, options, round(steps * len(batch)), heats, random, urge)
+                report(len(batch))
+        state.legs["prize"][riders] = prizes
 
     def _nearest(self, movable: Ints, waiting: Ints, count: int) -> Ints:
-        """The movable legs nearest in time to the waiting ones."""
-        if not self._searches or len(movable) <= count:
-            return movable if self._searches else movable[:0]
+        """So many of the movable legs, those nearest in time to the waiting ones."""
+        if len(movable) <= count or not count:
+            return movable[:count]
         opens = self._state.legs["opens"]
         marks = np.sort(opens[waiting])
         above = np.searchsorted(marks, opens[movable])
@@ -117,9 +149,12 @@ class Planner:
         return rows[np.argsort(legs["opens"][rows], kind="stable")]
 
     def _heats(self, rows: Ints, span: tuple[float, float], count: int) -> Floats:
-        state = self._state
-        unit = state.legs["meters" if state.rules["by_meters"][0] else "seconds"][rows].mean()
-        return unit * np.geomspace(*span, count + 1)[1:]
+        return self._mean_trip(rows) * np.geomspace(*span, count + 1)[1:]
+
+    def _mean_trip(self, rows: Ints) -> float:
+        """What the mean direct trip of these legs costs."""
+        unit = "meters" if self._state.rules["by_meters"][0] else "seconds"
+        return float(self._state.legs[unit][rows].mean())
 
 
 def _batches(legs: Ints, random: np.random.Generator) -> list[Ints]:

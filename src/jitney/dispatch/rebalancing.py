@@ -59,12 +59,13 @@ class Rebalancer:
         if not len(cars):
             return
         self._due = now + _PERIOD
+        last, goals = rows["first"][cars] + rows["count"][cars] - 1, rows["goal"][cars]
+        ends = np.where(goals == NOBODY, state.stops["place"][last], goals)
         if self._zones is None or now >= self._rezone:
-            self._zones = Zones(state, recent)
+            self._zones = Zones(state, recent, ends)
             self._rezone = now + min(_REZONE, now - int(state.legs["known"][recent[0]]))
         area = self._zones
-        last, goals = rows["first"][cars] + rows["count"][cars] - 1, rows["goal"][cars]
-        homes = area.find(np.where(goals == NOBODY, state.stops["place"][last], goals))
+        homes = area.find(ends)
         free = np.clip(1 - (state.stops["time"][last] - now) / (_BUSY * area.trip), 0, 1)
         supply = np.bincount(homes, free, len(area.centers)).astype(float)
         demand, missed = self._demand(area, recent, now)

@@ -3,7 +3,7 @@
 import math
 
 from jitney._jit import inline, inner, lean_kernel
-from jitney.dispatch.layout import Floats, Ints, Plan, Record
+from jitney.dispatch.layout import NEVER, Floats, Ints, Plan, Record
 from jitney.roads.metric import EARTH_RADIUS_M, LINES, trip
 
 _X, _Y, _Z, _PLACE, _FREE, _UNTIL, _NUMBER = range(7)
@@ -20,13 +20,18 @@ _ROUNDING = 2.0  # Seconds by which a way through other stops may seem quicker.
 
 
 @lean_kernel
-def fill_screen(plan: Plan, cars: Ints, screen: Floats) -> None:
+def fill_screen(plan: Plan, cars: Ints, moment: int, screen: Floats) -> None:
+    """Fleet cars are taken to start from their last stop before `moment`, and no sooner. Only a
+    moment before all others rules out no car that could in fact be in time."""
     for n in range(len(cars)):
         car = plan.cars[cars[n]]
-        head = plan.stops[car.first]
+        k, free = car.first, -NEVER if car.carpool else moment
+        while k + 1 < car.first + car.count and plan.stops[k + 1].time <= free:
+            k += 1
+        head = plan.stops[k]
         for axis in range(3):
             screen[axis, n] = plan.metric.points[head.place, axis]
-        screen[_PLACE, n], screen[_FREE, n] = head.place, head.time
+        screen[_PLACE, n], screen[_FREE, n] = head.place, max(head.time, free)
         screen[_UNTIL, n], screen[_NUMBER, n] = car.until, cars[n]
 
 

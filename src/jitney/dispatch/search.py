@@ -13,7 +13,9 @@ from jitney.dispatch.routes import insert, refresh, unlink
 MOST_LEGS = 10
 """In one move."""
 MOST_CARS = 2 * MOST_LEGS
-_SWAP = 0.1
+_TRIES = 8  # Moves that start from a leg which was just pushed out.
+_LOOKED_AT = 48  # Unserved legs that may be invited into a move.
+_SWAP = 0.1  # How often a ruined car has two dropoffs swapped.
 _BLINK = 0.03  # How often an option is overlooked, so that the same ruin can end differently.
 
 
@@ -104,13 +106,15 @@ def _ruin(plan: Plan, move: Move, options: Records, row: int, side: int) -> None
         if c == NOBODY or plan.cars[c].side != side:
             continue
         car, share = plan.cars[c], 1.0 if _random(move) < 0.5 else 0.5
+        short = car.count <= MOST_LEGS
         for k in range(car.count - 1, 0, -1):  # Backwards, as lifting shifts the later stops.
             stop = plan.stops[car.first + k]
             if stop.action != PICKUP or move.counts[_LEGS] == MOST_LEGS:
                 continue
             leg = plan.legs[stop.leg]
+            # In a short route every rider may be in the way, in a long one those of the same time.
             overlaps = leg.opens <= seed.deadline and seed.opens <= leg.deadline
-            if leg.slot != NOBODY and overlaps and _random(move) < share:
+            if leg.slot != NOBODY and (overlaps or short) and _random(move) < share:
                 _lift(plan, move, stop.leg)
         if _random(move) < _SWAP:
             _swap_dropoffs(plan, move, c)
@@ -183,29 +187,57 @@ def _recreate(
 
 
 @inner
-def _invite(plan: Plan, move: Move, seeds: Ints, n: int) -> None:
-    """Add unserved riders of about the seed's time: together they may pay for a trip."""
-    for _ in range(4):
-        row = seeds[min(max(n + int(64 * (_random(move) - 0.5) ** 3 * 8), 0), len(seeds) - 1)]
-        wanted = plan.legs[row].car == NOBODY and move.counts[_LEGS] < MOST_LEGS
+def _invite(plan: Plan, move: Move, options: Records, unserved: Ints, c: int) -> None:
+    """Add unserved riders who want car c too: two may replace one, or pay for a trip together."""
+    start, left = int(len(unserved) * _random(move)), 1 + int(3 * _random(move))
+    for n in range(min(len(unserved), _LOOKED_AT)):
+        row = unserved[(start + n) % len(unserved)]
+        wanted = False
+        for k in range(options.shape[1]):
+            listed = options[plan.legs[row].slot, k].car
+            wanted |= listed == c
+            if listed == NOBODY:
+                break
         for k in range(move.counts[_LEGS]):
             wanted &= move.legs[k] != row
-        if wanted:
+        if wanted and left and plan.legs[row].car == NOBODY and move.counts[_LEGS] < MOST_LEGS:
             _lift(plan, move, row)
+            left -= 1
 
 
 @lean_kernel
 def search(
-    plan: Plan, move: Move, options: Records, seeds: Ints, side: int, steps: int, heat: float
+    plan: Plan,
+    move: Move,
+    options: Records,
+    seeds: Ints,
+    unserved: Ints,
+    side: int,
+    steps: int,
+    heat: float,
+    urge: float,
 ) -> None:
-    """Anneal at one temperature. Only cars of this side change, so two sides can run at once."""
+    """Anneal at one temperature. Only cars of this side change, so two sides can run at once.
+
+    Each move that starts from an unserved leg adds `urge` to its prize. In time it pushes out
+    another, who may be easier to place, and from whom the next moves start.
+    """
+    pushed_out, tries = NOBODY, 0
     for _ in range(steps):
         move.counts[_LEGS] = move.counts[_CARS] = move.counts[_STOPS] = 0
-        n = int(len(seeds) * _random(move))
-        bold = plan.legs[seeds[n]].limit < np.inf and _random(move) < 0.3
-        _ruin(plan, move, options, seeds[n], side)
-        if bold:
-            _invite(plan, move, seeds, n)
+        tries = tries - 1 if tries and plan.legs[pushed_out].car == NOBODY else 0
+        row = pushed_out if tries else seeds[int(len(seeds) * _random(move))]
+        seed = plan.legs[row]
+        seed.prize += urge if seed.car == NOBODY else 0.0
+        bold = seed.limit < np.inf and _random(move) < 0.3
+        _ruin(plan, move, options, row, side)
+        if move.homes[0] == NOBODY and (bold or _random(move) < 0.5):
+            c = move.cars[0] if move.counts[_CARS] else options[seed.slot, 0].car
+            _invite(plan, move, options, unserved, c)
         allowance = -heat * math.log(1 - _random(move)) - 1e-6
         if not _recreate(plan, move, options, side, bold, allowance):
             _undo(plan, move)
+            continue
+        for k in range(move.counts[_LEGS]):
+            if urge and move.homes[k] != NOBODY and plan.legs[move.legs[k]].car == NOBODY:
+                pushed_out, tries = move.legs[k], _TRIES

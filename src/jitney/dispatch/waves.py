@@ -41,8 +41,8 @@ def seat(fleet: Fleet, legs: Ints, options: Records, watch: Watcher) -> None:
     legs = legs[state.legs["car"][legs] == NOBODY]
     while len(legs):
         fleet.draw_up(legs, options, cheapest)
-        # A leg whose shortlist holds all the cars that fit gains nothing from a new one.
-        crowded = legs[np.isfinite(options["cost"][state.legs["slot"][legs], cheapest - 1])]
+        # If others fill a leg's shortlisted cars, more may fit. If none fits now, none will.
+        hopeful = legs[np.isfinite(options["cost"][state.legs["slot"][legs], 0])]
         waiting = legs
         while len(waiting) and (wave := _wave(state, waiting, options)):
             watch(wave)
@@ -50,7 +50,7 @@ def seat(fleet: Fleet, legs: Ints, options: Records, watch: Watcher) -> None:
             candidates.reprice(state.plan, waiting, options)
         if (state.legs["car"][legs] == NOBODY).all():
             return
-        legs = crowded[state.legs["car"][crowded] == NOBODY]
+        legs = hopeful[state.legs["car"][hopeful] == NOBODY]
 
 
 def solve(legs: Ints, rows: Ints, cars: Ints, profits: Floats, seats: Ints | None = None) -> Wave:

@@ -13,9 +13,9 @@ _RADIUS = 0.25  # Of a zone, as a part of how far a car gets while a rider waits
 
 
 class Zones:
-    """Drawn around the origins of some riders."""
+    """Drawn around the origins of some riders, and the places where cars will be free."""
 
-    def __init__(self, state: State, riders: Ints) -> None:
+    def __init__(self, state: State, riders: Ints, ends: Ints) -> None:
         self._roads = roads = state.roads
         legs, sample = state.legs, riders[:: 1 + len(riders) // _MOST_SAMPLES]
         points, places = roads.metric.points, legs["origin"][sample].astype(np.int64)
@@ -25,6 +25,7 @@ class Zones:
         speed = EARTH_RADIUS_M * lines.mean() / self.trip
         patience = np.clip(np.median(legs["closes"][sample] - legs["opens"][sample]), 60, 1800)
         centers, radius = np.empty(_MOST_ZONES, np.int64), float(_RADIUS * patience * speed)
+        places = np.append(ends[:: 1 + len(ends) // _MOST_SAMPLES], places)
         count = _spread_centers(points, places, radius, np.empty(len(places)), centers)
         self.centers = centers = centers[:count]
         seconds, _ = roads.trips(np.tile(centers, count), centers.repeat(count))
