@@ -78,3 +78,14 @@ def test_ctrl_c_raises_keyboard_interrupt_and_leaves_no_process(method):
         assert process.stdout.read() == "stopped\n"
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
+
+
+@pytest.mark.parametrize("rider", [0, 1999])
+def test_both_halves_of_a_large_matrix_are_read(rider):
+    profit = np.ones((2000, 1600))
+    for best in (1.25, 1 + 2**-30):
+        profit[rider, 7] = best
+        assert jitney.assign(profit).total == 1999 + best
+    profit[rider, 7] = np.nan
+    with pytest.raises(jitney.InputError, match=rf"\[{rider}, 7\]"):
+        jitney.assign(profit)

@@ -21,7 +21,6 @@ from jitney.assignment.shortlist import new_rows
 
 _STEP = 64  # Coarse units are split into this many, so that margins can fall below one.
 _SHRINK = 4
-_DISCOUNT = 3  # margins off each price between rounds. Less leaves seats overpriced and empty.
 _FIRST = 8  # The first margin is this part of the prices' spread.
 _BITS = 24  # A margin this many halvings below the values' span is usually small enough.
 _WANTED = 14
@@ -34,7 +33,7 @@ def auction_work(problem: Problem, searcher: Searcher) -> int:
     bidders = min(legs, m + int(np.minimum(problem.seats.most, m).sum()))
     if searcher.rows is None:
         return 25 * bidders * (40 + 2 * entries // m)
-    return 2 * entries + 1500 * bidders + 12 * m * (200 + n // 2)
+    return 2 * entries + 1000 * bidders + 8 * m * (200 + n // 2)
 
 
 def run_auction(
@@ -53,7 +52,7 @@ def run_auction(
     # A large constant in every value would take long to bid up to, and one search adds it later.
     floor = low * step - 2 * span
     margin = _opening(searcher, floor, span, step)
-    finest, patience = max(step // 8, 1), 2 * auction_work(problem, searcher)
+    finest, patience = max(step // 8, 1), auction_work(problem, searcher) // 2
     for goal in sorted({max(span >> _BITS, finest), finest}, reverse=True):
         _bid_down(searcher, queue, (margin, goal), floor, span, patience)
         round_prices(market, step)
@@ -89,6 +88,8 @@ def _bid_down(
     market, rows = searcher.market, searcher.rows
     bids = np.empty(len(market.seats), BID)
     turns = np.empty(1 << (len(queue) + len(market.seats)).bit_length(), TURN)
+    # Prices fall this many margins between rounds. Less leaves seats overpriced and empty.
+    overshoot = 2 if rows else 3
     discount, (margin, last) = 0, margins
     while True:
         restart(market, discount)
@@ -101,7 +102,7 @@ def _bid_down(
                 margin, patience = min(margin * _SHRINK, span), 2 * spent
         if margin <= last:
             return
-        discount, margin = int(_DISCOUNT * margin), max(margin // _SHRINK, last)
+        discount, margin = overshoot * margin, max(margin // _SHRINK, last)
 
 
 def _split_units(problem: Problem, searcher: Searcher, grid: Grid, low: int, high: int) -> int:

@@ -1,6 +1,7 @@
 """Profits as whole numbers of one unit, so that the search never meets a rounding error."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ LIMIT = 1 << 58  # No real value or price is larger than this, or below its nega
 FAR = 1 << 60  # No real path is this long.
 NEVER = 3 << 59  # A forbidden pair loses this much, and a driver with no seats costs as much.
 
+_TWO_THREADS = 3_000_000  # cells
 _FINEST_DECIMAL = 1e6
 NARROW = 2**31
 _NO_REALS, _NO_WHOLES, _NO_NARROW = (np.frombuffer(b"", kind) for kind in ("f8", "i8", "i4"))
@@ -53,12 +55,17 @@ def survey(problem: Problem) -> Survey:
     """Read every profit once. Losses are ignored unless the problem can force them."""
     profits = problem.profits
     reals, wholes = on_grid(profits.cells)[:2]
-    peaks, size, decimal = np.empty(profits.shape[0]), 0.0, 1.0
-    for first, last in profits.blocks(1 << 25):
-        size, decimal = _survey(
-            reals, wholes, profits.starts, first, last, problem.forcing, peaks, size, decimal
-        )
-    return Survey(peaks, size, decimal)
+    peaks = np.empty(profits.shape[0])
+    arguments = reals, wholes, profits.starts, problem.forcing, peaks
+    if len(profits.cells) < _TWO_THREADS:
+        return Survey(peaks, *_survey(*arguments, 0, len(peaks)))
+    with ThreadPoolExecutor(1) as other:  # One core cannot use all of the memory's speed.
+        parts = []
+        for first, last in profits.blocks(1 << 26):
+            half = other.submit(_survey, *arguments, (first + last) // 2, last)
+            parts += [_survey(*arguments, first, (first + last) // 2), half.result()]
+    sizes, decimals = np.transpose(parts)
+    return Survey(peaks, float(sizes.max()), float(decimals.max() * decimals.all()))
 
 
 def headroom(problem: Problem) -> int:
@@ -113,13 +120,12 @@ def _survey(
     reals: np.ndarray,
     wholes: np.ndarray,
     starts: np.ndarray,
-    first: int,
-    last: int,
     losses: bool,
     peaks: np.ndarray,
-    size: float,
-    decimal: float,
+    first: int,
+    last: int,
 ) -> tuple[float, float]:
+    size, decimal = 0.0, 1.0
     for rider in range(first, last):
         start, end = starts[rider], starts[rider + 1]
         if len(wholes):
@@ -128,7 +134,7 @@ def _survey(
             peak, loss, whole = _extremes_of_reals(reals, start, end, losses)
             if not whole:
                 decimal = _decimal_scale(reals, start, end, losses, decimal)
-        if not peak < np.inf or size != size:
+        if not peak < np.inf:
             return np.nan, 0.0
         peaks[rider] = peak
         size = max(size, peak, loss)

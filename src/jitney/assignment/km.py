@@ -24,8 +24,8 @@ from jitney.assignment.shortlist import Rows, new_rows
 from jitney.assignment.sorting import richest_first
 
 _SMALL = 4096  # cells
-_MANY_LEGS = 16
-_EASY = 1_000_000  # Work that is done before an auction is even considered.
+_MANY = 16  # legs or seats
+_EASY = 300_000  # Work that is done before an auction is even considered.
 
 
 class Optimum(NamedTuple):
@@ -47,7 +47,7 @@ def optimum(problem: Problem, grid: Grid, peaks: np.ndarray) -> Optimum:
     ):
         return _in_units(1, _solve_small(problem.legs, problem.seats, grid, peaks))
     try:
-        if _drivers_should_search(problem):
+        if _drivers_should_search(problem, peaks):
             return _from_the_other_side(problem, grid)
         return _riders_first(problem, grid, peaks)
     except _Stuck as stuck:
@@ -58,15 +58,20 @@ class _Stuck(Exception):
     """Some riders (side 0) or drivers (side 1) cannot all get their minimums."""
 
 
-def _drivers_should_search(problem: Problem) -> bool:
-    """The side that searches has the auction's help, but pays for each leg already held."""
-    legs, seats = problem.legs, problem.seats
-    if problem.forcing and not legs.least.any() and 2 * seats.least.sum() > seats.most.sum():
-        return True
-    m, n = problem.profits.shape
-    if not m or not n or legs.most.max() <= _MANY_LEGS:
+def _drivers_should_search(problem: Problem, peaks: np.ndarray) -> bool:
+    """Either side can do the searching. This guesses which is quicker."""
+    (m, n), legs, seats = problem.profits.shape, problem.legs, problem.seats
+    if not m or not n:
         return False
-    return bool(np.minimum(legs.most, n).mean() > _MANY_LEGS * np.minimum(seats.most, m).mean())
+    demand, supply = int(legs.most.sum()), int(seats.most.sum())
+    if problem.forcing and not legs.least.any() and 2 * seats.least.sum() > supply:
+        return True  # Only the side that searches has the auction's help.
+    if min(demand / m, n) > _MANY * min(supply / n, m):
+        return True  # A search costs more with each pair that the searcher already holds.
+    if problem.profits.columns is not None or demand < 2 * supply or supply > _MANY * n:
+        return False
+    # Most riders would search in vain, unless enough of them tie for the best profit.
+    return bool(np.count_nonzero(peaks == peaks.max()) < supply)
 
 
 def _from_the_other_side(problem: Problem, grid: Grid) -> Optimum:
@@ -115,7 +120,9 @@ def _serve_while_easy(problem: Problem, searcher: Searcher, queue: np.ndarray) -
             return True
         auction, spent = auction or auction_work(problem, searcher), spent + work
         rest = work * (len(queue) - cursor) / max(cursor - before, 1)
-        if spent > auction / 8 and 2 * rest + spent / 2 > auction:
+        # While shortlists are enough, a slow spell in a dense matrix usually ends by itself.
+        patient = searcher.rows is not None and searcher.rescans <= len(queue) // 200
+        if spent > auction * (2 if patient else 1 / 8) and 2 * rest + spent / 2 > auction:
             return False
 
 

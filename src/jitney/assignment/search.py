@@ -25,6 +25,7 @@ SEARCH = np.dtype(
         ("visited", "i8"),  # and this many of those have been visited.
         ("waiting", "i8"),  # The size of the heap.
         ("drivers", "i8"),  # How many have seats at all, in a dense matrix.
+        ("rescans", "i8"),  # How often even a new list has been too short.
         ("work", "i8"),  # Roughly nanoseconds, but the same on every machine.
     ]
 )
@@ -53,6 +54,11 @@ class Searcher:
         Returns the new cursor and the work done, which is -1 if a minimum cannot be met.
         """
         return serve(self.market, self.rows, queue, cursor, budget, *self._space)
+
+    @property
+    def rescans(self) -> int:
+        """How often a whole row had to be searched, as very many drivers were about as good."""
+        return int(self._space[2]["rescans"][0])
 
     def crowd(self) -> np.ndarray:
         """The riders whom the last search reached."""
@@ -227,6 +233,7 @@ def _scan_row(
             if cost < search.best:
                 _reach(market, i, at + lane, lanes.lane(values, lane), cost, search, heap, reached)
     hide_held(market, i, -1)
+    search.rescans += 1
     search.work += rows.work
 
 
