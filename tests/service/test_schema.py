@@ -1,7 +1,9 @@
 """Schemathesis, against the service's own description."""
 
+import random
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -19,3 +21,45 @@ def test_no_request_gets_a_5xx_or_an_answer_that_is_not_described(start, databas
     assert done.returncode == 0, done.stdout + done.stderr
     assert 'status="201"' in server.http.get("/metrics").text
     assert server.health() == "ok"
+
+
+_PEOPLE = {
+    "earliest": [0, 1e-9, "1970-01-02", "9999-12-31T23:59:59-23:59", time.time() + 7e6],
+    "latest": [time.time() + 900, time.time() + 1e9, "2199-12-31T23:59:59", 1e300],
+    "tags": [["a", "", "ß"], ";", "a;b"],
+    "needs": [["a"], "none"],
+    "avoid": [["b"], ["x" * 200] * 100],
+    "circle": ["", "c"],
+}
+_RIDERS = _PEOPLE | {"party": [1, 1000], "max_transfers": [1, 5], "alone": [True], "id": ["a", " "]}
+_DRIVERS = _PEOPLE | {"seats": [0, 1000], "max_detour": [0, "168h"], "tolls": [1e9]}
+_DRIVERS |= {"min_pay_per_km": [0, 1e9], "min_profit": [-1e9, 1e9], "id": [" ", "%2F", "a b"]}
+_SPOTS = [(90, 0), (-64, 180), (-64, -180), (40, -74), (40.001, -74), (40.01, -74), (-40, 106)]
+
+
+@pytest.mark.parametrize("tariff", ["surge_cap=3", "split=shapley"])
+def test_extreme_values_that_are_accepted_break_no_round(start, tariff):
+    """Schemathesis seldom gets as far as a ride with a car, so this does."""
+    server, chance = start("--tariff", tariff, "--effort", "fast").ready(), random.Random(1)
+
+    def post(path, choices, ends):
+        body = {name: chance.choice(v) for name, v in choices.items() if chance.random() < 0.2}
+        for end in ends:
+            body[f"{end}_lat"], body[f"{end}_lon"] = chance.choice(_SPOTS)
+        return server.http.post(path, json=body)
+
+    rides, both = [], ["origin", "destination"]
+    for _ in range(4):
+        answers = [post("/v1/drivers", _DRIVERS, both[: chance.choice([1, 2])]) for _ in range(15)]
+        answers += (quotes := [post("/v1/quotes", _RIDERS, both) for _ in range(25)])
+        accepted = [{"quote": quote.json()["id"]} for quote in quotes if quote.is_success]
+        rides += [server.call("POST", "/v1/rides", body)["id"] for body in accepted]
+        time.sleep(1.2)
+        for ride in rides:
+            action = chance.choice(["pickup", "dropoff"])
+            answers.append(server.http.post(f"/v1/rides/{ride}/{action}"))
+            answers.append(server.http.get(f"/v1/rides/{ride}"))
+        assert max(answer.status_code for answer in answers) < 500
+    metrics = server.http.get("/metrics").text
+    assert "jitney_failed_rounds_total 0" in metrics and 'kind="served"' in metrics
+    assert server.call("GET", "/page/overview")["cars"]

@@ -7,12 +7,12 @@ import numpy as np
 
 from jitney.dispatch.layout import DROPOFF, END, NEVER, NOBODY, PICKUP, SPLIT
 from jitney.dispatch.reported.loading import Model
+from jitney.dispatch.reported.placing import COORDINATES
 from jitney.dispatch.reported.plans import Delay
 from jitney.dispatch.reported.records import Leg, Stop
 from jitney.dispatch.reported.repair import in_trouble
 
 DRIVER_LATE, DRIVER_SILENT = "driver_late", "driver_silent"
-_COORDINATES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
 _LONGEST_ROUTE = 366 * 86400  # Where no road leads, a time is further off than this.
 
 
@@ -21,7 +21,7 @@ def routes(model: Model) -> dict[str, tuple[Stop, ...]]:
     state, legs = model.state, model.state.legs
     cars, rows = model.planned()
     riders, numbers = legs["rider"].tolist(), legs["number"].tolist()
-    from_lat, from_lon, to_lat, to_lon = (legs[name].tolist() for name in _COORDINATES)
+    from_lat, from_lon, to_lat, to_lon = (legs[name].tolist() for name in COORDINATES)
     actions, which = (state.stops[name][rows].tolist() for name in ("action", "leg"))
     times = np.minimum(state.stops["time"][rows], model.now + _LONGEST_ROUTE).tolist()
     found: list[list[Stop]] = [[] for _ in model.cars]
@@ -38,7 +38,7 @@ def routes(model: Model) -> dict[str, tuple[Stop, ...]]:
             )
             found[car].append(stop)
         elif action == END and (found[car] or model.cars[car].driven):
-            lat, lon = (float(state.cars[name][car]) for name in _COORDINATES[2:])
+            lat, lon = (float(state.cars[name][car]) for name in COORDINATES[2:])
             found[car].append(Stop(action="via", lat=lat, lon=lon, time=time))
     for car, stop in _moves(model).items():
         found[car].append(stop)
@@ -92,7 +92,7 @@ def _new_legs(model: Model, row: int) -> list[Leg]:
             driver=model.cars[leg["car"]].id,
             meters=meters[n],
             onward_meters=sum(meters[n + 1 :]) if n + 1 < len(chain) else None,
-            **{name: float(leg[name]) for name in _COORDINATES},  # type: ignore[arg-type]
+            **{name: float(leg[name]) for name in COORDINATES},  # type: ignore[arg-type]
         )
         for n, leg in enumerate(chain)
     ]

@@ -1,6 +1,5 @@
 """Turns a snapshot of the board into the engine's arrays, with every car where it last reported."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -8,16 +7,14 @@ import numpy as np
 import polars as pl
 
 from jitney.dispatch import intake
-from jitney.dispatch.layout import ABOARD, DROPOFF, NEVER, NOBODY, OPEN, PICKUP, STALE, Ints
+from jitney.dispatch.layout import ABOARD, DROPOFF, NEVER, OPEN, PICKUP, STALE, Ints
 from jitney.dispatch.reported.board import Snapshot
+from jitney.dispatch.reported.placing import Places, trips_along
 from jitney.dispatch.reported.records import Car, Leg, Position, Ride, Wishes
 from jitney.dispatch.state import State
 from jitney.model.settings import Settings
 from jitney.roads.base import Roads, as_ints
-from jitney.roads.metric import UNREACHABLE
 
-_ENDS = ("origin", "destination")
-_COORDINATES = [f"{end}_{axis}" for end in _ENDS for axis in ("lat", "lon")]
 _SEPARATOR = "\x1f"  # No word holds a control character.
 
 
@@ -39,7 +36,7 @@ class Model:
         self.pieces = [piece for ride in board.rides.values() for piece in _pieces(ride)]
         ways = [_way(piece) for piece in self.pieces]
         ways += [_way_home(car, board.positions[car.id]) for car in self.cars]
-        places = _Places(roads, ways)
+        places = Places(roads, ways)
         count = len(self.pieces)
         self.off_map = places.off_map[:count]
         """For each leg: whether the map has changed since it was booked, and lacks an end."""
@@ -164,53 +161,12 @@ class Model:
             start = (shift.origin_lat, shift.origin_lon)
             home = (shift.destination_lat, shift.destination_lon)
             passed, last = [(stop.lat, stop.lon) for stop in car.driven], board.positions[car.id]
-            seconds, meters = _trips_along(self.state.roads, [start, *passed, (last.lat, last.lon)])
-            own = [int(part[0]) for part in _trips_along(self.state.roads, [start, home])]
+            seconds, meters = trips_along(self.state.roads, [start, *passed, (last.lat, last.lon)])
+            own = [int(part[0]) for part in trips_along(self.state.roads, [start, home])]
             cars["driven"][row], cars["driven_meters"][row] = seconds.sum(), meters.sum()
             cars["own_meters"][row], cars["paid"][row] = own[1], car.earned
             if shift.max_detour is not None:
                 cars["budget"][row] = own[0] + shift.max_detour
-
-
-def _trips_along(roads: Roads, points: Sequence[tuple[Any, Any]]) -> tuple[Ints, Ints]:
-    """The seconds and meters from each lat and lon to the next; 0 where no road leads."""
-    places = roads.locate(*np.array(points, float).T.copy())
-    return trips_between(roads, places[:-1], places[1:])
-
-
-def trips_between(roads: Roads, origins: Ints, ends: Ints) -> tuple[Ints, Ints]:
-    """Like `Roads.trips`, but 0 where a place is missing or no road leads."""
-    found, placed = np.zeros((2, len(origins)), np.int64), (origins >= 0) & (ends >= 0)
-    found[:, placed] = roads.trips(origins[placed], ends[placed])
-    found[:, found[0] >= UNREACHABLE] = 0
-    return found[0], found[1]
-
-
-class _Places:
-    """The columns that vetting would add. An end that is off the map borrows another's place."""
-
-    def __init__(self, roads: Roads, ways: list[tuple[Any, ...]]) -> None:
-        coordinates = np.array(ways, float).reshape(-1, 2)
-        given = ~np.isnan(coordinates[:, 0])
-        places = np.full(len(coordinates), NOBODY)
-        places[given] = roads.locate(*coordinates[given].T.copy())
-        lost = given & (places < 0)
-        self.off_map = lost.reshape(-1, 2).any(axis=1)
-        if lost.any() and places.max() < 0:
-            raise NowhereError
-        places[lost] = places.max(initial=0)
-        origins, ends = places.reshape(-1, 2).T
-        direct, has_end = np.zeros((2, len(ways)), np.int64), ends >= 0
-        direct[:, has_end] = roads.trips(origins[has_end], ends[has_end])
-        self.frame = pl.DataFrame(
-            dict(zip(_COORDINATES, coordinates.reshape(-1, 4).T.copy(), strict=True))
-            | {"origin": origins.copy(), "destination": ends.copy()}
-            | {"direct_seconds": direct[0], "direct_meters": direct[1]}
-        ).with_columns(pl.col("destination").replace(NOBODY, None))
-
-
-class NowhereError(Exception):
-    """No car and no rider is on the map."""
 
 
 def _pieces(ride: Ride) -> list[Piece]:

@@ -11,7 +11,8 @@ from jitney.dispatch.reported import export
 from jitney.dispatch.reported.board import Snapshot
 from jitney.dispatch.reported.idle import IdleCars
 from jitney.dispatch.reported.lending import Lending
-from jitney.dispatch.reported.loading import Model, NowhereError
+from jitney.dispatch.reported.loading import Model
+from jitney.dispatch.reported.placing import NowhereError
 from jitney.dispatch.reported.plans import Plan
 from jitney.dispatch.reported.repair import repair
 from jitney.dispatch.reported.rides import DRIVER_LEFT

@@ -1,6 +1,5 @@
 """A made-up few minutes that call every kernel, so that no real round waits for the compiler."""
 
-
 import numpy as np
 
 from jitney.dispatch.layout import Floats

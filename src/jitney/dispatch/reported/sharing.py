@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from jitney.dispatch.reported.board import Snapshot
-from jitney.dispatch.reported.loading import trips_between
+from jitney.dispatch.reported.placing import trips_between
 from jitney.dispatch.reported.records import Car, Stop
 from jitney.model.tariff import Tariff
 from jitney.pricing import sharing
