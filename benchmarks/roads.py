@@ -6,7 +6,6 @@ Run it from the project's folder. DATA holds osm/ and manhattan/. The OSRM parts
 import json
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -15,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from benchmarks.timing import process
 from jitney._cache import cache_folder
 from jitney.model.settings import Settings
 from jitney.roads.graph import STOP, Graph
@@ -33,16 +33,6 @@ lat, lon = roads.coordinates(some)
 places = roads.locate(lat + 1e-4, lon)
 roads.trips(places[places >= 0], places[places >= 0][::-1])
 """
-
-
-def process(*arguments: object) -> tuple[float, float]:
-    """The seconds and the peak megabytes of a Python process, which are at least this one's."""
-    start = time.perf_counter()
-    child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit(f"failed: {arguments}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
 
 
 def forget_maps() -> None:

@@ -107,3 +107,8 @@ def test_a_users_profit_function_decides(job):
 def test_a_profit_function_must_give_a_number_for_each_pair(answer):
     with pytest.raises(jitney.InputError, match="one number for each row"):
         match([rider("a", 0, 5)], [driver("d", 0)], profit_function=lambda pairs: answer)
+
+
+def test_a_policy_that_would_ignore_the_profit_function_refuses_it():
+    with pytest.raises(jitney.InputError, match="takes no profit_function"):
+        match([rider("a", 0, 5)], [driver("d", 0)], policy="greedy", profit_function=len)

@@ -20,7 +20,7 @@ _FEWEST_REQUESTS = 5
 # The next three are in mean direct trips, so that they suit a village as well as a city.
 _HORIZON = 0.55  # How far ahead requests are counted.
 _BUSY = 2.2  # A car that is free only after this long is no supply.
-_WORTH = 0.3  # The driving that one more request is worth, while none is missed.
+_WORTH = 0.28  # The driving that one more request is worth, while none is missed.
 _TOLERATED = 0.02  # Missing this share of requests doubles that worth, ...
 _MOST_URGENT = 4.0  # ... up to this many times.
 _SHARE = 0.3  # Of the idle cars, the most that are sent at once.

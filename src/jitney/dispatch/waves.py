@@ -95,8 +95,8 @@ def _own_profits(state: State, legs: Ints, options: Records) -> Floats:
             "quote": rows["fare"] / 100,
             "added_seconds": options["seconds"].astype(np.int64),
             "added_meters": options["meters"].astype(np.int64),
-            "wait": options["pickup"] - rows["opens"],
-            "delay": options["arrival"] - rows["ideal"],
+            "wait_seconds": options["pickup"] - rows["opens"],
+            "delay_seconds": options["arrival"] - rows["ideal"],
         }
     )
     assert state.settings.profit_function is not None

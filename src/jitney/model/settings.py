@@ -179,6 +179,8 @@ class Settings:
             except ValueError as remedy:
                 raise InputError(f"{option.name} is {value!r}; {remedy}") from None
             object.__setattr__(self, option.name, value)
+        if self.profit_function is not None and self.policy != "jitney":
+            raise InputError(f"policy {self.policy!r} takes no profit_function; leave out one")
         if self.delay_weight is None:  # The driving that a longer search saves is spent on riders.
             object.__setattr__(self, "delay_weight", 1.4 if self.effort == "high" else 1.0)
 
