@@ -17,6 +17,7 @@ _REZONE = 300
 _MEMORY = 600  # A request this old counts 1/e as much as a new one.
 _MISSED = 2.0  # How many times an unserved request counts.
 _FEWEST_REQUESTS = 5
+_MOST_COUNTED = 10_000
 # The next three are in mean direct trips, so that they suit a village as well as a city.
 _HORIZON = 0.55  # How far ahead requests are counted.
 _BUSY = 2.2  # A car that is free only after this long is no supply.
@@ -41,7 +42,8 @@ class Rebalancer:
         """Mark what it costs to end a route where these cars are, and where these legs end."""
         state = self._state
         if self._zones is not None:
-            cars = cars[~state.cars["carpool"][cars]]
+            # A route can end at its head only if nobody is aboard.
+            cars = cars[~state.cars["carpool"][cars] & (state.heads(cars, "load") == 0)]
             heads = state.cars["first"][cars]
             places = np.append(state.stops["place"][heads], state.legs["destination"][waiting])
             costs = self._stranding[self._zones.find(places)]
@@ -85,7 +87,8 @@ class Rebalancer:
 
     def _demand(self, area: Zones, recent: Ints, now: int) -> tuple[Floats, float]:
         """The requests to expect in each zone within the horizon, and the share lately missed."""
-        legs = self._state.legs
+        legs, stride = self._state.legs, 1 + len(recent) // _MOST_COUNTED
+        recent = recent[::stride]
         ages, status = now - legs["known"][recent], legs["status"][recent]
         span = _MEMORY * (1 - np.exp(-max(ages.max(), _PERIOD) / _MEMORY))
         missed = (status == REFUSED) | ((status == OPEN) & (legs["car"][recent] == NOBODY))
@@ -94,7 +97,7 @@ class Rebalancer:
         share = float(weights[missed].sum() / weights.sum())
         weights[missed] *= _MISSED
         counts = np.bincount(area.find(legs["origin"][recent]), weights, len(area.centers))
-        return counts * (_HORIZON * area.trip / span), share
+        return counts * (stride * _HORIZON * area.trip / span), share
 
     def _send(self, cars: Ints, homes: Ints, goals: Ints, gains: Floats) -> None:
         """`gains` is for a car in the row's zone going to the column's goal."""
