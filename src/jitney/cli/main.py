@@ -1,5 +1,6 @@
 """The `jitney` command: gathers the subcommands, and turns errors into messages."""
 
+import gc
 import logging
 import sys
 from typing import Annotated
@@ -48,6 +49,7 @@ def _root(
 
 def main() -> None:
     """Run the command line. Exits 0 when done, 2 for bad input, and 130 on Ctrl-C."""
+    gc.set_threshold(20_000)  # Importing Numba makes many objects, and next to no garbage.
     log = logging.getLogger("jitney")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from jitney.dispatch import baselines, effort, waves
+from jitney.dispatch import baselines, diagnosis, effort, waves
 from jitney.dispatch.improvement import improve
 from jitney.dispatch.layout import NOBODY, OPEN, Floats, Ints
 from jitney.dispatch.shortlists import Fleet
@@ -42,12 +42,15 @@ class Planner:
         """Seat the waiting legs, moving some of the movable ones, and diagnose those left."""
         state, work = self._state, self._live
         fleet = Fleet(state, cars, work.pool)
-        size = min(len(waiting), 100 + len(cars) // 3)  # A queue beyond that is beyond help.
+        # Moving others helps neither those whom no empty car could take, nor an endless queue.
+        hopeless = (diagnosis.PARTY, diagnosis.OUT_OF_REACH, diagnosis.DRIVER_DEADLINE)
+        hopeful = int((~np.isin(state.legs["obstacle"][waiting], hopeless)).sum())
+        size = min(hopeful, 100 + len(cars) // 3)
         movable = self._nearest(movable, waiting, work.neighbours * size * self._searches)
         legs = np.concatenate([waiting, movable])
         with fleet.batch(legs, work.width) as options:
             self._seat(fleet, waiting, options, self._watch)
-            if self._searches:
+            if self._searches and size:
                 fleet.draw_up(movable, options, 0)
                 random = np.random.default_rng([state.settings.seed, now % (1 << 63)])
                 heats = self._heats(legs, _LIVE_HEAT, min(1 + work.steps // 30, _STAGES))
