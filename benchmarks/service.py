@@ -36,6 +36,7 @@ class Client:
 
     def __init__(self, port):
         self.port, self.idle = port, []
+        self.by_time, self.longest_pause = defaultdict(list), 0.0
         self.seconds, self.errors, self.overtaken = defaultdict(list), Counter(), 0
 
     async def open(self, method, path, body, token, headers=""):
@@ -64,6 +65,7 @@ class Client:
         except (OSError, EOFError) as error:
             status = type(error).__name__
         self.seconds[kind].append(time.monotonic() - due)
+        self.by_time[int(due // 30)].append(self.seconds[kind][-1])
         if status in (200, 201):
             return json.loads(answer)
         if kind == "pickup" and status == 403:  # The rider had just been given to another car.
@@ -71,6 +73,13 @@ class Client:
         else:
             self.errors[f"{kind}: {status}"] += 1
         return None
+
+    async def watch_clock(self):
+        """A pause of this process is the machine's or its own, and not the server's."""
+        while True:
+            before = time.monotonic()
+            await asyncio.sleep(0.05)
+            self.longest_pause = max(self.longest_pause, time.monotonic() - before - 0.05)
 
     async def keep_warm(self):
         """Drop spare connections before the server's keep-alive time does."""
@@ -167,7 +176,8 @@ async def load(port, options):
     fleet[0].roads.along(fleet[0].place, fleet[1].place, np.array([1]))  # Loads its kernel.
     gc.disable()
     beside = [
-        asyncio.create_task(job) for job in (follow_events(client, drivers), client.keep_warm())
+        asyncio.create_task(job)
+        for job in (follow_events(client, drivers), client.keep_warm(), client.watch_clock())
     ]
     await asyncio.gather(
         at_rate(
@@ -188,6 +198,9 @@ def report(client, metrics):
     for kind, times in (*client.seconds.items(), ("all", everything)):
         figures = " | ".join(f"{1000 * x:.1f}" for x in np.percentile(times, [50, 99, 100]))
         print(f"| {kind} | {len(times):,} | {figures} |")
+    spells = (np.percentile(times, 99) for _, times in sorted(client.by_time.items()))
+    print(f"99% in each half minute, ms: {', '.join(f'{1000 * x:.0f}' for x in spells)}")
+    print(f"Longest pause of the load itself: {1000 * client.longest_pause:.0f} ms")
     print(f"Errors: {dict(client.errors) or 'none'}")
     print(f"Pickups refused because the rider had just changed cars: {client.overtaken}")
     wanted = "jitney_(events_t|rides|failed_rounds_t|round_seconds_(sum|count))|process_(cpu|res)"
