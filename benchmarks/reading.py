@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from jitney.files.people import read_riders
+from jitney.files.people import read_people
 from jitney.model.settings import Settings
 
 
@@ -53,7 +53,7 @@ def main() -> None:
             times = []
             for _ in range(3):
                 start = time.perf_counter()
-                loaded = read_riders(source, Settings())
+                loaded = read_people(source, None, Settings())[0]
                 times.append(time.perf_counter() - start)
             assert loaded.frame["problem"].null_count() == frame.height
             print(f"{name:32} {1000 * min(times):6.0f} ms")

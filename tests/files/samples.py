@@ -4,7 +4,7 @@ import csv
 import io
 from datetime import UTC, datetime
 
-from jitney.files.people import read_drivers, read_people, read_riders
+from jitney.files.people import read_people
 from jitney.model.settings import Settings
 
 PLACES = "origin_lat,origin_lon,destination_lat,destination_lon"
@@ -15,6 +15,14 @@ id,requested,latest,{PLACES},party,alone,tags,circle
 José Müller,2026-03-14 08:17:03,,48.144106,11.566261,48.147323,11.569453,2,true,,
 r3,2026-03-14 12:09:41,2026-03-14 14:12:36,48.123691,11.55631,48.15,11.58,1,false,"a, b",Café
 """
+
+
+def read_riders(source, settings):
+    return read_people(source, None, settings)[0]
+
+
+def read_drivers(source, settings):
+    return read_people([], source, settings)[1]
 
 
 def save(folder, content, name="table.csv"):

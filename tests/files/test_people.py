@@ -6,7 +6,6 @@ import polars as pl
 import pytest
 
 from jitney import Driver, InputError, Rider
-from jitney.files.people import read_drivers, read_riders
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA
 from tests.files.samples import (
@@ -16,6 +15,8 @@ from tests.files.samples import (
     content,
     drivers_of,
     people_of,
+    read_drivers,
+    read_riders,
     riders_of,
     said,
     save,

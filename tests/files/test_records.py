@@ -6,10 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jitney import Driver, InputError, Rider
-from jitney.files.people import read_drivers, read_riders
 from jitney.files.records import driver_row, rider_row, whole_seconds
 from jitney.model.settings import Settings
-from tests.files.samples import utc
+from tests.files.samples import read_drivers, read_riders, utc
 
 ZONE = ZoneInfo("Europe/Berlin")
 TRIP = {"origin_lat": 48.1, "origin_lon": 11.5, "destination_lat": 48.2, "destination_lon": 11.6}

@@ -6,9 +6,9 @@ import xlsxwriter
 
 from jitney import InputError
 from jitney.files.matrix import read_matrix
-from jitney.files.people import read_drivers, read_people, read_riders
+from jitney.files.people import read_people
 from jitney.model.settings import Settings
-from tests.files.samples import PLACES, said, utc
+from tests.files.samples import PLACES, read_drivers, read_riders, said, utc
 
 TRIP = [48.123456789012, 11.52, 48.15, 11.58]
 STYLES = {datetime: "dd/mm/yyyy hh:mm", time: "hh:mm", timedelta: "[h]:mm:ss"}

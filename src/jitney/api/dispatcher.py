@@ -69,7 +69,7 @@ class Dispatcher:
         seats, now = self._settings.seats, None if self.now is None else self._engine.now
         riders = [rider_row(p, self._zone) for p in people if isinstance(p, Rider)]
         drivers = [driver_row(p, self._zone, seats) for p in people if isinstance(p, Driver)]
-        vetted = {}
+        vetted: dict[type, pl.DataFrame] = {}
         if riders:
             frame = pl.DataFrame(riders, RIDER_SCHEMA)
             vetted[Rider] = vet_riders(frame, self._roads, self._settings)

@@ -25,25 +25,11 @@ class Loaded:
     """Sentences for the user on how the input was read."""
 
 
-def read_riders(source: Any, settings: Settings) -> Loaded:
-    return _read({"riders": source}, settings)[0]
-
-
-def read_drivers(source: Any, settings: Settings) -> Loaded:
-    return _read({"drivers": source}, settings)[0]
-
-
 def read_people(riders: Any, drivers: Any, settings: Settings) -> tuple[Loaded, Loaded | None]:
     """Read a run's tables together, so that one can settle the other's zone, day and dates."""
     sources = {"riders": riders} if drivers is None else {"riders": riders, "drivers": drivers}
-    loaded = _read(sources, settings, whole_run=True)
-    return loaded[0], None if drivers is None else loaded[1]
-
-
-def _read(sources: dict[str, Any], settings: Settings, *, whole_run: bool = False) -> list[Loaded]:
     tables = {what: _table(source, what, settings) for what, source in sources.items()}
-    if whole_run:
-        columns.check_mapping(tables, settings.columns)
+    columns.check_mapping(tables, settings.columns)
     readers = {what: _rows(table, what, settings) for what, table in tables.items()}
     timed = [Timed(rows.table, rows.columns, rows.notes) for rows in readers.values()]
     zone = times.settle(timed, settings)
@@ -56,7 +42,7 @@ def _read(sources: dict[str, Any], settings: Settings, *, whole_run: bool = Fals
             frame = rows.drivers(clock.instants, settings.seats)
         _refuse_if_all_bad(frame, rows.table)
         loaded.append(Loaded(frame, zone, rows.table.name, rows.notes))
-    return loaded
+    return loaded[0], None if drivers is None else loaded[1]
 
 
 def _table(source: Any, what: str, settings: Settings) -> Table:
