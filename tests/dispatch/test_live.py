@@ -119,6 +119,13 @@ def test_years_between_requests_take_no_rounds():
     assert len(result.rounds) < 150
 
 
+def test_a_window_that_stays_open_for_years_takes_few_rounds_and_misses_no_driver():
+    riders = [rider("a", 0, 1, party=9, latest=10**8)]
+    result = replay(riders, [driver("d", 0), driver("bus", 0, seats=9, announced=3 * 10**7)])
+    assert stops(result)[0] == ("bus", "pickup", "a", 3 * 10**7)
+    assert len(result.rounds) < 200
+
+
 def test_idle_cars_go_to_where_riders_were_missed():
     riders = [rider(f"r{n}", 0, 3, requested=20 * n) for n in range(180)]
     cars = [driver(f"d{n}", 3.2) for n in range(12)]

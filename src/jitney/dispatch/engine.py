@@ -23,7 +23,7 @@ from jitney.model.settings import Settings
 from jitney.roads.base import Roads
 
 _END_OF_TIME = NEVER // 2
-_FAR_AHEAD = 3600  # An unmatched booking this far off is retried only in others' rounds.
+_PATIENCE = 3600
 _ROUND_SCHEMA = {"time": pl.Int64, "waiting": pl.Int64, "matched": pl.Int64, "seconds": pl.Float64}
 
 
@@ -59,7 +59,10 @@ class Engine:
         self._new_riders: list[pl.DataFrame] = []
         self._new_drivers: list[pl.DataFrame] = []
         self._requests, self._arrivals, self._cancellations = Agenda(), Agenda(), Agenda()
-        self._first_request, self._next_round, self._news = NEVER, -NEVER, False
+        self._first_request, self._next_round = NEVER, -NEVER
+        self._news, self._last_news = False, -NEVER
+        """Whether a request, driver or cancellation has come since the last round, and the last
+        round that had one."""
         self._rounds: list[tuple[int, int, int, float]] = []
 
     def add_riders(self, riders: pl.DataFrame) -> None:
@@ -182,7 +185,10 @@ class Engine:
     def _round_due(self) -> int:
         wanted = self._requests.next
         if len(waiting := self.bookings.waiting()):
-            soonest = int(self.state.legs["opens"][waiting].min()) - _FAR_AHEAD
+            # Only news helps a rider much. Without it, retry ever more rarely after a while, and
+            # leave bookings alone until their time nears.
+            rested = 2 * self._next_round - self._last_news - _PATIENCE
+            soonest = max(int(self.state.legs["opens"][waiting].min()) - _PATIENCE, rested)
             wanted = min(wanted, self._arrivals.next, self.now if self._news else soonest)
         period = self.state.settings.round
         return max(-(-max(wanted, self.now) // period) * period, self._next_round)
@@ -198,6 +204,7 @@ class Engine:
         for rider in cancelling:
             self._cancel(rider, moment)
         if is_round:
+            self._last_news = moment if self._news else self._last_news
             self._next_round, self._news = moment + state.settings.round, False
             if waiting := len(self.bookings.waiting()):
                 matched = self.hold_round()
