@@ -42,10 +42,10 @@ class Planner:
         """Seat the waiting legs, moving some of the movable ones, and diagnose those left."""
         state, work = self._state, self._live
         fleet = Fleet(state, cars, work.pool)
-        # Moving others helps neither those whom no empty car could take, nor an endless queue.
+        # Moving others seldom helps those whom no empty car could take, or an endless queue.
         hopeless = (diagnosis.PARTY, diagnosis.OUT_OF_REACH, diagnosis.DRIVER_DEADLINE)
-        hopeful = int((~np.isin(state.legs["obstacle"][waiting], hopeless)).sum())
-        size = min(hopeful, 100 + len(cars) // 3)
+        faint = int(np.isin(state.legs["obstacle"][waiting], hopeless).sum())
+        size = min(len(waiting) - faint + faint // 4, 100 + len(cars) // 3)
         movable = self._nearest(movable, waiting, work.neighbours * size * self._searches)
         legs = np.concatenate([waiting, movable])
         with fleet.batch(legs, work.width) as options:
