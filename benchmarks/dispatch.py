@@ -19,6 +19,8 @@ from benchmarks import city
 from benchmarks.timing import process
 from jitney.dispatch import effort, rebalancing
 
+SHORT_SECONDS = 8  # A run this short is made five times, for the median.
+
 
 def row(name: str, summary: dict, *more: str) -> None:
     cells = [
@@ -34,7 +36,10 @@ def row(name: str, summary: dict, *more: str) -> None:
 
 def command(name: str, work: Path, *arguments: object) -> None:
     out = work / name.replace(" ", "-")
-    seconds, megabytes = process("-m", "jitney", *arguments, "--objective=riders", "--out", out)
+    line = "-m", "jitney", *arguments, "--objective=riders", "--out", out
+    runs = [process(*line)]
+    runs += [process(*line) for _ in range(4 if runs[0][0] < SHORT_SECONDS else 0)]
+    seconds, megabytes = sorted(runs)[len(runs) // 2]
     summary = json.loads((out / "summary.json").read_text())
     rounds = f"longest round {summary['max_round_seconds']:.2f} s"
     changes = f"{summary['with_transfer']} change cars"

@@ -58,3 +58,5 @@ def main() -> None:
     except (InputError, InfeasibleError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()  # Spares the exit a last collection, which takes a third of a second.
