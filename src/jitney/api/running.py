@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from jitney.api.result import FOLDER, Result, write_folder
+from jitney.dispatch.planner import Progress
 from jitney.files.config import load_settings
 from jitney.files.output import staged_folder
 from jitney.model.settings import Settings
-from jitney.runs.execute import Progress, execute
+from jitney.runs.execute import execute
 
 Location = str | os.PathLike[str]
 

@@ -9,7 +9,7 @@ from jitney.dispatch.reasons import explain
 from jitney.dispatch.state import State
 from jitney.model.events import EventKind
 
-_RECENT = 1200
+RECENT = 1200
 
 
 class Bookings:
@@ -42,7 +42,7 @@ class Bookings:
         """Quote new riders, and open their legs."""
         state, legs = self._state, self._state.legs
         known = legs["known"]
-        self.recent = np.append(self.recent[known[self.recent] > now - _RECENT], riders)
+        self.recent = np.append(self.recent[known[self.recent] > now - RECENT], riders)
         factor = np.ones(len(riders))
         if state.settings.tariff.surge_cap > 1:
             since = min(now - surge.WINDOW, known[riders].min())

@@ -10,6 +10,8 @@ from jitney.pricing import quotes
 
 SERVING = 1e7
 """The prize for a rider under the `riders` objective: more seconds than any ride can cost."""
+FREE_DRIVING = 1e-3
+"""The cents per meter that stand in for none, so that a cent outweighs a km."""
 
 _COORDINATES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
 _WORD_COLUMNS = ("tags", "needs", "avoid")
@@ -69,8 +71,8 @@ def set_fares(state: State, rows: Ints, surge: Floats | float) -> None:
         prize, bounded = np.full(len(rows), SERVING), False
     elif settings.objective == "distance":
         prize, bounded = meters, True
-    else:  # Where driving is free, let a cent outweigh a km, and refuse no one.
-        prize, bounded = fare / (cents_per_meter or 1e-3), cents_per_meter > 0
+    else:  # Where driving is free, refuse no one.
+        prize, bounded = fare / (cents_per_meter or FREE_DRIVING), cents_per_meter > 0
     legs["prize"][rows] = prize
     legs["limit"][rows] = prize if bounded and settings.profit_function is None else np.inf
 

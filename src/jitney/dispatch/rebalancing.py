@@ -12,7 +12,7 @@ from jitney.dispatch.state import State
 from jitney.dispatch.zones import Zones
 from jitney.roads.metric import UNREACHABLE
 
-_PERIOD = 60  # Seconds between two looks at supply and demand.
+PERIOD = 60  # Seconds between two looks at supply and demand.
 _REZONE = 300
 _MEMORY = 600  # A request this old counts 1/e as much as a new one.
 _MISSED = 2.0  # How many times an unserved request counts.
@@ -60,7 +60,7 @@ class Rebalancer:
         cars = cars[rows["seats"][cars] > 0]
         if not len(cars):
             return
-        self._due = now + _PERIOD
+        self._due = now + PERIOD
         last, goals = rows["first"][cars] + rows["count"][cars] - 1, rows["goal"][cars]
         ends = np.where(goals == NOBODY, state.stops["place"][last], goals)
         if self._zones is None or now >= self._rezone:
@@ -90,7 +90,7 @@ class Rebalancer:
         legs, stride = self._state.legs, 1 + len(recent) // _MOST_COUNTED
         recent = recent[::stride]
         ages, status = now - legs["known"][recent], legs["status"][recent]
-        span = _MEMORY * (1 - np.exp(-max(ages.max(), _PERIOD) / _MEMORY))
+        span = _MEMORY * (1 - np.exp(-max(ages.max(), PERIOD) / _MEMORY))
         missed = (status == REFUSED) | ((status == OPEN) & (legs["car"][recent] == NOBODY))
         missed &= np.isin(legs["obstacle"][recent], (diagnosis.OUT_OF_REACH, diagnosis.TAKEN))
         weights = np.exp(-ages / _MEMORY)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, tzinfo
 import numpy as np
 from numpy.typing import NDArray
 
+from jitney.dispatch.intake import FREE_DRIVING
 from jitney.dispatch.state import State
 from jitney.dispatch.waves import Wave
 
@@ -41,7 +42,7 @@ def moment(seconds: int, zone: tzinfo | None) -> datetime:
 def describe(state: State, wave: Wave, time: datetime) -> Round:
     settings = state.settings
     in_money = settings.objective == "profit" and settings.profit_function is None
-    unit = (state.rules["cents_per_meter"][0] or 1e-3) / 100 if in_money else 1.0
+    unit = (state.rules["cents_per_meter"][0] or FREE_DRIVING) / 100 if in_money else 1.0
     profit = np.full((len(wave.legs), len(wave.cars)), -np.inf)
     profit[wave.rows, wave.columns] = wave.profits * unit
     assigned = np.zeros(profit.shape, np.bool_)

@@ -9,6 +9,7 @@ import polars as pl
 
 from jitney import __version__
 from jitney.dispatch.engine import Engine
+from jitney.dispatch.planner import Progress
 from jitney.model.settings import Settings
 from jitney.runs import summary
 from jitney.runs.checker.faults import refuse
@@ -22,9 +23,6 @@ from jitney.runs.outcomes import driver_outcomes, rider_outcomes
 from jitney.runs.plan import read_plan
 from jitney.runs.run import Run
 from jitney.runs.settle import settle
-
-Progress = Callable[[int, int], None]
-"""Told how much is done, and of how much."""
 
 
 def execute(

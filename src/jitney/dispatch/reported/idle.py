@@ -2,14 +2,12 @@
 
 import numpy as np
 
+from jitney.dispatch.bookings import RECENT
 from jitney.dispatch.layout import LEG, NEVER, NOBODY
-from jitney.dispatch.rebalancing import Rebalancer
+from jitney.dispatch.rebalancing import PERIOD, Rebalancer
 from jitney.dispatch.reported.board import Snapshot
 from jitney.dispatch.reported.cars import is_near
 from jitney.dispatch.reported.loading import Model
-
-_MEMORY_SECONDS = 1200
-_PERIOD_SECONDS = 60
 
 
 class IdleCars:
@@ -35,7 +33,7 @@ class IdleCars:
         lat, lon = np.array([(stop.lat, stop.lon) for stop in moving.values()]).reshape(-1, 2).T
         cars["goal"][list(moving)] = np.maximum(model.state.roads.locate(lat, lon), NOBODY)
         if len(idle) > len(moving) and model.now >= self._due:
-            self._due = model.now + _PERIOD_SECONDS
+            self._due = model.now + PERIOD
             self._send(model)
 
     def _remember(self, model: Model) -> None:
@@ -47,7 +45,7 @@ class IdleCars:
         ]
         self._seen = {piece.ride.id for piece in model.pieces}
         recent = np.concatenate([self._recent, model.state.legs[new]])
-        self._recent = recent[recent["known"] > model.now - _MEMORY_SECONDS]
+        self._recent = recent[recent["known"] > model.now - RECENT]
 
     def _send(self, model: Model) -> None:
         state = model.state
