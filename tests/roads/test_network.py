@@ -13,10 +13,10 @@ from jitney.roads.hierarchy.roads import Hierarchy
 from jitney.roads.metric import UNREACHABLE
 from jitney.roads.sources import graph_roads
 from jitney.roads.sphere import meters_between
-from jitney.roads.table import Table
-from tests.roads.towns import grid, tangle
+from jitney.roads.table import TableRoads
+from tests.roads.towns import grid, random_graph
 
-kinds = pytest.mark.parametrize("kind", [Table, Hierarchy])
+kinds = pytest.mark.parametrize("kind", [TableRoads, Hierarchy])
 seeds = st.integers(0, 10**6)
 NOTHING = np.empty(0, np.int64)
 
@@ -40,7 +40,7 @@ def all_pairs(roads, graph):
 @kinds
 @given(seeds, st.booleans())
 def test_trips_are_the_fastest_ways(kind, seed, fractions):
-    graph = tangle(seed, fractions)
+    graph = random_graph(seed, fractions)
     roads = kind(graph)
     found = np.array(roads.trips(*all_pairs(roads, graph)))
     assert (found == slow_trips(graph)).all()
@@ -59,7 +59,7 @@ def test_fractions_are_rounded_up_once_for_a_whole_way(kind):
 @kinds
 @given(seeds)
 def test_along_gives_the_first_node_of_the_path_that_is_not_yet_passed(kind, seed):
-    graph = tangle(seed)
+    graph = random_graph(seed)
     roads = kind(graph)
     a, b = all_pairs(roads, graph)
     whole = roads.trips(a, b)[0]
@@ -117,7 +117,7 @@ def test_empty_questions_get_empty_answers(kind):
 
 
 def test_each_street_is_drawn_once():
-    assert len(Table(grid(3)).streets().starts) - 1 == 12
+    assert len(TableRoads(grid(3)).streets().starts) - 1 == 12
 
 
 def test_times_too_long_for_a_table_are_still_exact():
@@ -129,7 +129,7 @@ def test_times_too_long_for_a_table_are_still_exact():
 @pytest.mark.parametrize("pool_bytes", [1 << 12, 1 << 24])
 def test_threads_get_true_answers_even_when_the_pool_of_labels_is_full(pool_bytes):
     graph = grid(20)
-    table, roads = Table(graph), Hierarchy(graph, pool_bytes)
+    table, roads = TableRoads(graph), Hierarchy(graph, pool_bytes)
     expected = np.array(table.trips(*all_pairs(table, graph)))
     for _ in range(2):
         a, b = all_pairs(roads, graph)

@@ -11,15 +11,15 @@ def numbers():
 
 
 def test_a_table_is_built_once_and_keeps_its_types(map_cache, monkeypatch):
-    built = table.Table(grid(25))
+    built = table.TableRoads(grid(25))
     monkeypatch.setattr(table, "all_pairs", lambda *_: pytest.fail("built again"))
-    reopened = table.Table(grid(25))
+    reopened = table.TableRoads(grid(25))
     assert (reopened.metric.seconds == built.metric.seconds).all()
     assert typeof(reopened.metric) == typeof(built.metric)
 
 
 def test_a_changed_graph_gets_its_own_table(map_cache):
-    first, second = (table.Table(grid(25, seed)).metric.seconds for seed in (1, 2))
+    first, second = (table.TableRoads(grid(25, seed)).metric.seconds for seed in (1, 2))
     assert (first != second).any()
 
 

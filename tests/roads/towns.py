@@ -27,7 +27,7 @@ def grid(side, seed=0):
     return Graph(lat + 10, lon + 20, np.append(a, b), np.append(b, a), seconds, seconds * np.nan)
 
 
-def tangle(seed, fractions=False):
+def random_graph(seed, fractions=False):
     """A graph with loops, parallel and zero-second edges, one-way streets and separate parts."""
     rng = np.random.default_rng(seed)
     count = rng.integers(2, 40)

@@ -11,9 +11,9 @@ import numpy as np
 
 from jitney._jit import inline, lean_kernel
 from jitney.roads.base import Floats, Ints, as_ints
+from jitney.roads.feedback_set import feedback_set
 from jitney.roads.graph import Edges
 from jitney.roads.metric import TABLE_UNREACHABLE, UNREACHABLE
-from jitney.roads.peeling import peel
 
 _ROWS = 64
 
@@ -34,7 +34,8 @@ def all_pairs(edges: Edges, threads: int) -> dict[str, np.ndarray]:
     meters = np.empty((count, count), np.int32)
 
     # Rounded fractions do not add up, so with those every row is searched.
-    searched, derived = (list(range(count)), []) if (edges.seconds % 1).any() else peel(edges)
+    fractions = (edges.seconds % 1).any()
+    searched, derived = (list(range(count)), []) if fractions else feedback_set(edges)
 
     def search(start: int) -> bool:
         scratch = np.empty((3, count + 1)), np.empty((2, count + 1), np.int64)
@@ -61,7 +62,7 @@ def _derive(
             head, lead, way = edges.heads[edge], int(edges.seconds[edge]), int(edges.meters[edge])
             onward, further, latest = seconds[head], meters[head], before[head]
             for node in range(len(time)):
-                t, m = onward[node] + lead, further[node] + way
+                t, m = np.int64(onward[node]) + lead, np.int64(further[node]) + way
                 fits &= (t < TABLE_UNREACHABLE) | (onward[node] == TABLE_UNREACHABLE)
                 better = (t < time[node]) | ((t == time[node]) & (m < length[node]))
                 time[node] = t if better else time[node]

@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 OFF_ROAD = -1
 """In place of a place: the point is far from any road."""
 CUT_OFF = -2
-"""In place of a place: the point's road is a scrap that is not connected with any network."""
+"""In place of a place: the point's road is a fragment that is not connected with any network."""
 
 
 class RoadsError(InputError):

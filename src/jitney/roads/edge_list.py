@@ -28,7 +28,7 @@ _NAMES = {
 
 def read_edge_list(folder: Path, read_table: ReadTable) -> Graph:
     """The graph of nodes.csv and edges.csv. Any row that makes no sense refuses the map."""
-    nodes, edges = (_Sheet(_find(folder, stem), read_table) for stem in ("nodes", "edges"))
+    nodes, edges = (_InputTable(_find(folder, stem), read_table) for stem in ("nodes", "edges"))
     ids = nodes.text("id")
     nodes.refuse("id", ids.is_null() | ~ids.is_first_distinct(), "give each node its own id")
     nodes.decimal_comma = edges.decimal_comma = nodes.text("lat").str.contains(",").any()
@@ -52,7 +52,7 @@ def _find(folder: Path, stem: str) -> Path:
     )
 
 
-class _Sheet:
+class _InputTable:
     def __init__(self, path: Path, read_table: ReadTable) -> None:
         self._path = path
         self.decimal_comma = False

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from jitney.roads.base import Floats, Ints, Paths
 from jitney.roads.sphere import meters_between, to_points
 
-STOP, THROUGH, SCRAP = range(3)
+STOP, THROUGH, FRAGMENT = range(3)
 """A node where cars may stop; one that they only pass, as on a motorway; one that is cut off."""
 
 
@@ -24,7 +24,7 @@ class Graph(NamedTuple):
     meters: Floats
     """NaN stands for the straight line."""
     roles: NDArray[np.uint8] | None = None
-    """STOP, THROUGH or SCRAP for each node. None if cars may stop at all of them."""
+    """STOP, THROUGH or FRAGMENT for each node. None if cars may stop at all of them."""
     bends: Paths | None = None
     """The points between each edge's ends. None if all edges are straight."""
 

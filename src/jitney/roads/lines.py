@@ -7,7 +7,7 @@ import numpy as np
 from jitney._jit import lean_kernel
 from jitney.roads.base import OFF_ROAD, Floats, Ints, Paths, Roads, as_ints, tableless
 from jitney.roads.metric import EARTH_RADIUS_M, LINES, Metric, chord
-from jitney.roads.places import Places
+from jitney.roads.places import PlacePool
 from jitney.roads.sphere import on_earth
 
 
@@ -17,7 +17,7 @@ class Lines(Roads):
     def __init__(self, speed: float, circuity: float) -> None:
         self._circuity = float(circuity)
         self._pace = circuity / (speed / 3.6)
-        self._places = Places()
+        self._places = PlacePool()
 
     @property
     def metric(self) -> Metric:

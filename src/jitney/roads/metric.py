@@ -1,20 +1,20 @@
 """Travel times as kernels read them: a few arrays, and `trip` to look one up."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from jitney._jit import inline, lean_kernel
+from jitney.roads.native import call
 
 EARTH_RADIUS_M = 6_371_008.8
 UNREACHABLE = 1 << 30
 """The seconds and meters of a trip that cannot be made."""
 TABLE_UNREACHABLE = 0xFFFF
+NO_WAY = UNREACHABLE << 32 | UNREACHABLE
+"""An oracle's answer for a trip that cannot be made."""
 
 TABLE, LINES, ORACLE = range(3)
 
@@ -40,16 +40,6 @@ class Metric(NamedTuple):
     """ORACLE: the address of a C function ``int64 f(int64 context, int64 a, int64 b)`` that
     answers ``seconds << 32 | meters``."""
     context: int
-
-
-@intrinsic
-def _call(_typing: Any, address: Any, context: Any, a: Any, b: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        word = ir.IntType(64)
-        function = builder.inttoptr(arguments[0], ir.FunctionType(word, [word] * 3).as_pointer())
-        return builder.call(function, arguments[1:])
-
-    return types.int64(*[types.int64] * 4), generate
 
 
 @inline
@@ -82,7 +72,7 @@ def trip(metric: Metric, a: int, b: int, with_meters: bool) -> tuple[int, int]:
     if metric.kind == LINES:
         line = _great_circle(metric.points, a, b)
         return int(line * metric.pace + 0.5), int(line * metric.circuity + 0.5)
-    packed = _call(metric.oracle, metric.context, a, b)
+    packed = call(metric.oracle, metric.context, a, b)
     return packed >> 32, packed & 0xFFFFFFFF
 
 

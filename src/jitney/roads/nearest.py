@@ -39,11 +39,11 @@ class Nearest:
         tied = found < 0
         found = self.order[np.where(tied, ~found, found)]
         if as_scipy and tied.any():
-            found[tied] = self._referee.query(asked[tied])[1]
+            found[tied] = self._scipy_tree.query(asked[tied])[1]
         return found
 
     @functools.cached_property
-    def _referee(self) -> Any:
+    def _scipy_tree(self) -> Any:
         from scipy.spatial import KDTree
 
         return KDTree(self._plane)

@@ -16,7 +16,7 @@ class Network(Roads):
     def __init__(self, graph: Graph, order: Ints) -> None:
         self._snapper = Snapper(graph)
         self._place_of = np.argsort(order)
-        self._nameable = self._snapper.nameable()[order]
+        self._locatable = self._snapper.locatable()[order]
         self._graph = fastest_edges(renumber(graph, order))
         self._points = to_points(self._graph.lat, self._graph.lon)
         self._pace = _least_pace(self._graph, self._points)

@@ -7,7 +7,7 @@ from jitney.roads.base import Floats, Ints
 from jitney.roads.sphere import to_coordinates, to_points
 
 
-class Places:
+class PlacePool:
     """Points on the map, each with a count of those who hold it."""
 
     def __init__(self) -> None:

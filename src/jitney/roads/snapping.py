@@ -5,14 +5,14 @@ import functools
 import numpy as np
 
 from jitney.roads.base import CUT_OFF, OFF_ROAD, Floats, Ints
-from jitney.roads.graph import SCRAP, STOP, THROUGH, Graph
+from jitney.roads.graph import FRAGMENT, STOP, THROUGH, Graph
 from jitney.roads.nearest import Nearest
 from jitney.roads.sphere import meters_between, on_earth, to_points
 
 REACH_M = 500.0
 """A point that is farther than this from a road is off the map."""
 _WALK_M = 250.0
-"""A point beside a scrap of road moves to the network, if that is this near."""
+"""A point beside a fragment of road moves to the network, if that is this near."""
 _ON_NODE_M = 1.0
 
 
@@ -23,9 +23,9 @@ class Snapper:
         self._graph = graph
         self._points = to_points(graph.lat, graph.lon)
         self._roles = np.full(len(graph.lat), STOP) if graph.roles is None else graph.roles
-        self._in_network = _Among(graph, self._roles != SCRAP)
-        self._stops = _Among(graph, self._roles == STOP)
-        self._scraps = _Among(graph, self._roles == SCRAP)
+        self._in_network = _NodeIndex(graph, self._roles != FRAGMENT)
+        self._stops = _NodeIndex(graph, self._roles == STOP)
+        self._fragments = _NodeIndex(graph, self._roles == FRAGMENT)
         # The middle of a long edge is far from both its nodes, yet on the road.
         halves = meters_between(self._points[graph.tails], self._points[graph.heads]) / 2
         self._reach = np.full(len(graph.lat), REACH_M)
@@ -42,14 +42,14 @@ class Snapper:
         nodes[usable] = self._snap(lat[usable], lon[usable])
         return nodes
 
-    def nameable(self) -> np.ndarray:
+    def locatable(self) -> np.ndarray:
         """Which nodes their own coordinates lead back to: of several on one spot, only one."""
         lat, lon = self._graph.lat, self._graph.lon
         _, spot, sharing = np.unique(lat + 1j * lon, return_inverse=True, return_counts=True)
-        nameable = self._roles != SCRAP
-        shared = np.flatnonzero(nameable & (sharing[spot] > 1))
-        nameable[shared] = self._in_network.find(lat[shared], lon[shared])[0] == shared
-        return nameable
+        locatable = self._roles != FRAGMENT
+        shared = np.flatnonzero(locatable & (sharing[spot] > 1))
+        locatable[shared] = self._in_network.find(lat[shared], lon[shared])[0] == shared
+        return locatable
 
     def _snap(self, lat: Floats, lon: Floats) -> Ints:
         nodes, gaps = self._in_network.find(lat, lon)
@@ -61,12 +61,12 @@ class Snapper:
         found = np.where(self._linked[nodes], nodes, CUT_OFF)
         found[gaps > self._reach[nodes]] = OFF_ROAD
         far = np.flatnonzero(gaps > _WALK_M)
-        to_scrap = self._scraps.find(lat[far], lon[far])[1]
-        found[far[to_scrap < np.minimum(gaps[far] - _WALK_M, REACH_M)]] = CUT_OFF
+        to_fragment = self._fragments.find(lat[far], lon[far])[1]
+        found[far[to_fragment < np.minimum(gaps[far] - _WALK_M, REACH_M)]] = CUT_OFF
         return found
 
 
-class _Among:
+class _NodeIndex:
     """The nearest of some nodes."""
 
     def __init__(self, graph: Graph, chosen: np.ndarray) -> None:

@@ -10,7 +10,7 @@ from jitney.roads.base import Roads
 from jitney.roads.edge_list import ReadTable, read_edge_list
 from jitney.roads.graph import Graph
 from jitney.roads.lines import Lines
-from jitney.roads.table import Table
+from jitney.roads.table import TableRoads
 
 MOST_TABLE_NODES = 6000
 """A table takes 8 bytes for each pair of nodes."""
@@ -32,7 +32,7 @@ def graph_roads(graph: Graph, threads: int = 2) -> Roads:
     """Travel on a graph: by a table if its nodes and times fit one, and else by a hierarchy."""
     if len(graph.lat) <= MOST_TABLE_NODES:
         with contextlib.suppress(OverflowError):
-            return Table(graph, threads)
+            return TableRoads(graph, threads)
     from jitney.roads.hierarchy.roads import Hierarchy
 
     return Hierarchy(graph)

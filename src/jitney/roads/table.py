@@ -15,7 +15,7 @@ _WORTH_STORING = 600
 """With fewer nodes, a table is made as quickly as it is opened."""
 
 
-class Table(Network):
+class TableRoads(Network):
     """Raises OverflowError if some trip takes too long for the table's 16 bits."""
 
     def __init__(self, graph: Graph, threads: int = 2) -> None:
@@ -37,7 +37,7 @@ class Table(Network):
     def along(self, origins: Ints, ends: Ints, elapsed: Ints) -> tuple[Ints, Ints]:
         places, seconds = as_ints(ends), as_ints(elapsed)
         table = self._metric.seconds
-        _step_back(table, self._before, self._nameable, as_ints(origins), places, seconds)
+        _step_back(table, self._before, self._locatable, as_ints(origins), places, seconds)
         return places, seconds
 
     def _ways(self, origins: Ints, ends: Ints) -> tuple[Ints, Ints]:
@@ -53,7 +53,7 @@ class Table(Network):
 def _step_back(
     table: np.ndarray,
     before: np.ndarray,
-    nameable: np.ndarray,
+    locatable: np.ndarray,
     origins: Ints,
     places: Ints,
     seconds: Ints,
@@ -68,7 +68,7 @@ def _step_back(
             node = np.int64(before[origin, node])
             if table[origin, node] < seconds[k]:
                 break
-            if nameable[node]:
+            if locatable[node]:
                 places[k] = node
         seconds[k] = table[origin, places[k]]
 

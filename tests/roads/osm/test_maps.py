@@ -67,7 +67,7 @@ def test_a_bollard_is_driven_around_and_a_signal_is_waited_at(load):
     assert seconds(roads, SQUARE[1], SQUARE[2]) == 302
 
 
-def test_scraps_are_passed_over_or_cut_off_and_large_islands_work(load):
+def test_fragments_are_passed_over_or_cut_off_and_large_islands_work(load):
     nodes, ways = osm_town(4)
     nodes |= {101: (0, -100), 102: (0, -150), 103: (0, -3000), 104: (0, -3050)}
     nodes |= {105: (9000, 0), 106: (9000, 4000)}

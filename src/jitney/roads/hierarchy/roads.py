@@ -30,10 +30,10 @@ class Hierarchy(Network):
         self._pool = np.empty(pool_bytes // 8, np.int64)
         self._bounds = address_of(self._pool) + as_ints([0, self._pool.nbytes])
         answers = np.zeros(2 << ANSWER_BITS, np.int64)
-        self._state = self._labels, answers, self._bounds, as_ints(self._nameable)
+        self._state = self._labels, answers, self._bounds, as_ints(self._locatable)
         shared = [*(self._arrays[name] for name in ARRAYS), *self._state]
         self._context = as_ints([*map(address_of, shared), self._arrays["depth"].max() + 1])
-        oracle, context = compile_oracle(answer).address, address_of(self._context)
+        oracle, context = address_of(compile_oracle(answer)), address_of(self._context)
         self._metric = tableless(ORACLE, self._points, self._pace, oracle=oracle, context=context)
 
     @property

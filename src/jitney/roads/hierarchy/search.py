@@ -8,13 +8,13 @@ the common start of two labels. Labels are made when first needed, and kept in a
 from jitney._jit import inline, inner, lean_kernel
 from jitney.roads.base import Ints
 from jitney.roads.hierarchy.contraction import DOWN, ENDLESS, METER_BITS, TICKS, UP
-from jitney.roads.metric import UNREACHABLE
-from jitney.roads.native import NO_WAY, Words, acquire, fetch_add, on_stack, publish, words
+from jitney.roads.metric import NO_WAY, UNREACHABLE
+from jitney.roads.native import Words, acquire, fetch_add, on_stack, publish, words
 
 ARRAYS = ("first", "levels", "weights", "halves", "parent", "depth", "top")
 """The context has the addresses of these, and then five more words."""
 FIRST, LEVELS, WEIGHTS, HALVES, PARENT, DEPTH, TOP = range(len(ARRAYS))
-LABELS, ANSWERS, POOL, NAMEABLE, HEIGHT = range(len(ARRAYS), len(ARRAYS) + 5)
+LABELS, ANSWERS, POOL, LOCATABLE, HEIGHT = range(len(ARRAYS), len(ARRAYS) + 5)
 """Each label's address or 0; recent answers; the pool's next and last address; the nodes
 where `along` may end; and the tree's height."""
 
@@ -134,23 +134,23 @@ def _walk(map_: Words, a: int, b: int, limit: int, nodes: Ints) -> tuple[int, in
     if best >= ENDLESS:
         nodes[1] = b
         return 2, UNREACHABLE
-    summit = _common_ancestors(map_, a, b) - 1
-    while words(out)[summit] + words(back)[summit] != best:
-        summit -= 1
+    meeting = _common_ancestors(map_, a, b) - 1
+    while words(out)[meeting] + words(back)[meeting] != best:
+        meeting -= 1
 
-    # The steps still to drive, with the next on top. The trails lead away from the summit.
+    # The steps still to drive, with the next on top. The trails lead away from the meeting level.
     stack, start = words(on_stack(count_a + count_b + map_[HEIGHT])), count_b
-    level, trail = summit, words(back + 8 * (_label_size(map_, b) - count_b))
+    level, trail = meeting, words(back + 8 * (_label_size(map_, b) - count_b))
     while level != count_b - 1:
         start -= 1
         stack[start], level = trail[level] & 0xFFFFFFFF, trail[level] >> 32
-    level, trail, end = summit, words(out + 8 * (_label_size(map_, a) - count_a)), count_b
+    level, trail, end = meeting, words(out + 8 * (_label_size(map_, a) - count_a)), count_b
     while level != count_a - 1:
         stack[end], level = trail[level] & 0xFFFFFFFF, trail[level] >> 32
         end += 1
 
-    nameable, count, weight = words(map_[NAMEABLE]), 1, 0
-    while end > start and not (_seconds(weight) >= limit and nameable[nodes[count - 1]]):
+    locatable, count, weight = words(map_[LOCATABLE]), 1, 0
+    while end > start and not (_seconds(weight) >= limit and locatable[nodes[count - 1]]):
         step = stack[end - 1]
         halves = words(map_[HALVES])[step]
         if halves >= 0:

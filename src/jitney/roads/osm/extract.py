@@ -34,7 +34,7 @@ class _Extract:
         self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         self._locations.ignore_errors()
         self._barriers: set[int] = set()
-        self._drafts: dict[int, _Point] | None = None
+        self._unsaved_nodes: dict[int, _Point] | None = None
         self._spare_ids = itertools.count(_SPARE_IDS)
 
     def read(self) -> tuple[list[Way], dict[int, float]]:
@@ -58,7 +58,7 @@ class _Extract:
         run: list[_Point] = []
         for node in way.nodes:
             ref, location = node.ref, node.location
-            point = (ref, location.lat, location.lon) if location.valid() else self._draft(ref)
+            point = (ref, location.lat, location.lon) if location.valid() else self._unsaved(ref)
             if point is None:
                 yield run
                 run = []
@@ -69,15 +69,15 @@ class _Extract:
                 run.append(point)
         yield run
 
-    def _draft(self, ref: int) -> _Point | None:
+    def _unsaved(self, ref: int) -> _Point | None:
         """Editors give new nodes negative ids, which osmium's index does not keep."""
         if ref >= 0:
             return None
-        if self._drafts is None:
+        if self._unsaved_nodes is None:
             nodes: Any = osmium.FileProcessor(self._file, osmium.osm.NODE)
-            self._drafts = {
+            self._unsaved_nodes = {
                 node.id: (node.id, node.lat, node.lon)
                 for node in nodes
                 if node.id < 0 and node.location.valid()
             }
-        return self._drafts.get(ref)
+        return self._unsaved_nodes.get(ref)

@@ -7,14 +7,14 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from jitney.roads.base import Floats, Ints, Paths
-from jitney.roads.graph import SCRAP, STOP, THROUGH, Graph, ranges, starts_of
+from jitney.roads.graph import FRAGMENT, STOP, THROUGH, Graph, ranges, starts_of
 from jitney.roads.sphere import meters_between, to_coordinates, to_points
 
 _SPACING_M = 100.0
 _SPACING_S = 12.0
 """Nodes lie about this far apart, in meters or in seconds, whichever is more."""
 _OWN_NETWORK = 200
-"""A part of the map with this many nodes, or a fifth of the largest part's, is no scrap."""
+"""A part of the map with this many nodes, or a fifth of the largest part's, is no fragment."""
 
 
 class Way(NamedTuple):
@@ -61,7 +61,7 @@ def build_graph(ways: list[Way], delays: dict[int, float]) -> Graph:
 
     roles = np.full(len(ids), THROUGH, np.uint8)
     roles[nodes[stoppable[points.way[marks]] > 0]] = STOP
-    roles[_scraps(len(ids), nodes[start], nodes[end])] = SCRAP
+    roles[_fragments(len(ids), nodes[start], nodes[end])] = FRAGMENT
     lat, lon = points.lat[marks[first]], points.lon[marks[first]]
     bends = _bends(points, marks[start], marks[end])
     return Graph(lat, lon, nodes[start], nodes[end], np.abs(seconds), meters, roles, bends)
@@ -110,7 +110,7 @@ def _mark_nodes(junction: np.ndarray, run: Floats, spacing: Floats) -> np.ndarra
     return junction | (np.diff(piece, prepend=0) > 0)
 
 
-def _scraps(count: int, tails: Ints, heads: Ints) -> np.ndarray:
+def _fragments(count: int, tails: Ints, heads: Ints) -> np.ndarray:
     links = coo_array((np.ones(len(tails)), (tails, heads)), shape=(count, count))
     part = connected_components(links, connection="strong")[1]
     sizes = np.bincount(part)

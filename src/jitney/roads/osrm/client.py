@@ -26,7 +26,7 @@ _SERVICE = re.compile(r"/(?:route|table|nearest)/v1(?:/([^/]+))?$")
 _NO_WAY = ("NoRoute", "NoTable", "NoSegment")
 
 
-class Table(NamedTuple):
+class TableResponse(NamedTuple):
     """From each source to each destination. NaN where the server knows no way."""
 
     seconds: Floats
@@ -35,7 +35,7 @@ class Table(NamedTuple):
     """For each source, the lat and lon of the road that the server took for it."""
 
 
-class Route(NamedTuple):
+class RouteResponse(NamedTuple):
     """The spots that a way passes, and the seconds to each."""
 
     spots: Ints
@@ -89,7 +89,7 @@ class Client:
         with ThreadPoolExecutor(self._threads) as pool:
             return list(pool.map(ask, items))
 
-    def table(self, sources: Ints, destinations: Ints) -> Table:
+    def table(self, sources: Ints, destinations: Ints) -> TableResponse:
         """A table of any size, asked for in halves if the server refuses it.
 
         It does so if the table is too big, or if one spot has no road within the server's radius.
@@ -104,13 +104,13 @@ class Client:
                     raise
                 self._most_cells = min(self._most_cells, cells - 1)
         if cells == 1:
-            return Table(*(np.full((1, width), np.nan) for width in (1, 1, 2)))
+            return TableResponse(*(np.full((1, width), np.nan) for width in (1, 1, 2)))
         if len(sources) >= len(destinations):
             upper, lower = (self.table(half, destinations) for half in np.array_split(sources, 2))
-            return Table(*map(np.concatenate, zip(upper, lower, strict=True)))
+            return TableResponse(*map(np.concatenate, zip(upper, lower, strict=True)))
         left, right = (self.table(sources, half) for half in np.array_split(destinations, 2))
         seconds = np.hstack((left.seconds, right.seconds))
-        return Table(seconds, np.hstack((left.meters, right.meters)), left.snapped)
+        return TableResponse(seconds, np.hstack((left.meters, right.meters)), left.snapped)
 
     def pairs(self, origins: Ints, ends: Ints) -> Floats:
         """A row of seconds and one of meters, from each origin to its own end, or NaN."""
@@ -140,12 +140,12 @@ class Client:
             snapped[1:] = self.snap(spots[1:])
         return snapped
 
-    def route(self, origin: Ints, end: Ints) -> Route | None:
+    def route(self, origin: Ints, end: Ints) -> RouteResponse | None:
         """The fastest way, if there is one."""
         options = "overview=full&geometries=geojson&annotations=duration"
         return self._get("route", np.array([origin, end]), options, _read_route)
 
-    def _table(self, sources: Ints, destinations: Ints) -> Table | None:
+    def _table(self, sources: Ints, destinations: Ints) -> TableResponse | None:
         shape = len(sources), len(destinations)
         numbers = [str(number) for number in range(sum(shape))]
         options = (
@@ -153,12 +153,12 @@ class Client:
             "&annotations=duration,distance"
         )
 
-        def read(body: Any) -> Table:
+        def read(body: Any) -> TableResponse:
             cells = (
                 np.array(body[key], float).reshape(shape) for key in ("durations", "distances")
             )
             snapped = np.array([source["location"] for source in body["sources"]], float)
-            return Table._make([*cells, snapped.reshape(shape[0], 2)[:, ::-1]])
+            return TableResponse._make([*cells, snapped.reshape(shape[0], 2)[:, ::-1]])
 
         return self._get("table", np.concatenate((sources, destinations)), options, read)
 
@@ -198,7 +198,7 @@ def _trouble(error: Exception) -> str:
     return "could not be reached"
 
 
-def _read_route(body: Any) -> Route:
+def _read_route(body: Any) -> RouteResponse:
     route = body["routes"][0]
     spots = np.rint(np.array(route["geometry"]["coordinates"], float)[:, ::-1] * MICRO)
     seconds = np.cumsum([0, *route["legs"][0]["annotation"]["duration"]], dtype=float)
@@ -206,11 +206,11 @@ def _read_route(body: Any) -> Route:
     seconds *= route["duration"] / max(seconds[-1], 1e-9)
     if len(seconds) != len(spots):
         seconds = np.linspace(0, route["duration"], len(spots))
-    return Route(spots.astype(np.int64), seconds)
+    return RouteResponse(spots.astype(np.int64), seconds)
 
 
 def polyline(spots: Ints) -> str:
-    """Spots in the encoded polyline format, which keeps a URL short."""
+    """OsrmPlaces in the encoded polyline format, which keeps a URL short."""
     letters = []
     for step in np.diff(spots, axis=0, prepend=0).ravel().tolist():
         rest = ~(step << 1) if step < 0 else step << 1

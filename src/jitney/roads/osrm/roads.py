@@ -4,10 +4,9 @@ import numpy as np
 
 from jitney.roads.base import OFF_ROAD, Floats, Ints, Paths, Roads, as_ints, tableless
 from jitney.roads.graph import starts_of
-from jitney.roads.metric import ORACLE, UNREACHABLE, Metric
-from jitney.roads.native import NO_WAY
-from jitney.roads.osrm.client import MICRO, Client, Route
-from jitney.roads.osrm.spots import Spots
+from jitney.roads.metric import NO_WAY, ORACLE, UNREACHABLE, Metric
+from jitney.roads.osrm.client import MICRO, Client, RouteResponse
+from jitney.roads.osrm.places import OsrmPlaces
 from jitney.roads.osrm.tiles import BLOCK, UNKNOWN, Tiles
 from jitney.roads.snapping import REACH_M
 from jitney.roads.sphere import meters_between, on_earth, to_points
@@ -26,9 +25,9 @@ class Osrm(Roads):
 
     def __init__(self, client: Client) -> None:
         self._client = client
-        self._places = Spots()
+        self._places = OsrmPlaces()
         self._tiles = Tiles(self._places.live, self._fetch)
-        self._routes: dict[bytes, Route | None] = {}
+        self._routes: dict[bytes, RouteResponse | None] = {}
         client.snap(np.zeros((1, 2), np.int64))  # A wrong URL should fail now, not in an hour.
 
     @property
@@ -110,7 +109,7 @@ class Osrm(Roads):
         packed = _pack(seconds, meters, meters_between(starts, goals))
         return np.where((origins == ends).all(axis=1), 0, packed)
 
-    def _ways(self, origins: Ints, ends: Ints) -> list[Route | None]:
+    def _ways(self, origins: Ints, ends: Ints) -> list[RouteResponse | None]:
         pairs = np.stack((self._places.spots[origins], self._places.spots[ends]), axis=1)
         if len(self._routes) > _MOST_ROUTES:
             self._routes.clear()
@@ -143,7 +142,7 @@ class Osrm(Roads):
                 aim[car] = way.seconds[step] + max(elapsed[car] - reached, 0) + 0.1 + 2 * attempt
                 if good:
                     found[car] = turn, int(reached)
-                    rest = Route(way.spots[step:], way.seconds[step:] - way.seconds[step])
+                    rest = RouteResponse(way.spots[step:], way.seconds[step:] - way.seconds[step])
                     self._routes[np.array([turn, spots[ends[car]]]).tobytes()] = rest
             routes = {car: routes[car] for car in cars[~fits].tolist()}
         return found

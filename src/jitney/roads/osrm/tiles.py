@@ -3,19 +3,19 @@
 Places are grouped in blocks by their number, and a tile has the trips from one block to another.
 """
 
-import ctypes
 import threading
 from collections.abc import Callable
 
 import numpy as np
 
 from jitney.roads.base import Ints, as_ints
+from jitney.roads.metric import NO_WAY
 from jitney.roads.native import (
-    NO_WAY,
+    C_FUNCTION,
     acquire,
     address_of,
+    call,
     compile_oracle,
-    notify,
     on_stack,
     publish,
     words,
@@ -42,13 +42,13 @@ def answer(context: int, a: int, b: int) -> int:
             return known
     if acquire(state, _FAILED):
         return NO_WAY
-    reply = words(on_stack(1))
-    reply[0] = UNKNOWN
-    notify(state[_FETCH], a, b, reply)
-    if reply[0] == UNKNOWN:
+    reply = on_stack(1)  # An interrupted callback's own result could be anything.
+    words(reply)[0] = UNKNOWN
+    call(state[_FETCH], reply, a, b)
+    if words(reply)[0] == UNKNOWN:
         publish(state, _FAILED, 1)
         return NO_WAY
-    return reply[0]
+    return words(reply)[0]
 
 
 class Tiles:
@@ -68,11 +68,9 @@ class Tiles:
         self._fetching = [threading.Lock() for _ in range(61)]
         self._error: BaseException | None = None
         self._directory = np.zeros((_SLOTS, _SLOTS), np.int64)
-        word = ctypes.c_int64
-        self._callback = ctypes.CFUNCTYPE(None, word, word, ctypes.POINTER(word))(self._on_miss)
-        callback = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
-        self._state = as_ints([address_of(self._directory), callback, 0])
-        self.oracle: int = compile_oracle(answer).address
+        self._callback = C_FUNCTION(self._on_miss)
+        self._state = as_ints([address_of(self._directory), address_of(self._callback), 0])
+        self.oracle = address_of(compile_oracle(answer))
         self.context = address_of(self._state)
 
     def __len__(self) -> int:
@@ -97,11 +95,12 @@ class Tiles:
             # With no error kept, the callback was interrupted before its first line.
             raise error or KeyboardInterrupt
 
-    def _on_miss(self, a: int, b: int, reply: "ctypes._Pointer[ctypes.c_int64]") -> None:
+    def _on_miss(self, reply: int, a: int, b: int) -> int:
         try:
-            reply[0] = self._complete(a, b)
+            words(reply)[0] = self._complete(a, b)
         except BaseException as error:  # Nothing can be raised through a kernel.
             self._error = self._error or error
+        return 0
 
     def _complete(self, a: int, b: int) -> int:
         row, column = a // BLOCK, b // BLOCK

@@ -6,7 +6,7 @@ from jitney.roads.base import Floats, Ints
 from jitney.roads.osrm.tiles import BLOCK
 
 
-class Spots:
+class OsrmPlaces:
     """One place for each spot, with a count of those who hold it."""
 
     def __init__(self) -> None:
