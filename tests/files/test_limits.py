@@ -7,7 +7,7 @@ import pytest
 from jitney import InputError
 from jitney.files import limits
 from jitney.files.config import load_settings
-from jitney.files.raw import read_bytes
+from jitney.files.formats.unpacking import read_bytes
 from tests.files.samples import RIDERS, riders_of, save
 
 

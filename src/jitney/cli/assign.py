@@ -13,7 +13,7 @@ from jitney._errors import InputError
 
 if TYPE_CHECKING:
     from jitney.assignment.result import Assignment
-    from jitney.files.matrix import Matrix
+    from jitney.files.matrix.profits import ProfitMatrix
 
 
 def _counts_option(text: str) -> Any:
@@ -49,7 +49,7 @@ def assign(
 ) -> None:
     """Choose the most profitable pairs from a matrix of profits."""
     from jitney.assignment.solve import read_problem, solve
-    from jitney.files.matrix import read_matrix
+    from jitney.files.matrix.profits import read_matrix
 
     matrix = read_matrix(profit, encoding=encoding)
     for note in matrix.notes:
@@ -73,7 +73,7 @@ def assign(
 
 
 def _counts(text: str, flag: str, names: Sequence[str] | None, encoding: str | None) -> Any:
-    from jitney.files.counts import read_counts
+    from jitney.files.matrix.counts import read_counts
 
     try:
         return int(text) if text.lstrip("+-").isdigit() else float(text)
@@ -87,7 +87,7 @@ def _longest(counts: dict[str, Any]) -> int:
     return max(0 if isinstance(given, int | float) else len(given) for given in counts.values())
 
 
-def _as_json(result: "Assignment", matrix: "Matrix") -> str:
+def _as_json(result: "Assignment", matrix: "ProfitMatrix") -> str:
     def listed(prices: Any) -> list[float | None] | None:
         return None if prices is None else [finite(price) for price in prices.tolist()]
 
@@ -109,7 +109,7 @@ def _as_json(result: "Assignment", matrix: "Matrix") -> str:
     )
 
 
-def _as_text(result: "Assignment", matrix: "Matrix") -> str:
+def _as_text(result: "Assignment", matrix: "ProfitMatrix") -> str:
     m, n = matrix.profit.shape
     riders, drivers = _shown(matrix.riders or range(m)), _shown(matrix.drivers or range(n))
     rows = [("rider", "driver", "profit")]

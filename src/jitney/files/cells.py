@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from jitney.files import values
-from jitney.files.frames import as_text
+from jitney.files.formats.frames import as_text
 
 _BLANKS = " \t\n\r\x00\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 _THOUSANDS = r"^\D*[1-9]\d{0,2}(\.\d{3})+\D*$"
@@ -44,6 +44,12 @@ def filled(column: pl.Series) -> pl.Series:
     column = text(column)
     absent = column.str.to_lowercase().is_in(list(values.ABSENT))
     return column.set(absent, None) if absent.any() else column
+
+
+def first(mask: pl.Series) -> int | None:
+    """The first row in which a condition holds."""
+    rows = mask.arg_true()
+    return rows[0] if len(rows) else None
 
 
 def each(column: pl.Series, read: Callable[[str], Any], dtype: Any) -> Parsed:

@@ -10,15 +10,17 @@ from dataclasses import fields
 from typing import Any
 
 from jitney._errors import InputError
-from jitney.files import limits, raw, values
-from jitney.files.encodings import to_utf8
+from jitney.files import limits, values
+from jitney.files.formats import unpacking
+from jitney.files.formats.encodings import to_utf8
+from jitney.files.formats.unpacking import FilePath
 from jitney.model.settings import Settings
 
 _PATHS = ("roads", "hubs")
 _MERGED = ("tariff", "columns")
 
 
-def load_settings(config: raw.Path | None, options: Mapping[str, Any]) -> Settings:
+def load_settings(config: FilePath | None, options: Mapping[str, Any]) -> Settings:
     """Options that are not None win over the file's. Its paths start from its own folder."""
     given = {name: value for name, value in options.items() if value is not None}
     settings = Settings.of(options)
@@ -37,10 +39,10 @@ def load_settings(config: raw.Path | None, options: Mapping[str, Any]) -> Settin
     return Settings.of(stored | given)
 
 
-def read_toml(path: raw.Path) -> dict[str, Any]:
+def read_toml(path: FilePath) -> dict[str, Any]:
     """A TOML file in any usual encoding."""
     name = os.fspath(path)
-    data, _ = to_utf8(raw.read_bytes(path, limits.MAX_CONFIG_BYTES), name)
+    data, _ = to_utf8(unpacking.read_bytes(path, limits.MAX_CONFIG_BYTES), name)
     text = unicodedata.normalize("NFC", data.decode())
     try:
         return tomllib.loads(text)
@@ -50,7 +52,7 @@ def read_toml(path: raw.Path) -> dict[str, Any]:
         raise InputError(_explain(name, text, str(error))) from None
 
 
-def options_in(table: Mapping[str, Any], path: raw.Path) -> dict[str, Any]:
+def options_in(table: Mapping[str, Any], path: FilePath) -> dict[str, Any]:
     """A TOML table as options: `Max-Wait` is `max_wait`, "1,5" is 1.5, and paths are whole."""
     name = os.fspath(path)
     options = _with_plain_keys(table, name)

@@ -13,9 +13,11 @@ from typing import Any
 import polars as pl
 
 from jitney._errors import InputError
-from jitney.files import aliases, raw, zones
-from jitney.files.columns import key
-from jitney.files.stamps import SECOND
+from jitney.files.datetimes import zones
+from jitney.files.datetimes.parsing import SECOND
+from jitney.files.formats.unpacking import FilePath
+from jitney.files.schema import aliases
+from jitney.files.schema.titles import key
 
 _MARK = "summary.json"  # A folder that has it holds the output of an earlier run.
 _SIGNS = r"=+\-@\uff1d\uff0b\uff0d\uff20"
@@ -27,7 +29,7 @@ _INNER_FORMULA = r'([;\t\r\n]"?)([=@]|[+-][^\d\s])'
 
 @contextmanager
 def staged_folder(
-    out: raw.Path, inputs: Iterable[Any] = (), names: Iterable[str] = ()
+    out: FilePath, inputs: Iterable[Any] = (), names: Iterable[str] = ()
 ) -> Iterator[Path]:
     """Yield an empty folder, whose files move into `out` if the block ends well.
 
@@ -76,7 +78,7 @@ def _looks_like_input(path: Path) -> bool:
         head = file.readline(2**16).replace(b"\x00", b"").decode(errors="ignore")
     titles = set(map(key, re.split(r"[,;|\t]", head)))
     is_output = {"line", "status"} <= titles
-    return not is_output and not titles.isdisjoint(aliases.RIDERS["origin_lat"])
+    return not is_output and not titles.isdisjoint(aliases.OF_TABLE["riders"]["origin_lat"])
 
 
 def _publish(stage: Path, folder: Path, sources: list[str]) -> None:
@@ -106,7 +108,7 @@ def _publish(stage: Path, folder: Path, sources: list[str]) -> None:
         raise
 
 
-def write_csv(frame: pl.DataFrame, path: raw.Path) -> None:
+def write_csv(frame: pl.DataFrame, path: FilePath) -> None:
     """Write UTF-8 with ISO 8601 times. Text that could run as a formula gets a `'` in front."""
     columns = [_for_csv(column) for column in frame]
     titles = _defused(pl.Series(frame.columns, dtype=pl.String))

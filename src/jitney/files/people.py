@@ -7,15 +7,17 @@ from typing import Any
 import polars as pl
 
 from jitney._errors import InputError
-from jitney.files import aliases, columns, layout, times
-from jitney.files.rows import Rows
-from jitney.files.tables import Table, read_table
-from jitney.files.timed import Timed
+from jitney.files.datetimes import resolving
+from jitney.files.datetimes.columns import TimeColumns
+from jitney.files.formats.tables import InputTable, read_table
+from jitney.files.schema import aliases, layout, titles
+from jitney.files.schema.rows import RowReader
+from jitney.model.people import Driver, Rider
 from jitney.model.settings import Settings
 
 
 @dataclass(frozen=True)
-class Loaded:
+class People:
     frame: pl.DataFrame
     """One row for each of the input's, in the schema of `model.tables`."""
     zone: tzinfo | None
@@ -25,42 +27,39 @@ class Loaded:
     """Sentences for the user on how the input was read."""
 
 
-def read_people(riders: Any, drivers: Any, settings: Settings) -> tuple[Loaded, Loaded | None]:
+def read_people(riders: Any, drivers: Any, settings: Settings) -> tuple[People, People | None]:
     """Read a run's tables together, so that one can settle the other's zone, day and dates."""
     sources = {"riders": riders} if drivers is None else {"riders": riders, "drivers": drivers}
     tables = {what: _table(source, what, settings) for what, source in sources.items()}
-    columns.check_mapping(tables, settings.columns)
+    titles.check_mapping(tables, settings.columns)
     readers = {what: _rows(table, what, settings) for what, table in tables.items()}
-    timed = [Timed(rows.table, rows.columns, rows.notes) for rows in readers.values()]
-    zone = times.settle(timed, settings)
+    times = [TimeColumns(r.table, r.columns, r.notes, r.specs) for r in readers.values()]
+    zone = resolving.resolve(times, settings)
     loaded, centre = [], None
-    for (what, rows), clock in zip(readers.items(), timed, strict=True):
-        centre = rows.read_places(needs_destination=what == "riders", centre=centre)
-        if what == "riders":
-            frame = rows.riders(clock.instants)
-        else:
-            frame = rows.drivers(clock.instants, settings.seats)
+    for rows, own in zip(readers.values(), times, strict=True):
+        centre = rows.read_places(centre)
+        frame = rows.finish(own.instants, {"seats": settings.seats})
         _refuse_if_all_bad(frame, rows.table)
-        loaded.append(Loaded(frame, zone, rows.table.name, rows.notes))
+        loaded.append(People(frame, zone, rows.table.name, rows.notes))
     return loaded[0], None if drivers is None else loaded[1]
 
 
-def _table(source: Any, what: str, settings: Settings) -> Table:
-    names = aliases.RIDERS if what == "riders" else aliases.DRIVERS
-    known = columns.recogniser(names, columns.mapping_for(what, settings.columns))
+def _table(source: Any, what: str, settings: Settings) -> InputTable:
+    known = titles.recogniser(aliases.OF_TABLE[what], titles.mapping_for(what, settings.columns))
     return read_table(source, what, encoding=settings.encoding, known=known)
 
 
-def _rows(table: Table, what: str, settings: Settings) -> Rows:
+def _rows(table: InputTable, what: str, settings: Settings) -> RowReader:
+    person = Rider if what == "riders" else Driver
     if not table.frame.width:  # An empty list has no columns to miss.
-        return Rows(table, {}, [])
-    taken, notes = layout.take_columns(table, what, columns.mapping_for(what, settings.columns))
+        return RowReader(person, table, {}, [])
+    taken, notes = layout.take_columns(table, what, titles.mapping_for(what, settings.columns))
     if table.in_file and not table.frame.height:
         notes.append(f"{table.name} has a header but no rows.")
-    return Rows(table, taken, table.notes + notes)
+    return RowReader(person, table, taken, table.notes + notes)
 
 
-def _refuse_if_all_bad(frame: pl.DataFrame, table: Table) -> None:
+def _refuse_if_all_bad(frame: pl.DataFrame, table: InputTable) -> None:
     """A file in which every row is bad has one cause, which is better said at once."""
     if table.in_file and frame.height and not frame["problem"].null_count():
         problem = frame["problem"][0]

@@ -10,8 +10,8 @@ import polars as pl
 
 from jitney._errors import InputError
 from jitney.dispatch.vetting import vet_drivers, vet_riders
+from jitney.files.graph import read_graph_table
 from jitney.files.hubs import read_hubs
-from jitney.files.numeric import read_graph_table
 from jitney.files.people import read_people
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA

@@ -1,0 +1,113 @@
+"""Give a day to bare clock times, so that a run can pass midnight."""
+
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from jitney.files.datetimes.columns import TimeColumns, dated_walls
+from jitney.files.datetimes.parsing import DAY, HOUR, Form, moment
+from jitney.files.datetimes.vectorised import is_form
+
+UNDATED = 10_957 * DAY
+"""The day of a run that has no date anywhere: 2000-01-01."""
+
+_QUIET = 6 * HOUR
+_LONGEST_OVERNIGHT = 16 * HOUR
+_USUAL_SHIFT = 12 * HOUR
+_LEADS = {"requested": 20 * HOUR, "announced": 20 * HOUR, "cancelled": 12 * HOUR}
+
+Span = tuple[int, int]
+"""The first and the last start of a run, on its wall clock."""
+
+
+def date_clocks(tables: list[TimeColumns], zone: ZoneInfo | None) -> None:
+    """Date each row by its own dates, else by the riders' (who come first), else by any."""
+    dated = [_dated_starts(times, zone) for times in tables]
+    span = next(filter(None, map(_span, dated)), None)
+    for place, (times, starts) in enumerate(zip(tables, dated, strict=True)):
+        bare = _first_clocks(times).set(starts.is_not_null(), None)
+        if bare.count():
+            bare = _give_a_day(times, bare, span, leads=place == 0 and not starts.count())
+            starts = starts.fill_null(bare)
+        for name, found in times.parsed.items():
+            walls = pl.lit(_beside(found["wall"], starts, name))
+            walls = pl.when(is_form(Form.CLOCK)).then(walls).otherwise("wall")
+            times.parsed[name] = found.with_columns(wall=walls)
+        if place == 0:
+            span = _span(starts) or span
+
+
+def _span(starts: pl.Series) -> Span | None:
+    order = starts.drop_nulls().sort()
+    return (order[0], order[-1]) if len(order) else None
+
+
+def _first_of(times: TimeColumns, columns: list[pl.Series]) -> pl.Series:
+    firsts = pl.repeat(None, len(times.table.lines), dtype=pl.Int64, eager=True)
+    for column in columns:
+        firsts = firsts.fill_null(column)
+    return firsts
+
+
+def _first_clocks(times: TimeColumns) -> pl.Series:
+    clock = pl.when(is_form(Form.CLOCK)).then("wall")
+    return _first_of(times, [found.select(clock).to_series() for found in times.parsed.values()])
+
+
+def _dated_starts(times: TimeColumns, zone: ZoneInfo | None) -> pl.Series:
+    """Each row's start as far as its own cells date it. This uses up a `date` column."""
+    days = times.parsed.pop("date", None)
+    starts = _first_of(times, [dated_walls(found, zone) for found in times.parsed.values()])
+    if days is None:
+        return starts
+    lost = is_form(Form.CLOCK) & pl.lit(days["remedy"]).is_not_null()
+    remedy = pl.when(lost).then(pl.lit("its date cannot be read, so give one such as 2026-03-02"))
+    times.change(lambda found: found.with_columns(remedy=remedy.otherwise("remedy")))
+    return (days["wall"] // DAY * DAY + _first_clocks(times)).fill_null(starts)
+
+
+def _give_a_day(
+    times: TimeColumns, clocks: pl.Series, span: Span | None, *, leads: bool
+) -> pl.Series:
+    if span is None:
+        starts = _over_midnight(clocks) + UNDATED
+    elif leads:
+        starts = _over_midnight(clocks) + span[0] // DAY * DAY
+        if (own := _span(starts)) and span[0] - own[1] > _USUAL_SHIFT:
+            starts += DAY  # The drivers set out the evening before.
+    else:
+        ends = times.parsed.get("latest")
+        starts = _near(clocks, None if ends is None else ends["wall"], span)
+    first = moment(starts.drop_nulls().sort()[0])
+    times.note(f"times without a date were read as one run, from {first:%Y-%m-%d %H:%M}.")
+    return starts
+
+
+def _over_midnight(clocks: pl.Series) -> pl.Series:
+    """Move the small hours to the next day if the times gather around midnight."""
+    order = clocks.drop_nulls().unique().sort()
+    gaps = order.diff().fill_null(0)
+    widest = gaps.arg_max() or 0
+    if order[0] + DAY - order[-1] < _QUIET <= gaps[widest] and order[-1] < DAY:
+        return clocks + (clocks < order[widest]).cast(pl.Int64) * DAY
+    return clocks
+
+
+def _near(start: pl.Series, end: pl.Series | None, span: Span) -> pl.Series:
+    """Put each start inside the run's span, or else on the day when its shift is closest."""
+    opens, closes = span
+    length = _USUAL_SHIFT if end is None else ((end - start) % DAY).fill_null(_USUAL_SHIFT)
+    after = opens + (start - opens) % DAY
+    before = after - DAY
+    return after.zip_with((after - closes <= opens - (before + length)) | (after <= closes), before)
+
+
+def _beside(clock: pl.Series, start: pl.Series, column: str) -> pl.Series:
+    """Date one of a row's times by the row's start."""
+    if column in _LEADS:
+        opens = start - _LEADS[column]
+        return opens + (clock - opens) % DAY
+    # An end a little before its start is a mistake to report, not a trip of 23 hours.
+    ahead = (clock - start) % DAY
+    mistaken = (ahead > _LONGEST_OVERNIGHT) & (clock < start % DAY)
+    return start + ahead - mistaken.cast(pl.Int64) * DAY

@@ -1,0 +1,63 @@
+"""The time columns of one table, while their order, day and zone are being settled."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from jitney.files import cells
+from jitney.files.cells import Parsed
+from jitney.files.datetimes import vectorised, zones
+from jitney.files.datetimes.parsing import Form
+from jitney.files.formats.tables import InputTable
+from jitney.files.values import shown
+from jitney.model.fields import FieldSpec, Kind
+
+_STARTS = ("earliest", "requested", "announced")
+"""A row's start is the first of these that it has, or else its first other time."""
+
+
+@dataclass
+class TimeColumns:
+    table: InputTable
+    columns: dict[str, pl.Series]
+    notes: list[str]
+    specs: Mapping[str, FieldSpec]
+    parsed: dict[str, pl.DataFrame] = field(init=False)
+    """The time columns, and `date` if the day stands in a column of its own."""
+    instants: dict[str, Parsed] = field(default_factory=dict)
+    """Microseconds since 1970, once settled."""
+
+    def __post_init__(self) -> None:
+        declared = [name for name, spec in self.specs.items() if spec.kind == Kind.TIME]
+        names = [name for name in (*_STARTS, *declared, "date") if name in self.columns]
+        self.parsed = {
+            name: vectorised.parse_column(self.columns[name]) for name in dict.fromkeys(names)
+        }
+
+    def has(self, condition: pl.Expr) -> bool:
+        return any(found.select(condition.any()).item() for found in self.parsed.values())
+
+    def change(self, how: Callable[[pl.DataFrame], pl.DataFrame]) -> None:
+        self.parsed = {name: how(found) for name, found in self.parsed.items()}
+
+    def examples(self, condition: pl.Expr) -> Iterator[str]:
+        """The place and text of each column's first cell for which a condition holds."""
+        for name, found in self.parsed.items():
+            for row in found.select(condition.arg_true().head(1)).to_series():
+                yield f"{self.table.place(row)}: {shown(cells.text(self.columns[name])[row])}"
+
+    def note(self, sentence: str) -> None:
+        self.notes.append(f"{self.table.name}: {sentence}")
+
+
+def exact_instants(found: pl.DataFrame) -> pl.Series:
+    """The times that need no zone: those with an offset, and those counted from 1970."""
+    return found["wall"] - found["offset"].set(found["form"] == int(Form.NUMBER), 0)
+
+
+def dated_walls(found: pl.DataFrame, zone: ZoneInfo | None) -> pl.Series:
+    """The run's wall clock at each time that has a date."""
+    walls = zones.to_wall(exact_instants(found), zone).fill_null(found["wall"])
+    return walls.set(found["form"] == int(Form.CLOCK), None)

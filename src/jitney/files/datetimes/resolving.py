@@ -1,0 +1,92 @@
+"""Settle the times of a run's tables together: the order of dates, the zone and the day."""
+
+from collections.abc import Iterator
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from jitney.files.cells import Parsed
+from jitney.files.datetimes import clock_times, date_order, vectorised, zones
+from jitney.files.datetimes.columns import TimeColumns, exact_instants
+from jitney.files.datetimes.parsing import Form
+from jitney.files.datetimes.vectorised import is_form
+from jitney.model.settings import Settings
+
+
+def resolve(tables: list[TimeColumns], settings: Settings) -> ZoneInfo | None:
+    """Fill each table's `instants`, and return the zone of the run. Riders come first."""
+    for times in tables:
+        _read_numbers(times)
+    clocked = [times.has(is_form(Form.CLOCK)) for times in tables]
+    for times, has_clocks in zip(tables, clocked, strict=True):
+        if not has_clocks:
+            times.parsed.pop("date", None)
+    date_order.order_dates(tables, settings.date_order)
+    zone = ZoneInfo(settings.timezone) if settings.timezone else _zone_of(tables)
+    if any(clocked):
+        clock_times.date_clocks(tables, zone)
+    for times in tables:
+        _place(times, zone)
+    return zone
+
+
+def _read_numbers(times: TimeColumns) -> None:
+    if "date" in times.parsed:
+        times.parsed["date"] = vectorised.with_numbers_read(times.parsed["date"], excel=True)
+    if not times.has(is_form(Form.NUMBER)):
+        return
+    numbers = pl.concat(found["number"] for found in times.parsed.values()).drop_nulls()
+    excel = times.table.in_file and vectorised.are_excel_days(numbers)
+    times.change(lambda found: vectorised.with_numbers_read(found, excel=excel))
+    if times.table.in_file:
+        meaning = "Excel's days" if excel else "time since 1970 (UTC)"
+        times.note(f"read times that are numbers as {meaning}.")
+
+
+def _zone_of(tables: list[TimeColumns]) -> ZoneInfo | None:
+    """The zone that the tables name or that their offsets show, if they have any."""
+    zone = next((zone for times in tables for zone in _zones_shown(times)), None)
+    if zone is None and any(times.has(is_form(Form.NUMBER)) for times in tables):
+        zone = ZoneInfo("UTC")
+    for times in tables:
+        if zone and times.has(pl.col("offset").is_null() & ~is_form(Form.NUMBER)):
+            times.note(
+                "some times of this run have a zone, so those that have none were read in the "
+                f"same ({zones.describe(zone)}); if that is wrong, set --timezone."
+            )
+    return zone
+
+
+def _zones_shown(times: TimeColumns) -> Iterator[ZoneInfo]:
+    dtypes = [times.columns[name].dtype for name in times.parsed]
+    names = [getattr(times.table.zone, "key", None)]
+    names += [dtype.time_zone for dtype in dtypes if isinstance(dtype, pl.Datetime)]
+    yield from (ZoneInfo(name) for name in names if name)
+    if times.has(pl.col("offset").is_not_null() & pl.col("wall").is_not_null()):
+        wall = pl.when(is_form(Form.CLOCK)).then(clock_times.UNDATED).otherwise("wall")
+        found = pl.concat(times.parsed.values()).select("offset", instant=wall - pl.col("offset"))
+        found = found.drop_nulls()
+        yield zones.zone_of_offsets(found["instant"], found["offset"])
+
+
+def _place(times: TimeColumns, zone: ZoneInfo | None) -> None:
+    """Turn wall-clock times into instants, minding the hours that a clock change touches."""
+    start, repeated = None, 0
+    for name, found in times.parsed.items():
+        exact = exact_instants(found)
+        wall = found["wall"].set(exact.is_not_null(), None)
+        first, last = zones.to_instants(wall, zone)
+        remedies = found["remedy"]
+        if first.null_count() > wall.null_count():
+            remedies = remedies.set(first.is_null() & wall.is_not_null(), zones.skipped(zone))
+        if twice := int((first != last).sum()):
+            repeated += twice
+            first = zones.choose_pass(first, last, start, ends=times.specs[name].round_down)
+        instants = exact.fill_null(first)
+        start = instants if start is None else start.fill_null(instants)
+        times.instants[name] = Parsed(instants, remedies if remedies.count() else None)
+    if repeated:
+        times.note(
+            f"the hour that {zone} has twice holds {repeated:,} of its times. Each was read as the "
+            "first, unless their order shows the second; offsets such as -05:00 leave no doubt."
+        )

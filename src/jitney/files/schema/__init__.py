@@ -1,0 +1,1 @@
+"""From a table's columns to the fields of riders and drivers."""

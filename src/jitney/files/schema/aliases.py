@@ -1,0 +1,43 @@
+"""The titles under which columns are recognised, best first, in the form of `titles.key`."""
+
+from collections.abc import Mapping, Sequence
+
+from jitney.model.fields import expand, specs_of
+from jitney.model.people import DESTINATION, LAT, LON, ORIGIN, WHEN, Driver, Rider
+
+Aliases = Mapping[str, Sequence[str]]
+
+PICKUP_TIMES = expand(
+    "{pickup,tpeppickup,lpeppickup,trippickup,tripstart,start}"
+    f"{WHEN} startedat pickupdate 上车时间 datetime timestamp time 时间"
+)
+"""When a trip began or is to begin. It stands for the request unless the table has both."""
+
+RECORDED_DROPOFFS = expand(
+    "{dropoff,tpepdropoff,lpepdropoff,tripdropoff,tripend,end,arrival}" + WHEN + " endedat 下车时间"
+)
+"""When a past trip ended, which is no deadline."""
+
+NAMES = expand("name fullname rider driver employee employeeid vehicle 姓名")
+"""Taken as ids when there is no other, if they are all different."""
+
+_POINT = "{location,point,coordinates,coords,latlon,latlng}"
+
+
+def _aliases(person: type, origin: str = "") -> Aliases:
+    """A person's fields, and the columns that hold two of them or part of one."""
+    return {name: spec.aliases for name, spec in specs_of(person).items()} | {
+        "origin": expand(f"{ORIGIN}{_POINT} origin pickup {origin}"),
+        "destination": expand(f"{DESTINATION}{_POINT} destination dropoff"),
+        "date": expand("date 日期 {trip,travel,service,pickup,ride}date"),
+    }
+
+
+OF_TABLE: Mapping[str, Aliases] = {
+    "riders": _aliases(Rider),
+    "drivers": _aliases(Driver, "location position"),
+    "hubs": {
+        "lat": expand(LAT + " {hub,stop,station}{lat,latitude} y"),
+        "lon": expand(LON + " {hub,stop,station}{lon,longitude,lng} x"),
+    },
+}

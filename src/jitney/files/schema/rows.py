@@ -1,0 +1,142 @@
+"""Turn the columns of a riders' or drivers' table into the model's, and mark the bad rows."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import polars as pl
+
+from jitney.files import cells, values
+from jitney.files.cells import Parsed
+from jitney.files.datetimes.parsing import SECOND
+from jitney.files.formats.tables import InputTable
+from jitney.files.limits import MAX_TEXT
+from jitney.files.schema import coordinates, rules
+from jitney.files.schema.titles import key
+from jitney.model.fields import FieldSpec, Kind, specs_of
+from jitney.model.people import Rider
+from jitney.model.tables import DRIVER_SCHEMA, DTYPES, RIDER_SCHEMA
+
+
+class RowReader:
+    """A table on its way to a frame. Each row keeps the first problem that is found in it."""
+
+    def __init__(
+        self, person: type, table: InputTable, columns: dict[str, pl.Series], notes: list[str]
+    ) -> None:
+        self.person, self.table, self.columns, self.notes = person, table, columns, notes
+        self.specs = specs_of(person)
+        self.frame = table.lines.to_frame("line").with_columns(
+            problem=pl.lit(None, pl.String) if table.faults is None else table.faults
+        )
+
+    def read_places(self, centre: coordinates.Point | None) -> coordinates.Point | None:
+        """Read the coordinates, and return the middle of the run, which may be given."""
+        for spec in self._of_kind(Kind.DEGREES):
+            self._read(spec, {})
+        centre = centre or coordinates.middle(self.frame["origin_lat"], self.frame["origin_lon"])
+        for end in ("origin", "destination"):
+            lat, lon = pl.col(f"{end}_lat").is_null(), pl.col(f"{end}_lon").is_null()
+            absent = lat | lon if self.specs[f"{end}_lat"].required else lat ^ lon
+            self._reject(absent, pl.lit(coordinates.ABSENT.format(end)))
+            problem = coordinates.problem(f"{end}_lat", f"{end}_lon", end, centre)
+            self._set(problem=pl.coalesce("problem", problem))
+        return centre
+
+    def finish(self, instants: dict[str, Parsed], defaults: Mapping[str, Any]) -> pl.DataFrame:
+        """Read the other fields. `defaults` are the run's, which outrank the fields' own."""
+        for spec in self._of_kind(*set(Kind) - {Kind.DEGREES}):
+            self._read(spec, instants)
+            if (default := defaults.get(spec.name, spec.default)) is not None:
+                default = pl.lit([] if default == () else default, self.frame[spec.name].dtype)
+                self._set(**{spec.name: pl.col(spec.name).fill_null(default)})
+        if self.person is Rider:
+            self._complete_times()
+        for rule in rules.ROW_RULES[self.person]:
+            self._reject(rule.broken(*map(pl.col, rule.fields.split())), pl.lit(rule.message))
+        self._reject(pl.col("circle_only") & pl.col("circle").is_null(), pl.lit(rules.NO_CIRCLE))
+        numbers = self._of_kind(Kind.TIME, Kind.MONEY)
+        self._set(**{spec.name: rules.whole(spec, pl.col(spec.name)) for spec in numbers})
+        self._name("r" if self.person is Rider else "d")
+        schema = RIDER_SCHEMA if self.person is Rider else DRIVER_SCHEMA
+        return self.frame.select(schema.names()).cast(schema).rechunk()
+
+    def _of_kind(self, *kinds: Kind) -> list[FieldSpec]:
+        return [spec for spec in self.specs.values() if spec.kind in kinds]
+
+    def _read(self, spec: FieldSpec, instants: dict[str, Parsed]) -> None:
+        column = self.columns.get(spec.name)
+        if column is None:
+            self._set(**{spec.name: pl.lit(None, DTYPES[spec.kind])})
+            return
+        found, remedies = instants.get(spec.name) or self._parse(spec, column)
+        self._set(**{spec.name: found})
+        if remedies is not None:
+            cell = pl.lit(cells.text(column)).str.head(60).str.replace_all(r"[\p{Cc}]", " ")
+            message = pl.format("{} is '{}'; {}", pl.lit(column.name), cell, pl.lit(remedies))
+            self._reject(pl.lit(remedies).is_not_null(), message)
+
+    def _parse(self, spec: FieldSpec, column: pl.Series) -> Parsed:
+        if spec.kind == Kind.ID:
+            return Parsed(cells.text(column))
+        if spec.kind == Kind.DEGREES:
+            return cells.degrees(column)
+        if spec.kind in (Kind.COUNT, Kind.MONEY):
+            return self._numbers(spec, column)
+        read = rules.TEXT_READERS[spec.kind]
+        if spec.kind == Kind.DURATION and re.search(r"min(ute)?s?$", key(column.name)):
+            read = partial(values.duration, unit="m")
+        return cells.each(cells.filled(column), read, DTYPES[spec.kind])
+
+    def _numbers(self, spec: FieldSpec, column: pl.Series) -> Parsed:
+        found, remedies = cells.numbers(column, self.table.separator)
+        # A taxi meter records no passengers when the driver does not key them in.
+        if key(column.name) == "passengercount" and spec.name == "party" and (found == 0).any():
+            self._note(f"a passenger count of 0 counts as 1 ({(found == 0).sum():,} of its rows).")
+            found = found.replace(0, 1)
+        if (outside := ~rules.in_bounds(spec, found)).any():
+            remedy = pl.when(outside).then(pl.lit(rules.bounds_remedy(spec))).otherwise(remedies)
+            return Parsed(found.set(outside, None), pl.select(remedy).to_series())
+        return Parsed(found, remedies)
+
+    def _complete_times(self) -> None:
+        requested, earliest = (
+            pl.coalesce("requested", "earliest"),
+            pl.coalesce("earliest", "requested"),
+        )
+        self._reject(requested.is_null(), pl.lit(rules.NO_TIME))
+        rounded = (requested % SECOND != 0) | (earliest % SECOND != 0)
+        self._set(requested=requested, earliest=earliest, rounded=rounded.fill_null(False))
+
+    def _name(self, prefix: str) -> None:
+        """Give an id to each row that has none. Of rows that share one, the first usable stays."""
+        ids = self.frame["id"]
+        if ids.null_count():
+            made = (prefix + pl.int_range(1, len(ids) + 1, eager=True).cast(pl.String)).set(
+                ids.is_not_null(), None
+            )
+            while (taken := made.is_in(ids.drop_nulls().implode())).any():
+                made = (made + "_").zip_with(taken.fill_null(False), made)
+            self._set(id=ids.fill_null(made))
+            if self.table.in_file:
+                example = made.drop_nulls()[0]
+                self._note(f"rows without an id are named by their place, as in {example}.")
+        too_long = pl.col("id").str.len_chars() > MAX_TEXT
+        self._reject(too_long, pl.lit(rules.LONG_ID))
+        self._set(id=pl.col("id").str.head(MAX_TEXT))
+        if self.frame["id"].n_unique() < len(ids):
+            first = pl.when(pl.col("problem").is_null()).then("line").min().over("id")
+            unit = "line" if self.table.in_file else "row"
+            message = pl.format(f"its id repeats that of {unit} {{}}; give each its own", first)
+            self._reject(pl.col("line") > first, message)
+
+    def _note(self, sentence: str) -> None:
+        self.notes.append(f"{self.table.name}: {sentence}")
+
+    def _reject(self, condition: pl.Expr, message: pl.Expr) -> None:
+        if self.frame.select(condition.any()).item():
+            self._set(problem=pl.coalesce("problem", pl.when(condition).then(message)))
+
+    def _set(self, **columns: pl.Expr | pl.Series) -> None:
+        self.frame = self.frame.with_columns(**columns)

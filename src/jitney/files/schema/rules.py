@@ -1,0 +1,65 @@
+"""What a usable rider or driver is, once for tables and single records.
+
+A condition uses only operators that numbers and Polars expressions share.
+"""
+
+from collections.abc import Callable
+from operator import lt
+from typing import Any, NamedTuple
+
+from jitney.files import values
+from jitney.files.limits import MAX_TEXT
+from jitney.model.fields import FieldSpec, Kind
+from jitney.model.people import Driver, Rider
+
+
+class RowRule(NamedTuple):
+    fields: str
+    broken: Callable[..., Any]
+    """Takes those fields. A row in which one of them is empty keeps the rule."""
+    message: str
+
+
+_SHARED = [
+    RowRule("latest earliest", lt, "latest is before earliest, so it would arrive before it leaves")
+]
+ROW_RULES: dict[type, list[RowRule]] = {
+    Rider: [
+        *_SHARED,
+        RowRule(
+            "origin_lat origin_lon destination_lat destination_lon",
+            lambda lat, lon, to_lat, to_lon: (lat == to_lat) & (lon == to_lon),
+            "its origin and destination are the same",
+        ),
+    ],
+    Driver: _SHARED,
+}
+
+TEXT_READERS: dict[Kind, Callable[[str], Any]] = {
+    Kind.LABEL: values.circle,
+    Kind.WORDS: values.words,
+    Kind.DURATION: values.duration,
+    Kind.FLAG: values.switch,
+}
+
+LONG_ID = f"its id is too long; use at most {MAX_TEXT} characters"
+NO_TIME = "it has no time; give requested or earliest"
+NO_CIRCLE = "circle_only is set, but it has no circle"
+
+
+def in_bounds(spec: FieldSpec, number: Any) -> Any:
+    low, high = spec.bounds
+    return (low <= number) & (number <= high) & ((number % 1 == 0) | (spec.kind == Kind.MONEY))
+
+
+def bounds_remedy(spec: FieldSpec) -> str:
+    what = "an amount" if spec.kind == Kind.MONEY else "a whole number"
+    return "give {} from {:,} to {:,}".format(what, *spec.bounds)
+
+
+def whole(spec: FieldSpec, number: Any) -> Any:
+    """A count as it is, money in cents, and a time's microseconds in seconds."""
+    if spec.kind == Kind.TIME:
+        return (number + (0 if spec.round_down else 999_999)) // 1_000_000
+    # A little over half a cent, as 1.005 is stored as 1.00499...
+    return (number * 100 + 0.500001) // 1 if spec.kind == Kind.MONEY else number
