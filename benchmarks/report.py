@@ -14,8 +14,8 @@ import polars as pl
 from jitney.model.settings import Settings
 from jitney.report import thinning
 from jitney.report.page import render
-from jitney.runs.execute import execute
-from jitney.runs.run import Run
+from jitney.results.run import Run
+from jitney.simulation.execute import execute
 from jitney.sweep.conduct import conduct
 from jitney.sweep.describe import findings_text
 from tests.browser import launched

@@ -20,13 +20,13 @@ from jitney.model.settings import Settings
 from jitney.roads.graph import STOP, Graph
 from jitney.roads.metric import UNREACHABLE
 from jitney.roads.osm.maps import read_map
-from jitney.runs.inputs import load_roads
+from jitney.simulation.loading import load_roads
 from tests.roads.osrm.server import prepare, serving
 
 OPEN = """
 import sys, numpy as np
 from jitney.model.settings import Settings
-from jitney.runs.inputs import load_roads
+from jitney.simulation.loading import load_roads
 roads = load_roads(Settings(roads=sys.argv[1]))
 some = np.arange(0, len(roads.metric.points), 10)
 lat, lon = roads.coordinates(some)

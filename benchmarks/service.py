@@ -25,7 +25,7 @@ import polars as pl
 import uvloop
 
 from jitney.model.settings import Settings
-from jitney.runs.inputs import load_roads
+from jitney.simulation.loading import load_roads
 
 KEY = secrets.token_hex(16)
 PLACES = ["origin_lat", "origin_lon", "destination_lat", "destination_lon"]

@@ -5,7 +5,7 @@ import pytest
 import jitney
 from jitney import Dispatcher, DriverView, EventKind, InputError
 from tests.dispatch.scenes import QUICK, crowd, replay
-from tests.runs.road import LON, at, driver, lat, rider
+from tests.road import LON, at, driver, lat, rider
 
 TRIP = {"origin_lat": lat(1), "origin_lon": LON, "destination_lat": lat(2), "destination_lon": LON}
 

@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 
 import jitney
-from jitney.runs.town import make_town
-from tests.runs.road import at
+from jitney.simulation.town import make_town
+from tests.road import at
 
 SEEDS = range(int(os.environ.get("JITNEY_FUZZ_SEEDS", "40")))
 TAGS = ["ramp", "woman", "quiet"]

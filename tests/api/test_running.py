@@ -11,9 +11,9 @@ import pytest
 
 import jitney
 from jitney.api.result import FOLDER
-from jitney.runs.output import TABLES
-from jitney.runs.town import make_town
-from tests.runs.road import ROAD, at, driver, lat, rider
+from jitney.results.output import TABLES
+from jitney.simulation.town import make_town
+from tests.road import ROAD, at, driver, lat, rider
 
 both_jobs = pytest.mark.parametrize("job", [jitney.match, jitney.replay])
 RIDERS = [rider("ann", 1, 4), rider("bob", 2, 5)]

@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from jitney.runs.town import make_town
+from jitney.simulation.town import make_town
 
 JITNEY = [sys.executable, "-m", "jitney"]
 RIDERS = """\

@@ -9,8 +9,9 @@ from jitney.dispatch import intake
 from jitney.dispatch.layout import OPEN
 from jitney.dispatch.state import State
 from jitney.model.settings import Settings
-from jitney.runs.inputs import load_inputs, usable
-from tests.runs.road import ROAD, START, at
+from jitney.results.inputs import usable
+from jitney.simulation.loading import load_inputs
+from tests.road import ROAD, START, at
 
 QUICK = {**ROAD, "objective": "riders", "effort": "fast"}
 

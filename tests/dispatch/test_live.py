@@ -6,9 +6,9 @@ import polars as pl
 import pytest
 
 from jitney import Tariff
-from jitney.runs.town import make_town
+from jitney.simulation.town import make_town
 from tests.dispatch.scenes import by_id, crowd, events, replay, stops
-from tests.runs.road import at, driver, lat, rider
+from tests.road import at, driver, lat, rider
 
 
 @pytest.mark.parametrize("effort", ["fast", "normal"])

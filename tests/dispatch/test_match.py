@@ -5,7 +5,7 @@ import pytest
 
 import jitney
 from tests.dispatch.scenes import by_id, crowd, match, replay, stops
-from tests.runs.road import driver, rider
+from tests.road import driver, rider
 
 
 def test_a_seat_is_used_again_once_it_is_free():

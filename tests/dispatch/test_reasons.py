@@ -4,7 +4,7 @@ import pytest
 
 from jitney import Tariff
 from tests.dispatch.scenes import by_id, match, replay
-from tests.runs.road import driver, rider
+from tests.road import driver, rider
 
 pytestmark = pytest.mark.parametrize("job", [match, replay])
 

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 from tests.dispatch.scenes import by_id, crowd, events, match, replay, stops
-from tests.runs.road import LON, driver, lat, rider
+from tests.road import LON, driver, lat, rider
 
 both = pytest.mark.parametrize("job", [match, replay])
 

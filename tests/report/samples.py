@@ -7,8 +7,8 @@ from pathlib import Path
 
 from jitney import Driver, Rider
 from jitney.model.settings import Settings
-from jitney.runs.execute import execute
-from jitney.runs.town import make_town
+from jitney.simulation.execute import execute
+from jitney.simulation.town import make_town
 
 EIGHT = datetime(2026, 5, 4, 8)
 KM = 1 / 111.195  # In degrees, on the equator.

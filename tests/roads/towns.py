@@ -7,7 +7,7 @@ import polars as pl
 
 from jitney.model.settings import Settings
 from jitney.roads.graph import Graph
-from jitney.runs.inputs import load_roads
+from jitney.simulation.loading import load_roads
 
 DEGREE_M = 111_195.08
 

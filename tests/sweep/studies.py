@@ -6,7 +6,7 @@ import sys
 import time
 from contextlib import ExitStack, contextmanager
 
-from jitney.runs.town import make_town
+from jitney.simulation.town import make_town
 
 STUDY = """
 riders = "riders.csv"

@@ -22,7 +22,7 @@ from jitney.files.records import driver_row, rider_row, whole_seconds
 from jitney.model.events import Event, EventKind
 from jitney.model.people import Driver, Rider, Time
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA
-from jitney.runs.inputs import load_roads
+from jitney.simulation.loading import load_roads
 
 
 class Dispatcher:

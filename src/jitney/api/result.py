@@ -12,10 +12,10 @@ import polars as pl
 
 from jitney.files.output import staged_folder
 from jitney.report import notebook, page
-from jitney.runs.describe import describe
-from jitney.runs.geojson import write_routes
-from jitney.runs.output import FILES, public_table, write_tables
-from jitney.runs.run import Run
+from jitney.results.describe import describe
+from jitney.results.geojson import write_routes
+from jitney.results.output import FILES, public_table, write_tables
+from jitney.results.run import Run
 
 FOLDER = (*FILES, "routes.geojson", "report.html")
 

@@ -10,7 +10,7 @@ from jitney.dispatch.planner import Progress
 from jitney.files.config import load_settings
 from jitney.files.output import staged_folder
 from jitney.model.settings import Settings
-from jitney.runs.execute import execute
+from jitney.simulation.execute import execute
 
 Location = str | os.PathLike[str]
 

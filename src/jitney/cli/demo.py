@@ -48,7 +48,7 @@ def demo(
 
 def _write_town(folder: Path) -> None:
     from jitney.files.output import staged_folder, write_csv
-    from jitney.runs.town import make_town
+    from jitney.simulation.town import make_town
 
     town = make_town()
     with staged_folder(folder / "roads", []) as staging:

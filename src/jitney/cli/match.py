@@ -38,7 +38,7 @@ def run_and_tell(
 ) -> None:
     """Do the job. The summary goes to standard output, and remarks on the input to the error."""
     from jitney.api.running import run_job
-    from jitney.runs.checker.faults import PlanError
+    from jitney.checker.faults import PlanError
 
     try:
         with progress_bar("Replaying" if live else "Matching") as progress:

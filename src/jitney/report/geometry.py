@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from jitney.results.run import Run
 from jitney.roads.base import Floats, Ints, Paths
-from jitney.runs.run import Run
 
 _METERS_PER_DEGREE = 111_195
 _LEAST_VIEW = 600

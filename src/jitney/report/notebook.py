@@ -8,7 +8,7 @@ import polars as pl
 from jitney.report import story
 from jitney.report.geometry import Shapes, frame_map
 from jitney.report.payload import routes
-from jitney.runs.run import Run
+from jitney.results.run import Run
 
 _MOST_MOVES = 600
 _MOST_POINTS = 5000

@@ -10,7 +10,7 @@ from string import Template
 
 from jitney.report import story, thinning
 from jitney.report.payload import payload
-from jitney.runs.run import Run
+from jitney.results.run import Run
 
 # They become one script, in which each uses only those before it.
 _SCRIPTS = "data text fleet camera backdrop map playback plot charts cards lookup main"

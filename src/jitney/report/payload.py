@@ -8,7 +8,7 @@ import polars as pl
 from jitney.report import packing, series, timeline
 from jitney.report.geometry import Box, Plane, Shapes, frame_map, nearest, simplified
 from jitney.report.thinning import Sample
-from jitney.runs.run import Run
+from jitney.results.run import Run
 
 MOST_ROUTE_POINTS = 700_000
 MOST_STREET_POINTS = 400_000

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from jitney.report.timeline import Bins, Spans, bins_over, busy_spans
+from jitney.results.run import Run
 from jitney.roads.base import Ints
-from jitney.runs.run import Run
 
 FULLEST = 4
 """Cars with more people aboard are counted with those that have this many."""

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import polars as pl
 
 from jitney.report.words import amount, count, duration, money, percent, period
-from jitney.runs.run import Run
+from jitney.results.run import Run
 
 STATUSES = ("served", "unserved", "cancelled", "invalid")
 

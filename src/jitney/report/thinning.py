@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from jitney.runs.run import Run
+from jitney.results.run import Run
 
 MOST_RIDERS = 50_000
 MOST_DRIVERS = 25_000

@@ -13,11 +13,11 @@ from jitney.dispatch.reported import cars, rides
 from jitney.dispatch.reported.board import Conflict
 from jitney.model.settings import Settings
 from jitney.roads.base import Roads, as_ints
-from jitney.runs.town import make_town
 from jitney.service.access import OPERATOR
 from jitney.service.errors import Unavailable
 from jitney.service.http.context import Service
 from jitney.service.visit import Visit
+from jitney.simulation.town import make_town
 
 _TIME_LAPSE = 8
 _BRISK = {"round": 3, "max_wait": 45, "max_delay": 75, "lock_time": 8, "transfer_time": 8}

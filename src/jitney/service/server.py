@@ -23,7 +23,6 @@ from jitney.dispatch.reported.planner import Planner
 from jitney.dispatch.reported.rehearsal import rehearse
 from jitney.files.hubs import read_hubs
 from jitney.model.settings import Settings
-from jitney.runs.inputs import load_roads
 from jitney.service import demo
 from jitney.service.area import Area
 from jitney.service.bookings import Bookings
@@ -36,6 +35,7 @@ from jitney.service.options import Options
 from jitney.service.overview import street_lines
 from jitney.service.rounds import Rounds
 from jitney.service.store.database import open_database
+from jitney.simulation.loading import load_roads
 
 log = logging.getLogger("jitney.service")
 

@@ -11,8 +11,9 @@ import polars as pl
 from jitney import __version__
 from jitney._errors import InputError
 from jitney.files.output import staged_folder, write_csv
-from jitney.runs.execute import Progress
-from jitney.runs.inputs import load_inputs, usable
+from jitney.results.inputs import usable
+from jitney.simulation.execute import Progress
+from jitney.simulation.loading import load_inputs
 from jitney.sweep import chart, cluster, tables
 from jitney.sweep.job import Job, Outcome
 from jitney.sweep.ledger import Ledger

@@ -9,7 +9,7 @@ from typing import Any
 
 from jitney._errors import InputError
 from jitney.model.settings import Settings
-from jitney.runs.execute import execute
+from jitney.simulation.execute import execute
 from jitney.sweep.parcel import Parcel, code_digest
 
 FIGURES = (

@@ -3,21 +3,21 @@
 import polars as pl
 from polars import col
 
-from jitney.runs.plan import ENDINGS, Plan, of_kind, starts_group
+from jitney.results.history import ENDINGS, History, of_kind, starts_group
 
 _POINTS = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
 _INVALID = col("problem").is_not_null()
 _EMPTY_METERS = col("meters") * (starts_group("driver") | (col("aboard").shift() == 0))
 
 
-def rider_outcomes(plan: Plan, settlement: pl.DataFrame) -> pl.DataFrame:
+def rider_outcomes(history: History, settlement: pl.DataFrame) -> pl.DataFrame:
     """One row for each input row of the riders."""
-    requests = of_kind(plan.events, "requested", "rider", "quote", "due", "seconds", "meters")
-    endings = of_kind(plan.events, ENDINGS, "rider", "kind", "reason", "detail")
-    by_rider = plan.legs.sort("leg").group_by("rider")
+    requests = of_kind(history.events, "requested", "rider", "quote", "due", "seconds", "meters")
+    endings = of_kind(history.events, ENDINGS, "rider", "kind", "reason", "detail")
+    by_rider = history.legs.sort("leg").group_by("rider")
     rides = by_rider.agg(col("driver", "pickup").first(), col("dropoff").last(), legs=pl.len())
     fares = settlement.group_by("rider").agg(col("fare").sum())
-    riders = _attach(plan.inputs.riders, "rider", requests, endings, rides, fares)
+    riders = _attach(history.inputs.riders, "rider", requests, endings, rides, fares)
     cancelled = col("kind") == "cancelled"
     return riders.select(
         "id",
@@ -31,7 +31,7 @@ def rider_outcomes(plan: Plan, settlement: pl.DataFrame) -> pl.DataFrame:
         "quote",
         "driver",
         col("legs").fill_null(0).cast(pl.Int64),
-        col("rider").is_in(plan.meetings["rider"].implode()).fill_null(False).alias("pooled"),
+        col("rider").is_in(history.meetings["rider"].implode()).fill_null(False).alias("pooled"),
         "requested",
         col("due").alias("ready"),
         "latest",
@@ -45,14 +45,14 @@ def rider_outcomes(plan: Plan, settlement: pl.DataFrame) -> pl.DataFrame:
     ).collect()
 
 
-def driver_outcomes(plan: Plan, settlement: pl.DataFrame) -> pl.DataFrame:
+def driver_outcomes(history: History, settlement: pl.DataFrame) -> pl.DataFrame:
     """One row for each input row of the drivers."""
-    by_driver = plan.stops.with_columns(empty_meters=_EMPTY_METERS).group_by("driver")
+    by_driver = history.stops.with_columns(empty_meters=_EMPTY_METERS).group_by("driver")
     driving = by_driver.agg(col("seconds", "meters", "empty_meters").sum())
     pay = settlement.group_by("driver").agg(col("pay").sum(), riders=pl.len().cast(pl.Int64))
-    ready = plan.drivers.select("driver", "ready")
+    ready = history.drivers.select("driver", "ready")
     status = pl.when(col("riders") > 0).then(pl.lit("used")).otherwise(pl.lit("unused"))
-    drivers = _attach(plan.inputs.drivers, "driver", driving, pay, ready)
+    drivers = _attach(history.inputs.drivers, "driver", driving, pay, ready)
     return drivers.select(
         "id",
         "line",

@@ -4,9 +4,9 @@ import polars as pl
 import pytest
 from polars import col
 
-from jitney.runs import execute
-from jitney.runs.checker.faults import PlanError
-from tests.runs.road import EPOCH, LON, driver, lat, planned, rider
+from jitney.checker.faults import PlanError
+from jitney.simulation import execute
+from tests.road import EPOCH, LON, driver, lat, planned, rider
 
 POOL = [
     ("pickup", "ann", 1, 100),

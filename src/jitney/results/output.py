@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from jitney.files.output import localize, write_csv
-from jitney.runs.run import Run
+from jitney.results.run import Run
 
 TABLES = ("stops", "riders", "drivers", "events", "settlement", "rounds")
 FILES = (*(f"{name}.csv" for name in TABLES), "summary.json")

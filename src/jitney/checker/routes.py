@@ -3,33 +3,35 @@
 import polars as pl
 from polars import col
 
-from jitney.runs.checker.faults import Faults, broken
-from jitney.runs.checker.places import is_at, measure
-from jitney.runs.plan import Plan, ends_group, starts_group
+from jitney.checker.faults import Faults, broken
+from jitney.checker.places import is_at, measure
+from jitney.results.history import History, ends_group, starts_group
 
 
-def route_faults(plan: Plan) -> Faults:
+def route_faults(history: History) -> Faults:
     """The faults of every route."""
-    yield from _stop_faults(plan)
-    yield from _pairing_faults(plan)
-    yield from _ending_faults(plan)
+    yield from _stop_faults(history)
+    yield from _pairing_faults(history)
+    yield from _ending_faults(history)
 
 
-def _stop_faults(plan: Plan) -> Faults:
-    seconds, meters = measure(plan.inputs.roads, plan.stops["from_place"], plan.stops["place"])
-    stay = (col("action") != "via") * plan.inputs.settings.stop_time
+def _stop_faults(history: History) -> Faults:
+    seconds, meters = measure(
+        history.inputs.roads, history.stops["from_place"], history.stops["place"]
+    )
+    stay = (col("action") != "via") * history.inputs.settings.stop_time
     leaves = pl.when(starts_group("driver")).then("ready").otherwise((col("time") + stay).shift())
     change = pl.when(action="pickup").then("party").otherwise(-col("party")).fill_null(0)
     stops = (
-        plan.stops.lazy()
+        history.stops.lazy()
         .select("driver", "action", "rider", "time", "seconds", "meters", "aboard")
         .join(
-            plan.drivers.lazy().select("driver", "seats", "ready", "latest"),
+            history.drivers.lazy().select("driver", "seats", "ready", "latest"),
             on="driver",
             maintain_order="left",
         )
         .join(
-            plan.riders.lazy().select("rider", "party"),
+            history.riders.lazy().select("rider", "party"),
             on="rider",
             how="left",
             maintain_order="left",
@@ -57,13 +59,13 @@ def _stop_faults(plan: Plan) -> Faults:
     )
 
 
-def _pairing_faults(plan: Plan) -> Faults:
+def _pairing_faults(history: History) -> Faults:
     """Every pickup and dropoff belongs to exactly one leg."""
-    legs = plan.legs
+    legs = history.legs
     rows = pl.concat([legs["board"], legs["alight"]])
     paired = pl.int_range(pl.len()).is_in(rows.implode())
     unpaired = (col("action") != "via") & ~paired
-    yield from broken(plan.stops, {"the {action} of {rider} by {driver} is unpaired": unpaired})
+    yield from broken(history.stops, {"the {action} of {rider} by {driver} is unpaired": unpaired})
     yield from broken(
         legs,
         {
@@ -74,20 +76,20 @@ def _pairing_faults(plan: Plan) -> Faults:
     )
 
 
-def _ending_faults(plan: Plan) -> Faults:
+def _ending_faults(history: History) -> Faults:
     """The limits of carpool drivers, which bind those who carried anyone."""
-    carpools = plan.drivers.filter(col("destination_lat").is_not_null())
+    carpools = history.drivers.filter(col("destination_lat").is_not_null())
     if carpools.is_empty():
         return
     lasts = (
-        plan.stops.with_columns(
+        history.stops.with_columns(
             driven=col("seconds").sum().over("driver"),
             carried=(col("action") == "pickup").any().over("driver"),
         )
         .filter(ends_group("driver"))
         .join(carpools, on="driver")
     )
-    arrives = is_at(plan.inputs.roads, lasts, lasts["destination_lat"], lasts["destination_lon"])
+    arrives = is_at(history.inputs.roads, lasts, lasts["destination_lat"], lasts["destination_lon"])
     yield from broken(
         lasts.with_columns(arrives=arrives, detour=col("driven") - col("direct_seconds")),
         {

@@ -3,23 +3,23 @@
 import polars as pl
 from polars import col
 
-from jitney.runs.checker.faults import Faults, broken
-from jitney.runs.plan import Plan
+from jitney.checker.faults import Faults, broken
+from jitney.results.history import History
 
 _WISHES = ("tags", "needs", "avoid", "circle", "circle_only")
 
 
-def preference_faults(plan: Plan) -> Faults:
+def preference_faults(history: History) -> Faults:
     """The faults among all pairs of people who met."""
-    yield from _sharing_faults(plan)
-    if not (_has_wishes(plan.riders) or _has_wishes(plan.drivers)):
+    yield from _sharing_faults(history)
+    if not (_has_wishes(history.riders) or _has_wishes(history.drivers)):
         return
-    riders = _people(plan.riders, "rider", anyone=pl.lit(False))
+    riders = _people(history.riders, "rider", anyone=pl.lit(False))
     is_neutral = col("destination_lat").is_null() & col("circle").is_null()
-    drivers = _people(plan.drivers, "driver", anyone=is_neutral)
-    fellows = _pairs(plan.meetings.select(one="rider", other="other"), riders, riders)
-    carried = _pairs(plan.legs.select(one="rider", other="driver"), riders, drivers)
-    carrying = _pairs(plan.legs.select(one="driver", other="rider"), drivers, riders)
+    drivers = _people(history.drivers, "driver", anyone=is_neutral)
+    fellows = _pairs(history.meetings.select(one="rider", other="other"), riders, riders)
+    carried = _pairs(history.legs.select(one="rider", other="driver"), riders, drivers)
+    carrying = _pairs(history.legs.select(one="driver", other="rider"), drivers, riders)
 
     avoided = col("avoid").list.set_intersection("names_other").list.len() > 0
     stranger = col("circle").ne_missing(col("circle_other")) & ~col("anyone_other")
@@ -33,10 +33,10 @@ def preference_faults(plan: Plan) -> Faults:
         yield from broken(pairs, {**rules, "{one} needs {needs}, and {other} lacks some": lacking})
 
 
-def _sharing_faults(plan: Plan) -> Faults:
-    alone = plan.riders.filter(col("alone") | (not plan.inputs.settings.pooling))["rider"]
+def _sharing_faults(history: History) -> Faults:
+    alone = history.riders.filter(col("alone") | (not history.inputs.settings.pooling))["rider"]
     shares = col("rider").is_in(alone.implode())
-    yield from broken(plan.meetings, {"{rider} must ride alone, but meets {other}": shares})
+    yield from broken(history.meetings, {"{rider} must ride alone, but meets {other}": shares})
 
 
 def _has_wishes(people: pl.DataFrame) -> bool:

@@ -3,17 +3,17 @@
 import polars as pl
 from polars import col
 
+from jitney.checker.faults import Faults, broken
 from jitney.pricing.quotes import quote, shares_costs
-from jitney.runs.checker.faults import Faults, broken
-from jitney.runs.plan import Plan, of_kind
+from jitney.results.history import History, of_kind
 
 
-def money_faults(plan: Plan, settlement: pl.DataFrame) -> Faults:
+def money_faults(history: History, settlement: pl.DataFrame) -> Faults:
     """The faults in the quotes and the settlement."""
     key = ["rider", "leg", "driver"]
-    books = plan.legs.select(key).join(settlement, on=key, how="left")
-    if len(settlement) != len(plan.legs):
-        yield f"{len(plan.legs)} legs are settled in {len(settlement)} rows"
+    books = history.legs.select(key).join(settlement, on=key, how="left")
+    if len(settlement) != len(history.legs):
+        yield f"{len(history.legs)} legs are settled in {len(settlement)} rows"
     yield from broken(
         books,
         {
@@ -24,18 +24,20 @@ def money_faults(plan: Plan, settlement: pl.DataFrame) -> Faults:
             < 0,
         },
     )
-    yield from _fare_faults(plan, settlement)
-    yield from _pay_faults(plan, settlement)
+    yield from _fare_faults(history, settlement)
+    yield from _pay_faults(history, settlement)
 
 
-def _fare_faults(plan: Plan, settlement: pl.DataFrame) -> Faults:
-    settings = plan.inputs.settings
+def _fare_faults(history: History, settlement: pl.DataFrame) -> Faults:
+    settings = history.inputs.settings
     tariff = settings.tariff
     fares = (
         settlement.group_by("rider")
         .agg(col("fare", "commission").sum())
-        .join(of_kind(plan.events, "requested", "rider", "seconds", "meters", "quote"), on="rider")
-        .join(plan.riders.select("rider", "alone"), on="rider")
+        .join(
+            of_kind(history.events, "requested", "rider", "seconds", "meters", "quote"), on="rider"
+        )
+        .join(history.riders.select("rider", "alone"), on="rider")
     )
     alone = fares["alone"].to_numpy() | (not settings.pooling)
     trips = fares["seconds"].to_numpy(), fares["meters"].to_numpy(), alone
@@ -56,23 +58,23 @@ def _fare_faults(plan: Plan, settlement: pl.DataFrame) -> Faults:
     )
 
 
-def _pay_faults(plan: Plan, settlement: pl.DataFrame) -> Faults:
+def _pay_faults(history: History, settlement: pl.DataFrame) -> Faults:
     """A driver's least pay is waived if a rider of theirs cancelled."""
-    carpools = plan.drivers.filter(col("destination_lat").is_not_null())
+    carpools = history.drivers.filter(col("destination_lat").is_not_null())
     if carpools.is_empty():
         return
-    cancelled = of_kind(plan.events, "cancelled", "rider")
-    promises = of_kind(plan.events, ["matched", "reassigned"], "rider", "driver")
+    cancelled = of_kind(history.events, "cancelled", "rider")
+    promises = of_kind(history.events, ["matched", "reassigned"], "rider", "driver")
     let_down = promises.join(cancelled, on="rider")
     pays = (
         settlement.group_by("driver")
         .agg(col("pay").sum())
-        .join(plan.stops.group_by("driver").agg(col("meters").sum()), on="driver")
+        .join(history.stops.group_by("driver").agg(col("meters").sum()), on="driver")
         .join(carpools.select("driver", "direct_meters", rate="min_pay_per_km"), on="driver")
         .join(let_down, on="driver", how="anti")
         .with_columns(added=col("meters") - col("direct_meters"))
     )
-    tariff = plan.inputs.settings.tariff
+    tariff = history.inputs.settings.tariff
     cents_per_meter = tariff.cost_per_km / 10 if shares_costs(tariff) else 0
     yield from broken(
         pays,

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
+from jitney.results.history import locate
 from jitney.roads.base import Roads
 from jitney.roads.metric import UNREACHABLE
-from jitney.runs.plan import locate
 
 _SAME_DEGREES = 1e-7
 

@@ -10,14 +10,14 @@ from polars import col
 from jitney.pricing.quotes import driver_pay, shares_costs
 from jitney.pricing.settlement import apportion, settle_ride
 from jitney.pricing.sharing import Ride, Route, settle_route
+from jitney.results.history import History, of_kind, starts_group
 from jitney.roads.base import Ints, Roads
-from jitney.runs.plan import Plan, of_kind, starts_group
 
 
-def settle(plan: Plan) -> pl.DataFrame:
+def settle(history: History) -> pl.DataFrame:
     """The settlement as `Run` describes it, in the order of the riders."""
-    tariff = plan.inputs.settings.tariff
-    legs = _quoted_legs(plan)
+    tariff = history.inputs.settings.tariff
+    legs = _quoted_legs(history)
     quotes = legs["quote"].to_numpy()
     fare, pay = quotes.copy(), np.array(driver_pay(tariff, quotes))
     chains = legs.with_row_index("row").filter(col("rider").is_duplicated())
@@ -26,32 +26,34 @@ def settle(plan: Plan) -> pl.DataFrame:
         for row, share in zip(rows, settle_ride(tariff, quote, meters), strict=True):
             fare[row], pay[row] = share.fare, share.pay
     if shares_costs(tariff):
-        fare = pay = _shared_costs(plan, legs.with_columns(ceiling=fare))
+        fare = pay = _shared_costs(history, legs.with_columns(ceiling=fare))
     return legs.select("rider", "leg", "driver").with_columns(
         fare=fare, pay=pay, commission=fare - pay
     )
 
 
-def _quoted_legs(plan: Plan) -> pl.DataFrame:
-    _, meters = plan.inputs.roads.trips(plan.legs["start"].to_numpy(), plan.legs["end"].to_numpy())
+def _quoted_legs(history: History) -> pl.DataFrame:
+    _, meters = history.inputs.roads.trips(
+        history.legs["start"].to_numpy(), history.legs["end"].to_numpy()
+    )
     return (
-        plan.legs.with_columns(meters=meters)
-        .join(plan.riders.select("rider", "line", "party"), on="rider")
-        .join(of_kind(plan.events, "requested", "rider", "quote"), on="rider")
+        history.legs.with_columns(meters=meters)
+        .join(history.riders.select("rider", "line", "party"), on="rider")
+        .join(of_kind(history.events, "requested", "rider", "quote"), on="rider")
         .with_columns(col("quote").fill_null(0))
         .sort("line", "leg")
     )
 
 
-def _shared_costs(plan: Plan, legs: pl.DataFrame) -> Ints:
-    tariff, roads = plan.inputs.settings.tariff, plan.inputs.roads
-    stretches = plan.stops["meters"].to_list()
-    starts, ends = (plan.stops[column].to_numpy() for column in ("from_place", "place"))
+def _shared_costs(history: History, legs: pl.DataFrame) -> Ints:
+    tariff, roads = history.inputs.settings.tariff, history.inputs.roads
+    stretches = history.stops["meters"].to_list()
+    starts, ends = (history.stops[column].to_numpy() for column in ("from_place", "place"))
     legs = legs.with_row_index("row").sort("board")
     rides = legs.select("board", "alight", "party", "meters", "ceiling").rows()
     rows, boards = legs["row"].to_numpy(), legs["board"].to_numpy()
     fares = np.zeros(len(legs), np.int64)
-    for first, stop, own_meters, min_pay, tolls in _tours(plan):
+    for first, stop, own_meters, min_pay, tolls in _tours(history):
         aboard = slice(*np.searchsorted(boards, [first, stop]))
         route = Route(stretches[first:stop], own_meters, tolls, min_pay)
         tour = [Ride(a - first + 1, b - first + 1, *rest) for a, b, *rest in rides[aboard]]
@@ -64,16 +66,16 @@ def _distance(roads: Roads, places: Ints, starts: Ints, ends: Ints) -> Ints:
     return roads.trips(places[starts], places[ends])[1]
 
 
-def _tours(plan: Plan) -> list[tuple[int, int, int | None, int, int]]:
+def _tours(history: History) -> list[tuple[int, int, int | None, int, int]]:
     """The rows of stops whose cost is shared, with the driver's own meters, least pay and tolls.
 
     A carpool is one tour. A fleet car ends one whenever it empties, and spreads its tolls by km.
     """
     own = pl.when(col("destination_lat").is_not_null()).then("direct_meters")
-    drivers = plan.drivers.select("driver", col("min_pay_per_km", "tolls").fill_null(0), own=own)
+    drivers = history.drivers.select("driver", col("min_pay_per_km", "tolls").fill_null(0), own=own)
     empties = (col("action") == "dropoff") & (col("aboard") == 0) & col("own").is_null()
     tours = (
-        plan.stops.join(drivers, on="driver", maintain_order="left")
+        history.stops.join(drivers, on="driver", maintain_order="left")
         .with_row_index("row")
         .group_by(tour=(starts_group("driver") | empties.shift(fill_value=False)).cum_sum())
         .agg(

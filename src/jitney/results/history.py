@@ -6,15 +6,15 @@ import numpy as np
 import polars as pl
 
 from jitney.model.events import EventKind
+from jitney.results.inputs import Inputs, opening, usable
 from jitney.roads.base import Roads
-from jitney.runs.inputs import Inputs, opening, usable
 
 STOP_KINDS = [EventKind.PICKUP.value, EventKind.DROPOFF.value, EventKind.VIA.value]
 ENDINGS = [EventKind.SERVED.value, EventKind.UNSERVED.value, EventKind.CANCELLED.value]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class History:
     """Frames that the checker, the settlement and the figures all read."""
 
     inputs: Inputs
@@ -32,7 +32,7 @@ class Plan:
     """Each `rider` and `other` rider who were in one car at once, both ways round."""
 
 
-def read_plan(inputs: Inputs, events: pl.DataFrame) -> Plan:
+def read_history(inputs: Inputs, events: pl.DataFrame) -> History:
     """Arrange events that name only usable riders and drivers."""
     riders = usable(inputs.riders).rename({"id": "rider"})
     riders = riders.with_columns(
@@ -42,7 +42,7 @@ def read_plan(inputs: Inputs, events: pl.DataFrame) -> Plan:
     drivers = drivers.with_columns(ready=_driver_ready(riders, inputs.live))
     stops = _stops(events, drivers, inputs.roads)
     legs = _legs(stops)
-    return Plan(
+    return History(
         inputs=inputs,
         events=events,
         riders=riders,

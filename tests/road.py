@@ -10,9 +10,10 @@ from jitney import Driver, Rider
 from jitney.model.events import EVENT_SCHEMA
 from jitney.model.settings import Settings
 from jitney.pricing.quotes import quote
+from jitney.results.inputs import usable
 from jitney.roads.metric import EARTH_RADIUS_M
-from jitney.runs.execute import conclude
-from jitney.runs.inputs import load_inputs, usable
+from jitney.simulation.execute import conclude
+from jitney.simulation.loading import load_inputs
 
 START = datetime(2026, 3, 2, 8)
 EPOCH = int((START - datetime(1970, 1, 1)).total_seconds())

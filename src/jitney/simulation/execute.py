@@ -8,21 +8,22 @@ from typing import Any
 import polars as pl
 
 from jitney import __version__
+from jitney.checker.faults import refuse
+from jitney.checker.money import money_faults
+from jitney.checker.preferences import preference_faults
+from jitney.checker.rides import ride_faults
+from jitney.checker.routes import route_faults
+from jitney.checker.story import record_faults, story_faults
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.planner import Progress
 from jitney.model.settings import Settings
-from jitney.runs import summary
-from jitney.runs.checker.faults import refuse
-from jitney.runs.checker.money import money_faults
-from jitney.runs.checker.preferences import preference_faults
-from jitney.runs.checker.rides import ride_faults
-from jitney.runs.checker.routes import route_faults
-from jitney.runs.checker.story import record_faults, story_faults
-from jitney.runs.inputs import Inputs, load_inputs, usable
-from jitney.runs.outcomes import driver_outcomes, rider_outcomes
-from jitney.runs.plan import read_plan
-from jitney.runs.run import Run
-from jitney.runs.settle import settle
+from jitney.results import summary
+from jitney.results.history import read_history
+from jitney.results.inputs import Inputs, usable
+from jitney.results.outcomes import driver_outcomes, rider_outcomes
+from jitney.results.run import Run
+from jitney.results.settle import settle
+from jitney.simulation.loading import load_inputs
 
 
 def execute(
@@ -55,14 +56,14 @@ def _dispatch(
 def conclude(inputs: Inputs, events: pl.DataFrame, rounds: pl.DataFrame) -> Run:
     """Derive a run from its events, or raise PlanError if they break a rule."""
     refuse(record_faults(inputs, events))
-    plan = read_plan(inputs, events)
+    history = read_history(inputs, events)
     checks = (story_faults, route_faults, ride_faults, preference_faults)
-    refuse(chain.from_iterable(check(plan) for check in checks))
-    settlement = settle(plan)
-    refuse(money_faults(plan, settlement))
+    refuse(chain.from_iterable(check(history) for check in checks))
+    settlement = settle(history)
+    refuse(money_faults(history, settlement))
 
-    riders, drivers = rider_outcomes(plan, settlement), driver_outcomes(plan, settlement)
-    driving = summary.driving_figures(riders, drivers, plan.stops)
+    riders, drivers = rider_outcomes(history, settlement), driver_outcomes(history, settlement)
+    driving = summary.driving_figures(riders, drivers, history.stops)
     return Run(
         settings=inputs.settings,
         live=inputs.live,
@@ -70,7 +71,7 @@ def conclude(inputs: Inputs, events: pl.DataFrame, rounds: pl.DataFrame) -> Run:
         zone=inputs.zone,
         riders=riders,
         drivers=drivers,
-        stops=plan.stops,
+        stops=history.stops,
         events=events,
         settlement=settlement,
         rounds=rounds,

@@ -3,32 +3,34 @@
 import polars as pl
 from polars import col
 
-from jitney.runs.checker.faults import Faults, broken
-from jitney.runs.checker.places import is_at, measure
-from jitney.runs.plan import Plan, locate, of_kind
+from jitney.checker.faults import Faults, broken
+from jitney.checker.places import is_at, measure
+from jitney.results.history import History, locate, of_kind
 
 
-def ride_faults(plan: Plan) -> Faults:
+def ride_faults(history: History) -> Faults:
     """The faults of every ride."""
-    yield from _journey_faults(plan)
-    yield from _transfer_faults(plan)
+    yield from _journey_faults(history)
+    yield from _transfer_faults(history)
 
 
-def _journey_faults(plan: Plan) -> Faults:
-    roads, settings = plan.inputs.roads, plan.inputs.settings
+def _journey_faults(history: History) -> Faults:
+    roads, settings = history.inputs.roads, history.inputs.settings
     points = [f"{end}_{axis}" for end in ("origin", "destination") for axis in ("lat", "lon")]
     rides = (
-        plan.legs.sort("leg")
+        history.legs.sort("leg")
         .group_by("rider")
         .agg(
             col("board", "pickup", "start").first(),
             col("alight", "dropoff", "end", "leg").last(),
             legs=pl.len(),
         )
-        .join(plan.riders.select("rider", "ready", "latest", "max_transfers", *points), on="rider")
-        .join(of_kind(plan.events, "requested", "rider", "seconds", "meters"), on="rider")
+        .join(
+            history.riders.select("rider", "ready", "latest", "max_transfers", *points), on="rider"
+        )
+        .join(of_kind(history.events, "requested", "rider", "seconds", "meters"), on="rider")
     )
-    spots = plan.stops.select("lat", "lon", "place")
+    spots = history.stops.select("lat", "lon", "place")
     direct_seconds, direct_meters = measure(roads, rides["start"], rides["end"])
     rides = rides.with_columns(
         starts=is_at(roads, spots[rides["board"]], rides["origin_lat"], rides["origin_lon"]),
@@ -57,14 +59,14 @@ def _journey_faults(plan: Plan) -> Faults:
     )
 
 
-def _transfer_faults(plan: Plan) -> Faults:
-    roads, hubs = plan.inputs.roads, plan.inputs.hubs
-    changes = plan.legs.filter(col("leg") > 1).join(
-        plan.legs.with_columns(col("leg") + 1), on=["rider", "leg"], suffix="_before"
+def _transfer_faults(history: History) -> Faults:
+    roads, hubs = history.inputs.roads, history.inputs.hubs
+    changes = history.legs.filter(col("leg") > 1).join(
+        history.legs.with_columns(col("leg") + 1), on=["rider", "leg"], suffix="_before"
     )
     if changes.is_empty():
         return
-    spots = plan.stops.select("lat", "lon", "place")
+    spots = history.stops.select("lat", "lon", "place")
     boards, left = spots[changes["board"]], spots[changes["alight_before"]]
     changes = changes.with_columns(
         meet=is_at(roads, boards, left["lat"], left["lon"]),
@@ -74,19 +76,20 @@ def _transfer_faults(plan: Plan) -> Faults:
         changes,
         {
             "the legs of {rider} do not meet": ~col("meet"),
-            "{rider} has {gap} s to change cars": col("gap") < plan.inputs.settings.transfer_time,
+            "{rider} has {gap} s to change cars": col("gap")
+            < history.inputs.settings.transfer_time,
             "{rider} changes from {driver} to the same car": col("driver") == col("driver_before"),
         },
     )
     if hubs is not None:
-        at_hub = _at_hub(plan, boards, pl.Series(hubs[0]), pl.Series(hubs[1]))
+        at_hub = _at_hub(history, boards, pl.Series(hubs[0]), pl.Series(hubs[1]))
         yield from broken(
             changes.with_columns(at_hub=at_hub), {"{rider} changes cars at no hub": ~col("at_hub")}
         )
 
 
-def _at_hub(plan: Plan, spots: pl.DataFrame, lat: pl.Series, lon: pl.Series) -> pl.Series:
-    places = locate(plan.inputs.roads, lat, lon)
+def _at_hub(history: History, spots: pl.DataFrame, lat: pl.Series, lon: pl.Series) -> pl.Series:
+    places = locate(history.inputs.roads, lat, lon)
     point = pl.struct(col("lat", "lon").round(7))
     hubs = pl.DataFrame({"lat": lat, "lon": lon}).select(point).to_series()
     at_hub = col("place").is_in(places.implode()) | point.is_in(hubs.implode())

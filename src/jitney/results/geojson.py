@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 from polars import col
 
+from jitney.results.history import starts_group
+from jitney.results.run import Run
 from jitney.roads.base import Roads
-from jitney.runs.plan import starts_group
-from jitney.runs.run import Run
 
 _STOPS_AT_ONCE = 50_000
 _DECIMALS = 6  # A tenth of a meter.

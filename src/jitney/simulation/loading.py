@@ -1,7 +1,5 @@
 """Gathers what a run starts from: the roads, and riders and drivers vetted against them."""
 
-from dataclasses import dataclass
-from datetime import tzinfo
 from functools import partial
 from typing import Any
 
@@ -15,32 +13,9 @@ from jitney.files.hubs import read_hubs
 from jitney.files.people import read_people
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA
-from jitney.roads.base import Floats, Roads
+from jitney.results.inputs import Inputs, opening, usable
+from jitney.roads.base import Roads
 from jitney.roads.sources import open_roads
-
-
-@dataclass(frozen=True, kw_only=True)
-class Inputs:
-    """The frames are vetted, and still have their invalid rows."""
-
-    settings: Settings
-    live: bool
-    roads: Roads
-    riders: pl.DataFrame
-    drivers: pl.DataFrame
-    hubs: tuple[Floats, Floats] | None = None
-    zone: tzinfo | None = None
-    notes: tuple[str, ...] = ()
-
-
-def usable(people: pl.DataFrame) -> pl.DataFrame:
-    """The rows that go to the engine."""
-    return people.filter(pl.col("problem").is_null())
-
-
-def opening(riders: pl.DataFrame) -> int | None:
-    """When the first request comes, which is when drivers with no times of their own start."""
-    return riders.select(pl.min_horizontal("requested", "earliest").min()).item()
 
 
 def load_roads(settings: Settings) -> Roads:

@@ -4,11 +4,11 @@ import json
 
 import pytest
 
-from jitney.runs import geojson
-from jitney.runs.describe import describe
-from jitney.runs.output import FILES, public_table, write_tables
-from tests.runs.road import LON, at, driver, lat, planned, rider
-from tests.runs.test_checker import HOME, POOL, chain
+from jitney.results import geojson
+from jitney.results.describe import describe
+from jitney.results.output import FILES, public_table, write_tables
+from tests.checker.test_checker import HOME, POOL, chain
+from tests.road import LON, at, driver, lat, planned, rider
 
 
 @pytest.fixture(scope="module")

@@ -3,9 +3,9 @@
 import polars as pl
 from polars import col
 
-from jitney.runs.checker.faults import Faults, broken
-from jitney.runs.inputs import Inputs, usable
-from jitney.runs.plan import ENDINGS, STOP_KINDS, Plan, of_kind
+from jitney.checker.faults import Faults, broken
+from jitney.results.history import ENDINGS, STOP_KINDS, History, of_kind
+from jitney.results.inputs import Inputs, usable
 
 
 def record_faults(inputs: Inputs, events: pl.DataFrame) -> Faults:
@@ -29,17 +29,17 @@ def record_faults(inputs: Inputs, events: pl.DataFrame) -> Faults:
         yield from broken(counts, {f"{{rider}} has {{len}} {what}": col("len") != 1})
 
 
-def story_faults(plan: Plan) -> Faults:
+def story_faults(history: History) -> Faults:
     """Each ending agrees with the rides, the matches and the cancellations."""
-    endings = of_kind(plan.events, ENDINGS, "rider", "kind", "time", "reason", "detail")
-    requests = of_kind(plan.events, "requested", "rider", "due")
-    matches = of_kind(plan.events, "matched", "rider", "time")
+    endings = of_kind(history.events, ENDINGS, "rider", "kind", "time", "reason", "detail")
+    requests = of_kind(history.events, "requested", "rider", "due")
+    matches = of_kind(history.events, "matched", "rider", "time")
     stories = (
-        plan.riders.select("rider", "requested", "ready", "cancelled")
+        history.riders.select("rider", "requested", "ready", "cancelled")
         .join(endings, on="rider")
         .join(requests, on="rider")
         .join(matches.group_by("rider").agg(matched=col("time").min()), on="rider", how="left")
-        .join(plan.legs.group_by("rider").agg(col("pickup").min()), on="rider", how="left")
+        .join(history.legs.group_by("rider").agg(col("pickup").min()), on="rider", how="left")
     )
     served, unserved, cancelled = (col("kind") == kind for kind in ENDINGS)
     matched, carried = col("matched").is_not_null(), col("pickup").is_not_null()
@@ -53,7 +53,7 @@ def story_faults(plan: Plan) -> Faults:
         "{rider} never asked to cancel": cancelled & col("cancelled").is_null(),
         "{rider} is recorded as ready at the wrong time": col("due").ne_missing(col("ready")),
     }
-    if plan.inputs.live:
+    if history.inputs.live:
         too_late = pl.coalesce("pickup", "time") > col("cancelled")
         rules["{rider} is matched before asking"] = col("matched") < col("requested")
     else:

@@ -1,0 +1,1 @@
+"""Tables, money and figures, derived from events."""

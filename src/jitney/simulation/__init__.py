@@ -1,0 +1,1 @@
+"""Runs the dispatcher on a simulated clock, with simulated drivers."""
