@@ -45,8 +45,14 @@ def driver(id, origin, destination=None, **more):
     return Driver(**_fields(id, origin, destination, more))
 
 
-def planned(riders, drivers, routes, *, live=False, edit=lambda events: events, **options):
-    """Conclude a run from each driver's stops, as (action, rider, km, second[, leg])."""
+def planned(*people_and_routes, **options):
+    """Conclude a run from what `written` takes."""
+    rounds = pl.DataFrame({"time": [EPOCH], "waiting": [1], "matched": [1], "seconds": [0.5]})
+    return conclude(*written(*people_and_routes, **options), rounds)
+
+
+def written(riders, drivers, routes, *, live=False, edit=lambda events: events, **options):
+    """Inputs and events from each driver's stops, as (action, rider, km, second[, leg])."""
     inputs = load_inputs(riders, drivers, Settings(**ROAD, **options), live=live)
     starts = {d.id: (d.origin_lat - 50) / (lat(1) - 50) for d in drivers}
     parties = {r.id: r.party for r in riders}
@@ -54,8 +60,7 @@ def planned(riders, drivers, routes, *, live=False, edit=lambda events: events, 
     stories = [_story(row, stops, inputs) for row in usable(inputs.riders).iter_rows(named=True)]
     rows = [row for story in stories for row in story[:-1]] + stops + [s[-1] for s in stories]
     events = pl.DataFrame(rows, schema=EVENT_SCHEMA).sort("time", maintain_order=True)
-    rounds = pl.DataFrame({"time": [EPOCH], "waiting": [1], "matched": [1], "seconds": [0.5]})
-    return conclude(inputs, edit(events), rounds)
+    return inputs, edit(events)
 
 
 def _stops(driver, here, route, parties):
@@ -85,7 +90,11 @@ def _story(row, stops, inputs):
     fare = int(quote(inputs.settings.tariff, seconds, meters, row["alone"], 1.0))
     request = {"kind": "requested", "seconds": seconds, "meters": meters, "quote": fare}
     own = [stop for stop in stops if stop["rider"] == row["id"]]
-    matches = [asked | {"kind": "matched", "driver": stop["driver"]} for stop in own]
+    matches = [
+        asked | {"kind": "matched", "driver": s["driver"], "leg": s["leg"], "due": s["time"]}
+        for s in own
+        if s["kind"] == "pickup"
+    ]
     ending = {"kind": "unserved", "reason": "too_far", "detail": "Nobody is near."}
     if own:
         ending = {"kind": "served", "time": max(stop["time"] for stop in own)}

@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 from polars import col
 
+from jitney import checker
 from jitney.checker.faults import PlanError
-from jitney.simulation import execute
 from tests.road import EPOCH, LON, driver, lat, planned, rider
 
 POOL = [
@@ -210,7 +210,16 @@ def test_a_transfer_that_does_not_work_is_found(fault, changes):
     ],
 )
 def test_books_that_do_not_balance_are_found(fault, edit, monkeypatch):
-    settle = execute.settle
-    monkeypatch.setattr(execute, "settle", lambda plan: edit(settle(plan)))
+    settle = checker.settle
+    monkeypatch.setattr(checker, "settle", lambda plan: edit(settle(plan)))
     with refused(fault):
         pool()
+
+
+def test_a_promise_below_the_drivers_least_profit_is_found():
+    stated = change("matched", meters=4000)
+    assert pool(car={"min_profit": 6.4}, edit=stated).summary["served"] == 2
+    with refused("ann adds 4000 m .* min_profit of car"):
+        pool(car={"min_profit": 6.41}, edit=stated)
+    with refused("ann adds 4000 m to the route of car, recorded as 3000"):
+        pool(POOL[::2], car={"min_profit": 0}, edit=change("matched", meters=3000))

@@ -4,11 +4,12 @@ import polars as pl
 from polars import col
 
 from jitney.checker.faults import Faults, broken
+from jitney.checker.places import is_at, measure
 from jitney.pricing.quotes import quote, shares_costs
-from jitney.results.history import History, of_kind
+from jitney.results.history import PROMISES, History, ends_group, of_kind
 
 
-def money_faults(history: History, settlement: pl.DataFrame) -> Faults:
+def money_faults(history: History, settlement: pl.DataFrame, ongoing: bool) -> Faults:
     """The faults in the quotes and the settlement."""
     key = ["rider", "leg", "driver"]
     books = history.legs.select(key).join(settlement, on=key, how="left")
@@ -25,7 +26,8 @@ def money_faults(history: History, settlement: pl.DataFrame) -> Faults:
         },
     )
     yield from _fare_faults(history, settlement)
-    yield from _pay_faults(history, settlement)
+    yield from _pay_faults(history, settlement, ongoing)
+    yield from _profit_faults(history)
 
 
 def _fare_faults(history: History, settlement: pl.DataFrame) -> Faults:
@@ -58,13 +60,15 @@ def _fare_faults(history: History, settlement: pl.DataFrame) -> Faults:
     )
 
 
-def _pay_faults(history: History, settlement: pl.DataFrame) -> Faults:
+def _pay_faults(history: History, settlement: pl.DataFrame, ongoing: bool) -> Faults:
     """A driver's least pay is waived if a rider of theirs cancelled."""
-    carpools = history.drivers.filter(col("destination_lat").is_not_null())
+    carpools = history.drivers.filter("carpool")
+    if ongoing:
+        carpools = carpools.join(_arrived(history), on="driver", how="semi")
     if carpools.is_empty():
         return
     cancelled = of_kind(history.events, "cancelled", "rider")
-    promises = of_kind(history.events, ["matched", "reassigned"], "rider", "driver")
+    promises = of_kind(history.events, PROMISES, "rider", "driver")
     let_down = promises.join(cancelled, on="rider")
     pays = (
         settlement.group_by("driver")
@@ -84,4 +88,58 @@ def _pay_faults(history: History, settlement: pl.DataFrame) -> Faults:
             "{driver} gets {pay} for {added} m, and so pays more than alone": col("pay") + 1
             < cents_per_meter * col("added"),
         },
+    )
+
+
+def _arrived(history: History) -> pl.DataFrame:
+    """The drivers who have driven, empty, to their destination."""
+    lasts = history.stops.filter(ends_group("driver"), action="via", aboard=0)
+    lasts = lasts.join(history.drivers.filter("carpool"), on="driver")
+    ends = lasts["destination_lat"], lasts["destination_lon"]
+    return lasts.filter(is_at(history.inputs.roads, lasts, *ends))
+
+
+def _profit_faults(history: History) -> Faults:
+    """Each promise states the meters that it added, and brings its driver's `min_profit`."""
+    inputs = history.inputs
+    choosy = history.drivers.filter(col("min_profit").is_not_null())
+    if choosy.is_empty() or inputs.settings.profit_function:
+        return
+    _, meters = measure(inputs.roads, history.legs["start"], history.legs["end"])
+    parts = history.legs.with_columns(part=meters).select(
+        "rider", "leg", part=(col("part") / col("part").sum().over("rider")).fill_nan(1)
+    )
+    promises = (
+        of_kind(history.events, PROMISES, "rider", "leg", "driver", "meters")
+        .join(choosy.select("driver", "min_profit", "direct_meters", "carpool"), on="driver")
+        .join(of_kind(history.events, "requested", "rider", "quote"), on="rider")
+        .join(parts, on=["rider", "leg"], how="left")
+        .join(_single_rides(history), on="driver", how="left")
+        .with_columns(added=col("driven") - col("direct_meters"))
+    )
+    cost = col("meters") * inputs.settings.tariff.cost_per_km / 10
+    profit = col("quote") * col("part").fill_null(1) - cost
+    slack = pl.when(col("part") < 1).then(1).otherwise(1e-6)
+    stays_put = col("carpool") | (not (inputs.live and inputs.settings.rebalance))
+    alone = col("driver").is_unique() & stays_put & (not inputs.partial)
+    yield from broken(
+        promises,
+        {
+            "{rider} adds {meters} m for {quote}, under the min_profit of {driver}": profit
+            < col("min_profit") - slack,
+            "{rider} adds {added} m to the route of {driver}, recorded as {meters}": alone
+            & ((col("meters") - col("added")).abs() > 2),
+        },
+    )
+
+
+def _single_rides(history: History) -> pl.DataFrame:
+    """The meters `driven` by drivers whose whole route is one ride, and then their way home."""
+    homing = history.drivers.select("driver", homes=col("destination_lat").is_not_null())
+    routes = history.stops.group_by("driver").agg(
+        col("action").str.join(" "), driven=col("meters").sum()
+    )
+    whole = pl.when("homes").then(pl.lit("pickup dropoff via")).otherwise(pl.lit("pickup dropoff"))
+    return (
+        routes.join(homing, on="driver").filter(col("action") == whole).select("driver", "driven")
     )

@@ -15,7 +15,7 @@ def preference_faults(history: History) -> Faults:
     if not (_has_wishes(history.riders) or _has_wishes(history.drivers)):
         return
     riders = _people(history.riders, "rider", anyone=pl.lit(False))
-    is_neutral = col("destination_lat").is_null() & col("circle").is_null()
+    is_neutral = ~col("carpool") & col("circle").is_null()
     drivers = _people(history.drivers, "driver", anyone=is_neutral)
     fellows = _pairs(history.meetings.select(one="rider", other="other"), riders, riders)
     carried = _pairs(history.legs.select(one="rider", other="driver"), riders, drivers)

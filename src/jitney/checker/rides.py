@@ -8,13 +8,13 @@ from jitney.checker.places import is_at, measure
 from jitney.results.history import History, locate, of_kind
 
 
-def ride_faults(history: History) -> Faults:
+def ride_faults(history: History, ongoing: bool, punctual: bool) -> Faults:
     """The faults of every ride."""
-    yield from _journey_faults(history)
-    yield from _transfer_faults(history)
+    yield from _journey_faults(history, ongoing, punctual)
+    yield from _transfer_faults(history, punctual)
 
 
-def _journey_faults(history: History) -> Faults:
+def _journey_faults(history: History, ongoing: bool, punctual: bool) -> Faults:
     roads, settings = history.inputs.roads, history.inputs.settings
     points = [f"{end}_{axis}" for end in ("origin", "destination") for axis in ("lat", "lon")]
     rides = (
@@ -41,25 +41,29 @@ def _journey_faults(history: History) -> Faults:
         delay=col("dropoff") - col("ready") - direct_seconds,
         misstated=(col("seconds") != direct_seconds) | (col("meters") != direct_meters),
     )
-    by_default = col("latest").is_null()
+    by_default = col("latest").is_null() & punctual
+    served = of_kind(history.events, "served", "rider")["rider"].implode()
+    over = col("rider").is_in(served) | (not ongoing)
     most_legs = col("max_transfers").fill_null(settings.max_transfers) + 1
     yield from broken(
         rides,
         {
             "{rider} is picked up where they are not": ~col("starts"),
-            "{rider} does not reach their destination": ~col("ends"),
+            "{rider} does not reach their destination": over & ~col("ends"),
             "{rider} is picked up before they are ready": col("wait") < 0,
             "{rider} waits {wait} s": by_default & (col("wait") > settings.max_wait),
-            "{rider} is delayed by {delay} s": by_default & (col("delay") > settings.max_delay),
-            "{rider} arrives late": col("dropoff") > col("latest"),
+            "{rider} is delayed by {delay} s": over
+            & by_default
+            & (col("delay") > settings.max_delay),
+            "{rider} arrives late": (col("dropoff") > col("latest")) & punctual,
             "{rider} rides in {legs} cars": col("legs") > most_legs,
             "{rider} has {legs} legs, the last numbered {leg}": col("legs") != col("leg"),
-            "the direct trip of {rider} is misstated": col("misstated"),
+            "the direct trip of {rider} is misstated": over & col("misstated"),
         },
     )
 
 
-def _transfer_faults(history: History) -> Faults:
+def _transfer_faults(history: History, punctual: bool) -> Faults:
     roads, hubs = history.inputs.roads, history.inputs.hubs
     changes = history.legs.filter(col("leg") > 1).join(
         history.legs.with_columns(col("leg") + 1), on=["rider", "leg"], suffix="_before"
@@ -77,7 +81,7 @@ def _transfer_faults(history: History) -> Faults:
         {
             "the legs of {rider} do not meet": ~col("meet"),
             "{rider} has {gap} s to change cars": col("gap")
-            < history.inputs.settings.transfer_time,
+            < history.inputs.settings.transfer_time * punctual,
             "{rider} changes from {driver} to the same car": col("driver") == col("driver_before"),
         },
     )

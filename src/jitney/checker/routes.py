@@ -5,17 +5,17 @@ from polars import col
 
 from jitney.checker.faults import Faults, broken
 from jitney.checker.places import is_at, measure
-from jitney.results.history import History, ends_group, starts_group
+from jitney.results.history import ENDINGS, History, ends_group, of_kind, starts_group
 
 
-def route_faults(history: History) -> Faults:
+def route_faults(history: History, ongoing: bool, punctual: bool) -> Faults:
     """The faults of every route."""
-    yield from _stop_faults(history)
-    yield from _pairing_faults(history)
-    yield from _ending_faults(history)
+    yield from _stop_faults(history, punctual)
+    yield from _pairing_faults(history, ongoing)
+    yield from _ending_faults(history, ongoing, punctual)
 
 
-def _stop_faults(history: History) -> Faults:
+def _stop_faults(history: History, punctual: bool) -> Faults:
     seconds, meters = measure(
         history.inputs.roads, history.stops["from_place"], history.stops["place"]
     )
@@ -54,17 +54,22 @@ def _stop_faults(history: History) -> Faults:
             "{driver} drives {true_seconds} s and {true_meters} m, recorded as {seconds} and "
             "{meters}": misstated,
             "{driver} drops off {rider} after their own latest": (col("action") == "dropoff")
-            & (col("time") > col("latest")),
+            & (col("time") > col("latest"))
+            & punctual,
         },
     )
 
 
-def _pairing_faults(history: History) -> Faults:
+def _pairing_faults(history: History, ongoing: bool) -> Faults:
     """Every pickup and dropoff belongs to exactly one leg."""
     legs = history.legs
     rows = pl.concat([legs["board"], legs["alight"]])
     paired = pl.int_range(pl.len()).is_in(rows.implode())
     unpaired = (col("action") != "via") & ~paired
+    if ongoing:
+        ended = of_kind(history.events, ENDINGS, "rider")["rider"].implode()
+        riding = (col("action") == "pickup") & pl.struct("rider", "leg").is_unique()
+        unpaired &= ~riding | col("rider").is_in(ended)
     yield from broken(history.stops, {"the {action} of {rider} by {driver} is unpaired": unpaired})
     yield from broken(
         legs,
@@ -76,26 +81,27 @@ def _pairing_faults(history: History) -> Faults:
     )
 
 
-def _ending_faults(history: History) -> Faults:
-    """The limits of carpool drivers, which bind those who carried anyone."""
-    carpools = history.drivers.filter(col("destination_lat").is_not_null())
-    if carpools.is_empty():
+def _ending_faults(history: History, ongoing: bool, punctual: bool) -> Faults:
+    """The limits of drivers with a destination, which bind those who carried anyone."""
+    bound = history.drivers.filter(col("destination_lat").is_not_null())
+    if bound.is_empty():
         return
     lasts = (
         history.stops.with_columns(
             driven=col("seconds").sum().over("driver"),
-            carried=(col("action") == "pickup").any().over("driver"),
+            held=(col("action") == "pickup").any().over("driver") & punctual,
         )
         .filter(ends_group("driver"))
-        .join(carpools, on="driver")
+        .join(bound, on="driver")
     )
     arrives = is_at(history.inputs.roads, lasts, lasts["destination_lat"], lasts["destination_lon"])
     yield from broken(
         lasts.with_columns(arrives=arrives, detour=col("driven") - col("direct_seconds")),
         {
-            "{driver} does not end at their destination": ~col("arrives"),
-            "{driver} arrives late": col("carried") & (col("time") > col("latest")),
-            "{driver} makes a detour of {detour} s": col("carried")
+            "{driver} does not end at their destination": ~col("arrives") & (not ongoing),
+            "{driver} arrives late": col("held") & (col("time") > col("latest")),
+            "{driver} makes a detour of {detour} s": col("held")
+            & col("carpool")
             & (col("detour") > col("max_detour")),
         },
     )

@@ -8,7 +8,7 @@ from jitney.results.history import ENDINGS, STOP_KINDS, History, of_kind
 from jitney.results.inputs import Inputs, usable
 
 
-def record_faults(inputs: Inputs, events: pl.DataFrame) -> Faults:
+def record_faults(inputs: Inputs, events: pl.DataFrame, ongoing: bool) -> Faults:
     """What must hold before the events can be read as a plan."""
     riders, drivers = (usable(people)["id"].implode() for people in (inputs.riders, inputs.drivers))
     blank = pl.any_horizontal(col("driver", "lat", "lon", "seconds", "meters", "aboard").is_null())
@@ -26,37 +26,45 @@ def record_faults(inputs: Inputs, events: pl.DataFrame) -> Faults:
         counts = of_kind(events, kinds, "rider").group_by("rider").len()
         everyone = riders.explode(empty_as_null=False).alias("rider").to_frame()
         counts = everyone.join(counts, on="rider", how="left").fill_null(0)
-        yield from broken(counts, {f"{{rider}} has {{len}} {what}": col("len") != 1})
+        wrong = col("len") > 1 if ongoing else col("len") != 1
+        yield from broken(counts, {f"{{rider}} has {{len}} {what}": wrong})
 
 
 def story_faults(history: History) -> Faults:
     """Each ending agrees with the rides, the matches and the cancellations."""
     endings = of_kind(history.events, ENDINGS, "rider", "kind", "time", "reason", "detail")
-    requests = of_kind(history.events, "requested", "rider", "due")
+    requests = of_kind(history.events, "requested", "rider", "due", "time")
+    delayed = of_kind(history.events, "delayed", "rider")["rider"].implode()
     matches = of_kind(history.events, "matched", "rider", "time")
+    pickups = of_kind(history.events, "pickup", "rider", "time")
     stories = (
         history.riders.select("rider", "requested", "ready", "cancelled")
-        .join(endings, on="rider")
-        .join(requests, on="rider")
+        .join(endings, on="rider", how="left")
+        .join(requests.rename({"time": "asked"}), on="rider", how="left")
         .join(matches.group_by("rider").agg(matched=col("time").min()), on="rider", how="left")
-        .join(history.legs.group_by("rider").agg(col("pickup").min()), on="rider", how="left")
+        .join(pickups.group_by("rider").agg(pickup=col("time").min()), on="rider", how="left")
     )
     served, unserved, cancelled = (col("kind") == kind for kind in ENDINGS)
     matched, carried = col("matched").is_not_null(), col("pickup").is_not_null()
     rules = {
         "{rider} is {kind}, which the stops contradict": served != carried,
-        "{rider} is served but was never matched": served & ~matched,
+        "{rider} is carried but was never matched": carried & ~matched,
+        "{rider} is dealt with but never asked": (matched | col("kind").is_not_null())
+        & col("asked").is_null(),
         "{rider} boards before being matched": col("pickup") < col("matched"),
-        "{rider} was matched and then dropped": unserved & matched,
+        "{rider} was matched and then dropped": unserved & matched & ~col("rider").is_in(delayed),
         "{rider} is given no reason": unserved
         & (col("reason").is_null() | col("detail").is_null()),
         "{rider} never asked to cancel": cancelled & col("cancelled").is_null(),
-        "{rider} is recorded as ready at the wrong time": col("due").ne_missing(col("ready")),
+        "{rider} is recorded as ready at the wrong time": col("asked").is_not_null()
+        & col("due").ne_missing(col("ready")),
     }
     if history.inputs.live:
-        too_late = pl.coalesce("pickup", "time") > col("cancelled")
+        until = pl.coalesce("pickup", "time", pl.lit(history.events["time"].max(), pl.Int64))
+        too_late = (until > col("cancelled")) & (until > col("asked"))
         rules["{rider} is matched before asking"] = col("matched") < col("requested")
     else:
         too_late = col("cancelled").is_not_null()
     rules["{rider} is {kind} although they cancelled"] = ~cancelled & too_late
+    rules["{rider} still waits although they cancelled"] = col("kind").is_null() & too_late
     yield from broken(stories, rules)

@@ -10,6 +10,7 @@ from jitney.results.inputs import Inputs, opening, usable
 from jitney.roads.base import Roads
 
 STOP_KINDS = [EventKind.PICKUP.value, EventKind.DROPOFF.value, EventKind.VIA.value]
+PROMISES = [EventKind.MATCHED.value, EventKind.REASSIGNED.value]
 ENDINGS = [EventKind.SERVED.value, EventKind.UNSERVED.value, EventKind.CANCELLED.value]
 
 
@@ -22,7 +23,7 @@ class History:
     riders: pl.DataFrame
     """The usable ones, with the id as `rider`, and `ready`."""
     drivers: pl.DataFrame
-    """The usable ones, with the id as `driver`, and `ready`."""
+    """The usable ones, with the id as `driver`, `ready` and `carpool`."""
     stops: pl.DataFrame
     """As in `Run`."""
     legs: pl.DataFrame
@@ -40,6 +41,8 @@ def read_history(inputs: Inputs, events: pl.DataFrame) -> History:
     )
     drivers = usable(inputs.drivers).rename({"id": "driver"})
     drivers = drivers.with_columns(ready=_driver_ready(riders, inputs.live))
+    if "carpool" not in drivers.columns:
+        drivers = drivers.with_columns(carpool=pl.col("destination_lat").is_not_null())
     stops = _stops(events, drivers, inputs.roads)
     legs = _legs(stops)
     return History(

@@ -21,6 +21,8 @@ class Inputs:
     hubs: tuple[Floats, Floats] | None = None
     zone: tzinfo | None = None
     notes: tuple[str, ...] = ()
+    partial: bool = False
+    """Whether some who took part have been forgotten."""
 
 
 def usable(people: pl.DataFrame) -> pl.DataFrame:

@@ -2,27 +2,19 @@
 
 import time
 from collections.abc import Callable
-from itertools import chain
 from typing import Any
 
 import polars as pl
 
 from jitney import __version__
-from jitney.checker.faults import refuse
-from jitney.checker.money import money_faults
-from jitney.checker.preferences import preference_faults
-from jitney.checker.rides import ride_faults
-from jitney.checker.routes import route_faults
-from jitney.checker.story import record_faults, story_faults
+from jitney.checker import check
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.planner import Progress
 from jitney.model.settings import Settings
 from jitney.results import summary
-from jitney.results.history import read_history
 from jitney.results.inputs import Inputs, usable
 from jitney.results.outcomes import driver_outcomes, rider_outcomes
 from jitney.results.run import Run
-from jitney.results.settle import settle
 from jitney.simulation.loading import load_inputs
 
 
@@ -55,13 +47,7 @@ def _dispatch(
 
 def conclude(inputs: Inputs, events: pl.DataFrame, rounds: pl.DataFrame) -> Run:
     """Derive a run from its events, or raise PlanError if they break a rule."""
-    refuse(record_faults(inputs, events))
-    history = read_history(inputs, events)
-    checks = (story_faults, route_faults, ride_faults, preference_faults)
-    refuse(chain.from_iterable(check(history) for check in checks))
-    settlement = settle(history)
-    refuse(money_faults(history, settlement))
-
+    history, settlement = check(inputs, events)
     riders, drivers = rider_outcomes(history, settlement), driver_outcomes(history, settlement)
     driving = summary.driving_figures(riders, drivers, history.stops)
     return Run(
