@@ -10,12 +10,17 @@ from pathlib import Path
 import platformdirs
 
 
-def cache_folder(name: str) -> Path:
-    """A writable folder for cached files, which lasts between runs where the machine allows."""
+def cache_location(name: str) -> Path:
+    """Where cached files belong. The folder may be absent, or only readable."""
     chosen = os.environ.get("JITNEY_CACHE_DIR")
     if not chosen and name == "kernels":
         chosen = os.environ.get("NUMBA_CACHE_DIR")
-    return _writable(Path(chosen or platformdirs.user_cache_dir("jitney")) / name)
+    return Path(chosen or platformdirs.user_cache_dir("jitney")) / name
+
+
+def cache_folder(name: str) -> Path:
+    """A writable folder for cached files, which lasts between runs where the machine allows."""
+    return _writable(cache_location(name))
 
 
 @functools.cache

@@ -3,25 +3,39 @@
 Numba's own cache misses an edit to a callee in another file, and wants to write beside the
 source. This one is keyed on the source of a kernel's module and of every Jitney module that it
 imports, and lives in the user's cache folder.
+
+Numba's public hook, a cache locator, only chooses the folder, and does so for the whole process.
+So this file leans on private names: `_cache`, `_nrt`, `get_call_template`, `_reduce` and
+`_rebuild`. pyproject.toml caps Numba at the newest version that they were tested with.
+
+Under NUMBA_DISABLE_JIT=1 the decorators leave functions as they are.
 """
 
 import functools
 import hashlib
 import logging
+import pickle
 import re
+import sys
+import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching
+import numpy as np
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 
-from jitney._cache import cache_folder
+from jitney._cache import cache_location
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _SOURCE_ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^from (jitney[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_SWITCHES = ("BOUNDSCHECK", "OPT", "DEBUGINFO_DEFAULT")  # Numba's settings that change the code
 
 
 def kernel(function: F) -> F:
@@ -42,6 +56,11 @@ def inner(function: F) -> F:
 def inline(function: F) -> F:
     """Like `inner`, for a small function that must vanish into its callers."""
     return _compile_lean(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def record(fields: list[tuple[str, str]]) -> np.dtype:
+    """A type for arrays whose elements' fields are attributes, compiled or not."""
+    return np.dtype((np.record, fields))
 
 
 def _compile_lean(function: F, **options: bool) -> F:
@@ -95,36 +114,58 @@ def _announce() -> None:
     logging.getLogger("jitney").info("Compiling for this machine. This happens once.")
 
 
-class _Locator(caching._CacheLocator):
-    def __init__(self, function: Any, file: str) -> None:
-        self._py_file = file
-        self._line = function.__code__.co_firstlineno
-
-    def get_cache_path(self) -> str:
-        return str(cache_folder("kernels") / self.get_source_stamp())
-
-    def get_source_stamp(self) -> str:
-        return source_key(Path(self._py_file))
-
-    def get_disambiguator(self) -> str:
-        return str(self._line)
-
-    @classmethod
-    def from_function(cls, function: Any, file: str) -> "_Locator":
-        return cls(function, file)
+@functools.cache
+def _warn_unsaved(cause: str) -> None:
+    logging.getLogger("jitney").warning(
+        "Compiled code cannot be kept in %s (%s). Set JITNEY_CACHE_DIR to a folder where it can.",
+        cache_location("kernels"),
+        cause,
+    )
 
 
-class _Implementation(caching.CompileResultCacheImpl):
-    _locator_classes: ClassVar = [_Locator]
+class SourceKeyedCache(NullCache):
+    """A function's compiled forms, each in a file that starts with its checksum.
 
+    There is no index for two processes to race over. A file that is damaged, or that cannot be
+    read or written, costs a compile.
+    """
 
-class SourceKeyedCache(caching.FunctionCache):
-    """Numba's function cache, placed and keyed by `source_key`."""
-
-    _impl_class = _Implementation
+    def __init__(self, function: Any) -> None:
+        self._function = function
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        compiled = super().load_overload(signature, context)
-        if compiled is None:
-            _announce()
-        return compiled
+        context.refresh()
+        with suppress(OSError):
+            data = self._path(signature, context).read_bytes()
+            if data[:32] == hashlib.sha256(data[32:]).digest():
+                # A class among the arguments may have moved since.
+                with suppress(ImportError, AttributeError):
+                    stored, parts = pickle.loads(data[32:])
+                    if stored == signature:
+                        return CompileResult._rebuild(context, *parts)
+        _announce()
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
+            return
+        data = serialize.dumps((signature, compiled._reduce()))
+        path = self._path(signature, compiled.target_context)
+        draft = path.with_suffix(f".{uuid.uuid4().hex}")
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(hashlib.sha256(data).digest() + data)
+            draft.replace(path)
+        except OSError as error:
+            _warn_unsaved(error.strerror)
+            with suppress(OSError):
+                draft.unlink()
+
+    def _path(self, signature: Any, context: Any) -> Path:
+        function, code = self._function, self._function.__code__
+        machine = context.codegen().magic_tuple(), sys.implementation.cache_tag
+        switches = [getattr(numba.config, name) for name in _SWITCHES]
+        closure = serialize.dumps([cell.cell_contents for cell in function.__closure__ or ()])
+        form = repr((code.co_firstlineno, str(signature), machine, switches, closure))
+        name = f"{code.co_name.strip('<>')}-{hashlib.sha256(form.encode()).hexdigest()[:16]}.nbc"
+        return cache_location("kernels") / source_key(Path(code.co_filename)) / name
