@@ -16,8 +16,8 @@ from jitney.report import thinning
 from jitney.report.page import render
 from jitney.results.run import Run
 from jitney.simulation.execute import execute
-from jitney.sweep.conduct import conduct
 from jitney.sweep.describe import findings_text
+from jitney.sweep.runner import run_study
 from tests.browser import launched
 
 NEXT_FRAME = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
@@ -75,7 +75,7 @@ def sweep(data: Path, folder: Path) -> None:
     (folder / "study.toml").write_text(STUDY.format(data=data))
     for label in ("first time", "resumed with nothing left to do"):
         started = time.perf_counter()
-        findings = conduct(folder / "study.toml", folder / "out")
+        findings = run_study(folder / "study.toml", folder / "out")
         print(f"{label}: {time.perf_counter() - started:.1f} s")
     print(findings_text(findings))
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 from jitney import InputError
-from jitney.sweep.conduct import conduct
+from jitney.sweep.input_bundle import pack
 from jitney.sweep.job import Job
-from jitney.sweep.parcel import pack
+from jitney.sweep.runner import run_study
 from jitney.sweep.study import Target, read_study
 from tests.sweep.studies import write_study
 
@@ -85,9 +85,9 @@ def test_a_mistake_is_named_with_its_file(read, text, message):
 def test_a_key_changes_with_any_input_option_or_code_but_not_with_the_folder(tmp_path):
     def key(folder, live=True, code="a", **options):
         study = read_study(tmp_path / folder / "study.toml")
-        parcel = pack(study.inputs)
+        bundle = pack(study.inputs)
         job = Job(replace(study.cases[0].settings, **options), live, code)
-        return job.key(parcel, parcel.digest())
+        return job.key(bundle, bundle.digest())
 
     write_study(tmp_path / "here")
     write_study(tmp_path / "there")
@@ -109,4 +109,4 @@ def test_an_absent_input_is_named(read):
 def test_without_dask_the_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match="needs the 'sweep' extra"):
-        conduct(tmp_path / "study.toml", tmp_path / "out")
+        run_study(tmp_path / "study.toml", tmp_path / "out")

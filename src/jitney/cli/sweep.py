@@ -25,12 +25,12 @@ def sweep(
     ] = None,
 ) -> None:
     """Try many fleets and options, and find the smallest fleet that meets a target."""
-    from jitney.sweep.conduct import conduct
     from jitney.sweep.describe import findings_text
+    from jitney.sweep.runner import run_study
 
     try:
         with _progress() as show:
-            findings = conduct(study, out, scheduler=scheduler, workers=workers, progress=show)
+            findings = run_study(study, out, scheduler=scheduler, workers=workers, progress=show)
     except KeyboardInterrupt:
         typer.echo("Interrupted. Run the same command again to resume.", err=True)
         raise typer.Exit(130) from None

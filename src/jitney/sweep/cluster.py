@@ -10,8 +10,8 @@ from importlib.util import find_spec
 from typing import Any
 
 from jitney._errors import InputError, missing_extra
-from jitney.sweep.job import Job, Outcome, perform
-from jitney.sweep.parcel import Parcel
+from jitney.sweep.input_bundle import InputBundle
+from jitney.sweep.job import Job, Outcome, run_job
 
 _LOOPBACK = "127.0.0.1"
 _RESUME = "The finished runs are kept: run the study again to resume."
@@ -80,7 +80,7 @@ def _client(address: str) -> Any:
 
 
 def run_jobs(
-    client: Any, jobs: dict[str, Job], parcel: Parcel, finished: Callable[[str, Outcome], None]
+    client: Any, jobs: dict[str, Job], bundle: InputBundle, finished: Callable[[str, Outcome], None]
 ) -> dict[str, BaseException]:
     """Report each job as it ends, and give the errors of those that failed.
 
@@ -90,9 +90,9 @@ def run_jobs(
 
     token = uuid.uuid4().hex
     # Not `scatter`: what is scattered dies with its worker, while a task can be run again.
-    shared = client.submit(Parcel, parcel.places, parcel.files, key=f"jitney-inputs-{token}")
+    shared = client.submit(InputBundle, bundle.paths, bundle.files, key=f"jitney-inputs-{token}")
     keys = {f"jitney-run-{token}{key}": key for key in jobs}
-    futures = client.map(perform, list(jobs.values()), key=list(keys), parcel=shared)
+    futures = client.map(run_job, list(jobs.values()), key=list(keys), bundle=shared)
     errors: dict[str, BaseException] = {}
     for future in as_completed(futures, loop=client.loop):
         try:

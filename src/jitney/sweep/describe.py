@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from jitney.sweep.conduct import Findings
+from jitney.sweep.runner import Findings
 from jitney.sweep.study import value_text
 from jitney.sweep.tables import SHARE, goal, percent
 

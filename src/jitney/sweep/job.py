@@ -10,7 +10,7 @@ from typing import Any
 from jitney._errors import InputError
 from jitney.model.settings import Settings
 from jitney.simulation.execute import execute
-from jitney.sweep.parcel import Parcel, code_digest
+from jitney.sweep.input_bundle import InputBundle, code_digest
 
 FIGURES = (
     *("served", "unserved", "cancelled", "invalid", "served_share", "pooled_share"),
@@ -32,19 +32,19 @@ class Job:
     code: str
     """The caller's `code_digest`."""
 
-    def key(self, parcel: Parcel, parcel_digest: str) -> str:
+    def key(self, bundle: InputBundle, bundle_digest: str) -> str:
         """A hash of all that the outcome depends on."""
-        options = asdict(self.settings) | dict.fromkeys([*parcel.places, "threads"])
-        text = json.dumps([options, self.live, self.code, parcel_digest], sort_keys=True)
+        options = asdict(self.settings) | dict.fromkeys([*bundle.paths, "threads"])
+        text = json.dumps([options, self.live, self.code, bundle_digest], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
-def perform(job: Job, parcel: Parcel) -> Outcome:
+def run_job(job: Job, bundle: InputBundle) -> Outcome:
     """Run on a private copy of the inputs, just as `match` or `replay` would."""
     if job.code != code_digest():
         raise InputError("a worker has another version of Jitney; install the same one everywhere")
     with tempfile.TemporaryDirectory(prefix="jitney-", ignore_cleanup_errors=True) as folder:
-        paths: dict[str, Any] = parcel.unpack(Path(folder))
+        paths: dict[str, Any] = bundle.unpack(Path(folder))
         riders, drivers = paths.pop("riders"), paths.pop("drivers", None)
         run = execute(riders, drivers, replace(job.settings, **paths), live=job.live)
     waits = run.riders["wait"].drop_nulls().value_counts().sort("wait")

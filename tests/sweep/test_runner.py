@@ -8,8 +8,8 @@ import pytest
 
 import jitney
 from jitney import InputError
-from jitney.sweep import conduct as conducting
-from jitney.sweep.conduct import FILES, conduct
+from jitney.sweep import runner
+from jitney.sweep.runner import FILES, run_study
 from tests.sweep.studies import STUDY, separate_cluster, write_study
 
 distributed = pytest.importorskip("distributed", reason="the sweep extra is not installed")
@@ -69,7 +69,7 @@ def test_a_separate_cluster_that_loses_a_worker_gives_the_same_table(local, tmp_
                     busy = [names[a] for a, tasks in client.processing().items() if tasks]
                 workers[int(busy[0])].kill()
 
-        conduct(study, tmp_path / "out", scheduler=address, progress=meddle)
+        run_study(study, tmp_path / "out", scheduler=address, progress=meddle)
         assert sorted(worker.poll() is None for worker in workers) == [False, True]
     assert files_in(tmp_path / "out") == files_in(local[1])
 
@@ -87,13 +87,13 @@ def test_an_interrupted_study_resumes_on_a_cluster_that_only_loopback_reaches(lo
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        conduct(study, out, workers=1, progress=interrupt)
+        run_study(study, out, workers=1, progress=interrupt)
     assert set(listening) == {"127.0.0.1"}
     assert [path.name for path in out.iterdir()] == ["finished"]
 
     next((out / "finished").iterdir()).write_text('{"served": 1')
     steps = []
-    conduct(study, out, workers=1, progress=lambda done, total: steps.append(done))
+    run_study(study, out, workers=1, progress=lambda done, total: steps.append(done))
     assert steps == list(range(9, 17))
     assert files_in(out) == files_in(local[1])
 
@@ -102,7 +102,7 @@ def test_a_moved_study_with_a_new_target_needs_no_run(local, tmp_path):
     study = write_study(tmp_path, STUDY.replace('"4m"', '"1m"'))
     shutil.copytree(local[1], tmp_path / "out")
     steps = []
-    findings = conduct(study, tmp_path / "out", progress=lambda *step: steps.append(step))
+    findings = run_study(study, tmp_path / "out", progress=lambda *step: steps.append(step))
     before = pl.read_csv(local[1] / "runs.csv")
     assert steps == []
     assert findings.runs["served"].equals(before["served"])
@@ -111,22 +111,22 @@ def test_a_moved_study_with_a_new_target_needs_no_run(local, tmp_path):
 
 def test_a_worker_with_other_code_is_refused(tmp_path, monkeypatch):
     study = write_study(tmp_path, 'riders = "riders.csv"\nfleet = 3')
-    monkeypatch.setattr(conducting, "code_digest", lambda: "another")
+    monkeypatch.setattr(runner, "code_digest", lambda: "another")
     with pytest.raises(InputError, match=r"\(fleet 3\), a worker has another version of Jitney"):
-        conduct(study, tmp_path / "out")
+        run_study(study, tmp_path / "out")
     assert list((tmp_path / "out/finished").iterdir()) == []
 
 
 def test_an_address_that_makes_no_sense_is_explained(tmp_path):
     with pytest.raises(InputError, match="no Dask scheduler answers at"):
-        conduct(write_study(tmp_path), tmp_path / "out", scheduler="tcp://127.0.0.1:port")
+        run_study(write_study(tmp_path), tmp_path / "out", scheduler="tcp://127.0.0.1:port")
 
 
 def test_results_never_replace_an_input(tmp_path):
     study = write_study(tmp_path, 'riders = "runs.csv"\nfleet = 3')
     (tmp_path / "riders.csv").rename(tmp_path / "runs.csv")
     with pytest.raises(InputError, match="would overwrite the input"):
-        conduct(study, tmp_path)
+        run_study(study, tmp_path)
     assert not (tmp_path / "finished").exists()
 
 
@@ -138,5 +138,5 @@ def test_a_lost_scheduler_ends_the_study_with_its_finished_runs_kept(tmp_path):
                 scheduler.kill()
 
         with pytest.raises(InputError, match=r"scheduler was lost.*to resume"):
-            conduct(write_study(tmp_path), tmp_path / "out", scheduler=address, progress=meddle)
+            run_study(write_study(tmp_path), tmp_path / "out", scheduler=address, progress=meddle)
     assert list((tmp_path / "out/finished").glob("*.json"))

@@ -3,9 +3,9 @@ from xml.etree import ElementTree
 import pytest
 
 from jitney.sweep import chart, tables
-from jitney.sweep.conduct import Findings
 from jitney.sweep.describe import findings_text
 from jitney.sweep.job import FIGURES
+from jitney.sweep.runner import Findings
 from jitney.sweep.study import read_study
 
 TARGET = '\n[target]\nserved_share = 0.95\nwithin = "5m"'

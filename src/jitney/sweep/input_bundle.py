@@ -10,8 +10,8 @@ from jitney._errors import InputError
 
 
 @dataclass(frozen=True)
-class Parcel:
-    places: dict[str, str]
+class InputBundle:
+    paths: dict[str, str]
     """For each input, such as "riders" or "roads", its path among the files."""
     files: dict[str, bytes]
 
@@ -28,22 +28,24 @@ class Parcel:
         for name, content in self.files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content)
-        return {role: str(folder / place) for role, place in self.places.items()}
+        return {role: str(folder / path) for role, path in self.paths.items()}
 
 
-def pack(inputs: dict[str, Path]) -> Parcel:
+def pack(inputs: dict[str, Path]) -> InputBundle:
     """Of a folder of roads, only the tables of nodes and edges are taken."""
-    places = {role: f"{role}/{path.name or role}" for role, path in inputs.items()}
+    paths = {role: f"{role}/{path.name or role}" for role, path in inputs.items()}
     files: dict[str, bytes] = {}
     for role, path in inputs.items():
         try:
             if path.is_dir():
-                files |= {f"{places[role]}/{file.name}": file.read_bytes() for file in _map(path)}
+                files |= {
+                    f"{paths[role]}/{file.name}": file.read_bytes() for file in _road_tables(path)
+                }
             else:
-                files[places[role]] = path.read_bytes()
+                files[paths[role]] = path.read_bytes()
         except OSError as error:
             raise InputError(f"cannot read the {role} at {path}: {error.strerror}") from None
-    return Parcel(places, files)
+    return InputBundle(paths, files)
 
 
 @functools.cache
@@ -55,6 +57,6 @@ def code_digest() -> str:
     return hashlib.sha256(b"\0".join(texts)).hexdigest()
 
 
-def _map(folder: Path) -> list[Path]:
+def _road_tables(folder: Path) -> list[Path]:
     tables = ("nodes.", "edges.")
     return [f for f in folder.iterdir() if f.name.lower().startswith(tables) and f.is_file()]

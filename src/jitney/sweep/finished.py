@@ -8,11 +8,11 @@ from jitney._errors import InputError
 from jitney.sweep.job import FIGURES, Outcome
 
 
-class Ledger:
+class FinishedRuns:
     def __init__(self, out: Path) -> None:
         self._folder = out / "finished"
 
-    def recall(self, key: str) -> Outcome | None:
+    def load(self, key: str) -> Outcome | None:
         """None if the run has not been done, or its file is damaged."""
         try:
             outcome = json.loads((self._folder / f"{key}.json").read_bytes())
@@ -27,7 +27,7 @@ class Ledger:
         except OSError as error:
             raise self._unwritable(error) from None
 
-    def record(self, key: str, outcome: Outcome) -> None:
+    def save(self, key: str, outcome: Outcome) -> None:
         draft = self._folder / f"{key}.{os.getpid()}.part"
         try:
             draft.write_text(json.dumps(outcome), encoding="utf-8")

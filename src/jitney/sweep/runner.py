@@ -15,9 +15,9 @@ from jitney.results.inputs import usable
 from jitney.simulation.execute import Progress
 from jitney.simulation.loading import load_inputs
 from jitney.sweep import chart, cluster, tables
+from jitney.sweep.finished import FinishedRuns
+from jitney.sweep.input_bundle import InputBundle, code_digest, pack
 from jitney.sweep.job import Job, Outcome
-from jitney.sweep.ledger import Ledger
-from jitney.sweep.parcel import Parcel, code_digest, pack
 from jitney.sweep.study import Study, describe, read_study
 
 FILES = ("runs.csv", "table.csv", "chart.svg", "summary.json")
@@ -31,7 +31,7 @@ class Findings(NamedTuple):
     answers: list[tables.Answer]
 
 
-def conduct(
+def run_study(
     path: Path,
     out: Path,
     *,
@@ -44,15 +44,15 @@ def conduct(
     if workers is not None and (scheduler is not None or workers < 1):
         raise InputError(f"workers is {workers}; give 1 or more, and only without a scheduler")
     study = read_study(path)
-    parcel = pack(study.inputs)
+    bundle = pack(study.inputs)
     _try_inputs(study)
-    ledger = Ledger(out.expanduser())
+    store = FinishedRuns(out.expanduser())
     # Entered twice, so that a clash with an input shows before the work and nothing is staged
     # during it, to be left behind by a kill.
     staging = partial(staged_folder, out, [path, *study.inputs.values()], FILES)
     with staging():
-        ledger.open()
-    outcomes = _outcomes(study, parcel, ledger, scheduler, workers, progress)
+        store.open()
+    outcomes = _outcomes(study, bundle, store, scheduler, workers, progress)
     runs = tables.run_table(study, outcomes)
     table = tables.mean_table(study, runs)
     findings = Findings(study, runs, table, tables.answers(study, table))
@@ -74,30 +74,30 @@ def _try_inputs(study: Study) -> None:
 
 def _outcomes(
     study: Study,
-    parcel: Parcel,
-    ledger: Ledger,
+    bundle: InputBundle,
+    store: FinishedRuns,
     scheduler: str | None,
     workers: int | None,
     progress: Progress | None,
 ) -> list[Outcome]:
-    digest = parcel.digest()
+    digest = bundle.digest()
     jobs = [Job(case.settings, study.live, code_digest()) for case in study.cases]
-    keys = [job.key(parcel, digest) for job in jobs]
-    done = {key: outcome for key in keys if (outcome := ledger.recall(key))}
+    keys = [job.key(bundle, digest) for job in jobs]
+    done = {key: outcome for key in keys if (outcome := store.load(key))}
     missing = {key: job for key, job in zip(keys, jobs, strict=True) if key not in done}
     report = progress or (lambda done, total: None)
     if done:
         log.info("Resuming: %d of the %d runs are done already.", len(done), len(keys))
 
     def finished(key: str, outcome: Outcome) -> None:
-        ledger.record(key, outcome)
+        store.save(key, outcome)
         done[key] = outcome
         report(len(done), len(keys))
 
     if missing:
         with cluster.connect(scheduler, workers, len(missing)) as client:
             report(len(done), len(keys))
-            errors = cluster.run_jobs(client, missing, parcel, finished)
+            errors = cluster.run_jobs(client, missing, bundle, finished)
         for key, case in zip(keys, study.cases, strict=True):
             if key in errors:
                 raise InputError(
