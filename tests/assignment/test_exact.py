@@ -1,27 +1,17 @@
 from itertools import product
-from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 import jitney
-from jitney.assignment import km
 from tests.assignment import twins
-
-
-def by_auction(profit, **limits):
-    """`assign`, made to treat the problem as a hard one after the first few riders."""
-
-    def give_up(problem, searcher, queue):
-        searcher.serve(queue, 0, 500)
-
-    with patch.multiple(km, _serve_while_easy=give_up, _SMALL=0):
-        return jitney.assign(profit, **limits)
 
 
 def solve_every_way(profit, limits, expected):
     """Results from dense and sparse, with and without the auction, each feasible and proved."""
-    for matrix, solve in product((profit, twins.as_sparse(profit)), (jitney.assign, by_auction)):
+    for matrix, solve in product(
+        (profit, twins.as_sparse(profit)), (jitney.assign, twins.by_auction)
+    ):
         if expected is None:
             with pytest.raises(jitney.InfeasibleError):
                 solve(matrix, **limits)

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 from jitney.assignment.sparse import solve_sparse
 
 
-def test_the_dispatchers_door_finds_the_best_total():
+def test_the_dispatchers_entry_finds_the_best_total():
     for seed in range(300):
         rng = np.random.default_rng(seed)
         shape = rng.integers(1, 40, 2)

@@ -2,10 +2,14 @@
 
 import itertools
 from fractions import Fraction
+from unittest.mock import patch
 
 import numpy as np
 from scipy import sparse
 from scipy.optimize import milp
+
+import jitney
+from jitney.assignment import km
 
 
 def _vectors(shape, seats=4, legs=1, min_seats=0, min_legs=0, most_pairs=False):
@@ -60,6 +64,16 @@ def by_fractions(profit, **limits):
                     following[after] = max(following.get(after, score), score)
         states = following
     return max((s for loads, s in states.items() if (loads >= least[m:]).all()), default=None)
+
+
+def by_auction(profit, **limits):
+    """`assign`, made to treat the problem as a hard one after the first few riders."""
+
+    def give_up(problem, searcher, queue):
+        searcher.serve(queue, 0, 500)
+
+    with patch.multiple(km, _serve_while_easy=give_up, _SMALL=0):
+        return jitney.assign(profit, **limits)
 
 
 def exact_score(profit, pairs, most_pairs=False, **_):

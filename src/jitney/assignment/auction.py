@@ -11,11 +11,11 @@ import numpy as np
 
 from jitney._jit import lean_kernel
 from jitney.assignment import lanes
-from jitney.assignment.bidding import BID, TURN, bid, keep_content, restart, round_prices
-from jitney.assignment.grid import FAR, LIMIT, NARROW, Grid, headroom, on_grid, values_at
+from jitney.assignment.bidding import BID, TURN, bid, keep_best_pairs, restart, round_prices
+from jitney.assignment.grid import FAR, LIMIT, NARROW, ValueGrid, headroom, on_grid, values_at
 from jitney.assignment.lanes import WIDTH
 from jitney.assignment.market import Market
-from jitney.assignment.problem import Problem
+from jitney.assignment.problem import Instance
 from jitney.assignment.search import SLICE, Searcher
 from jitney.assignment.shortlist import new_rows
 
@@ -26,7 +26,7 @@ _BITS = 24  # A margin this many halvings below the values' span is usually smal
 _WANTED = 14
 
 
-def auction_work(problem: Problem, searcher: Searcher) -> int:
+def auction_work(problem: Instance, searcher: Searcher) -> int:
     """About how much work an auction would take."""
     (m, n), entries = problem.profits.shape, len(problem.profits.cells)
     legs = int(np.minimum(problem.legs.most, np.diff(problem.profits.starts)).sum())
@@ -37,7 +37,7 @@ def auction_work(problem: Problem, searcher: Searcher) -> int:
 
 
 def run_auction(
-    problem: Problem, searcher: Searcher, queue: np.ndarray, grid: Grid
+    problem: Instance, searcher: Searcher, queue: np.ndarray, grid: ValueGrid
 ) -> Iterator[int]:
     """Replace the market's state by one near the optimum; and, if asked again, by a nearer one.
 
@@ -57,7 +57,7 @@ def run_auction(
         _bid_down(searcher, queue, (margin, goal), floor, span, patience)
         round_prices(market, step)
         for first, last in problem.profits.blocks(1 << 24):
-            keep_content(market, searcher.rows, first, last)
+            keep_best_pairs(market, searcher.rows, first, last)
         yield step
         margin = min(_opening(searcher, floor, span, step), goal)
 
@@ -105,7 +105,9 @@ def _bid_down(
         discount, margin = overshoot * margin, max(margin // _SHRINK, last)
 
 
-def _split_units(problem: Problem, searcher: Searcher, grid: Grid, low: int, high: int) -> int:
+def _split_units(
+    problem: Instance, searcher: Searcher, grid: ValueGrid, low: int, high: int
+) -> int:
     """Multiply values and prices by `_STEP` if they are small. A dense matrix is copied narrow."""
     market, profits = searcher.market, problem.profits
     size = max(high - grid.bonus, grid.bonus - low)
@@ -124,7 +126,7 @@ def _split_units(problem: Problem, searcher: Searcher, grid: Grid, low: int, hig
 
 @lean_kernel
 def _extremes(
-    grid: Grid, start: int, end: int, cutoff: int, low: int, high: int
+    grid: ValueGrid, start: int, end: int, cutoff: int, low: int, high: int
 ) -> tuple[int, int]:
     """Widen a range to hold those of the entries' values that are above `cutoff`."""
     lows, highs = lanes.spread(low), lanes.spread(high)
@@ -144,7 +146,7 @@ def _multiply_options(market: Market, factor: int) -> None:
 
 
 @lean_kernel
-def _copy_narrow(grid: Grid, narrow: np.ndarray, start: int, end: int, low: int) -> None:
+def _copy_narrow(grid: ValueGrid, narrow: np.ndarray, start: int, end: int, low: int) -> None:
     for at in range(start, end, WIDTH):
         above = values_at(grid, at, end) - low
         lanes.store(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jitney._jit import inline, lean_kernel
+from jitney._jit import inline, lean_kernel, record
 from jitney.assignment import lanes
 from jitney.assignment.grid import FAR
 from jitney.assignment.market import (
@@ -14,11 +14,11 @@ from jitney.assignment.market import (
     release,
     update_room,
 )
-from jitney.assignment.shortlist import Rows, renew_list
+from jitney.assignment.shortlist import DenseRows, renew_list
 
 # A rider's turn to bid, and the driver whose seat they lost (or -1).
-TURN = np.dtype([("rider", "i4"), ("driver", "i4")])
-BID = np.dtype([("offer", "i8"), ("rider", "i8")])
+TURN = record([("rider", "i4"), ("driver", "i4")])
+BID = record([("offer", "i8"), ("rider", "i8")])
 _AHEAD = 4
 
 
@@ -44,7 +44,7 @@ def _empty(market: Market, j: int, discount: int) -> None:
 @lean_kernel
 def bid(
     market: Market,
-    rows: Rows | None,
+    rows: DenseRows | None,
     bids: np.ndarray,
     turns: np.ndarray,
     head: int,
@@ -134,13 +134,13 @@ def _move(bids: np.ndarray, source: int, target: int) -> None:
 
 @lean_kernel
 def round_prices(market: Market, step: int) -> None:
-    """Bring back the ties between whole units, and empty the seats for `keep_content`."""
+    """Bring back the ties between whole units, and empty the seats for `keep_best_pairs`."""
     for j in range(len(market.drivers)):
         _empty(market, j, market.price[j] % step)
 
 
 @lean_kernel
-def keep_content(market: Market, rows: Rows | None, first: int, last: int) -> None:
+def keep_best_pairs(market: Market, rows: DenseRows | None, first: int, last: int) -> None:
     """Seat a range of riders with those of their drivers that are exactly their best."""
     for i in range(first, last):
         rider = market.riders[i]

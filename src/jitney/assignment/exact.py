@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from jitney.assignment.grid import Grid, Survey, choose_grid, on_grid
+from jitney.assignment.grid import Survey, ValueGrid, choose_grid, on_grid
 from jitney.assignment.km import Optimum, optimum
-from jitney.assignment.problem import Prices, Problem, Solution
+from jitney.assignment.problem import Instance, Prices, Solution
 from jitney.assignment.refine import refine
 
 
-def solve_km(problem: Problem, seen: Survey) -> Solution:
+def solve_km(problem: Instance, seen: Survey) -> Solution:
     """The optimal pairs, and the prices that prove them so."""
     grid, exact = choose_grid(problem, seen)
     scale, exponent = grid.scale, 1 - math.frexp(grid.scale)[1]
@@ -27,7 +27,7 @@ def solve_km(problem: Problem, seen: Survey) -> Solution:
     return Solution(best.pairs, True, prices, total if len(grid.wholes) else total / int(scale))
 
 
-def _unrounded(problem: Problem, grid: Grid, best: Optimum) -> bool:
+def _unrounded(problem: Instance, grid: ValueGrid, best: Optimum) -> bool:
     """Profits were rounded up. If the chosen ones did not need it, no other choice can gain."""
     if grid.scale < 1 or len(grid.wholes):
         return False

@@ -9,7 +9,7 @@ import numpy as np
 from jitney._jit import inline, lean_kernel
 from jitney.assignment import lanes
 from jitney.assignment.lanes import WIDTH
-from jitney.assignment.problem import Problem
+from jitney.assignment.problem import Instance
 
 LIMIT = 1 << 58  # No real value or price is larger than this, or below its negative.
 FAR = 1 << 60  # No real path is this long.
@@ -21,7 +21,7 @@ NARROW = 2**31
 _NO_REALS, _NO_WHOLES, _NO_NARROW = (np.frombuffer(b"", kind) for kind in ("f8", "i8", "i4"))
 
 
-class Grid(NamedTuple):
+class ValueGrid(NamedTuple):
     """Profits, and how to read them: a pair's value is ``ceil(profit * scale - nudge) + bonus``."""
 
     reals: np.ndarray
@@ -40,18 +40,18 @@ class Survey(NamedTuple):
     decimal: float  # the power of ten that makes every profit whole, or 0
 
 
-def on_grid(cells: np.ndarray, scale: float = 1.0, nudge: float = 0.0, bonus: int = 0) -> Grid:
+def on_grid(cells: np.ndarray, scale: float = 1.0, nudge: float = 0.0, bonus: int = 0) -> ValueGrid:
     """A grid over float64, int64 or int32 cells, of one Numba type whichever they are."""
     cells = cells.view()
     cells.setflags(write=False)
     if cells.dtype.kind == "f":
-        return Grid(cells, _NO_WHOLES, _NO_NARROW, scale, nudge, bonus)
+        return ValueGrid(cells, _NO_WHOLES, _NO_NARROW, scale, nudge, bonus)
     if cells.itemsize == 4:
-        return Grid(_NO_REALS, _NO_WHOLES, cells, scale, nudge, bonus)
-    return Grid(_NO_REALS, cells, _NO_NARROW, scale, nudge, bonus)
+        return ValueGrid(_NO_REALS, _NO_WHOLES, cells, scale, nudge, bonus)
+    return ValueGrid(_NO_REALS, cells, _NO_NARROW, scale, nudge, bonus)
 
 
-def survey(problem: Problem) -> Survey:
+def survey(problem: Instance) -> Survey:
     """Read every profit once. Losses are ignored unless the problem can force them."""
     profits = problem.profits
     reals, wholes = on_grid(profits.cells)[:2]
@@ -68,18 +68,18 @@ def survey(problem: Problem) -> Survey:
     return Survey(peaks, float(sizes.max()), float(decimals.max() * decimals.all()))
 
 
-def headroom(problem: Problem) -> int:
+def headroom(problem: Instance) -> int:
     """The largest value that keeps every price within `LIMIT`."""
     # A forced pair can cost as much as all the profits along a path through every driver.
     return LIMIT // (16 * longest_path(problem)) if problem.forcing else LIMIT
 
 
-def longest_path(problem: Problem) -> int:
+def longest_path(problem: Instance) -> int:
     """More than the number of pairs that a path or a cycle can add."""
     return min(problem.profits.shape) + 2
 
 
-def choose_grid(problem: Problem, seen: Survey) -> tuple[Grid, bool]:
+def choose_grid(problem: Instance, seen: Survey) -> tuple[ValueGrid, bool]:
     """The coarsest grid that holds all profits exactly, or else the finest; and which it is."""
     room, scale = headroom(problem), seen.decimal
     exact = scale > 0 and seen.size * scale < (room if scale == 1 else min(room, 2**40))
@@ -92,19 +92,19 @@ def choose_grid(problem: Problem, seen: Survey) -> tuple[Grid, bool]:
 
 
 @inline
-def value_of(grid: Grid, profit: float) -> int:
+def value_of(grid: ValueGrid, profit: float) -> int:
     return int(np.ceil(max(profit * grid.scale - grid.nudge, -float(NEVER)))) + grid.bonus
 
 
 @inline
-def value_at(grid: Grid, at: int) -> int:
+def value_at(grid: ValueGrid, at: int) -> int:
     if len(grid.wholes):
         return max(grid.wholes[at], -NEVER) + grid.bonus
     return value_of(grid, grid.reals[at])
 
 
 @inline
-def values_at(grid: Grid, at: int, end: int) -> np.ndarray:
+def values_at(grid: ValueGrid, at: int, end: int) -> np.ndarray:
     """`value_at` for a vector of entries. Those from `end` on are forbidden."""
     if len(grid.narrow):
         cells = lanes.cast(lanes.load_until(grid.narrow, at, end, -NARROW), np.int64)

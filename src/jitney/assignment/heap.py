@@ -1,17 +1,17 @@
-"""A four-way heap whose items are small integers, and whose keys can be lowered."""
+"""A four-way heap whose nodes are small integers, and whose keys can be lowered."""
 
 import numpy as np
 
-from jitney._jit import inner
+from jitney._jit import inner, record
 
-# `key` and `item` describe a place in the heap. `place` is where an item is, plus one.
-HEAP = np.dtype([("key", "i8"), ("item", "i4"), ("place", "i4")])
+# `key` and `node` describe a place in the heap. `place` is where a node is, plus one.
+HEAP = record([("key", "i8"), ("node", "i4"), ("place", "i4")])
 
 
 @inner
-def push(heap: np.ndarray, size: int, item: int, key: int) -> int:
-    """Add an item, or lower its key. Returns the new size."""
-    at = heap[item].place - 1
+def push(heap: np.ndarray, size: int, node: int, key: int) -> int:
+    """Add a node, or lower its key. Returns the new size."""
+    at = heap[node].place - 1
     if at < 0:
         at = size
         size += 1
@@ -19,20 +19,20 @@ def push(heap: np.ndarray, size: int, item: int, key: int) -> int:
         return size
     while at > 0 and heap[(at - 1) >> 2].key > key:
         parent = heap[(at - 1) >> 2]
-        heap[at].key, heap[at].item, heap[parent.item].place = parent.key, parent.item, at + 1
+        heap[at].key, heap[at].node, heap[parent.node].place = parent.key, parent.node, at + 1
         at = (at - 1) >> 2
-    heap[at].key, heap[at].item, heap[item].place = key, item, at + 1
+    heap[at].key, heap[at].node, heap[node].place = key, node, at + 1
     return size
 
 
 @inner
 def pop(heap: np.ndarray, size: int) -> int:
-    """Remove the first item. Returns the new size."""
-    heap[heap[0].item].place = 0
+    """Remove the first node. Returns the new size."""
+    heap[heap[0].node].place = 0
     size -= 1
     if size == 0:
         return 0
-    key, item, at = heap[size].key, heap[size].item, 0
+    key, node, at = heap[size].key, heap[size].node, 0
     while 4 * at + 1 < size:
         least = 4 * at + 1
         lowest = heap[least].key
@@ -41,8 +41,8 @@ def pop(heap: np.ndarray, size: int) -> int:
             lowest = min(lowest, heap[child].key)
         if lowest >= key:
             break
-        moved = heap[least].item
-        heap[at].key, heap[at].item, heap[moved].place = lowest, moved, at + 1
+        moved = heap[least].node
+        heap[at].key, heap[at].node, heap[moved].place = lowest, moved, at + 1
         at = least
-    heap[at].key, heap[at].item, heap[item].place = key, item, at + 1
+    heap[at].key, heap[at].node, heap[node].place = key, node, at + 1
     return size

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from jitney._errors import InfeasibleError
-from jitney.assignment.problem import Problem
+from jitney.assignment.problem import Instance
 
 _SIDES = (("rider", "legs"), ("driver", "seats"))
 _NAMED = 8
 
 
-def check_limits(problem: Problem) -> None:
+def check_limits(problem: Instance) -> None:
     """Refuse a minimum that is above its own maximum, or above the size of the other side."""
     for side, limits in enumerate((problem.legs, problem.seats)):
         unit, others = _SIDES[side][1], problem.profits.shape[1 - side]
@@ -27,11 +27,11 @@ def check_limits(problem: Problem) -> None:
             )
 
 
-def explain(problem: Problem, crowd: np.ndarray, side: int) -> InfeasibleError:
+def explain(problem: Instance, group: np.ndarray, side: int) -> InfeasibleError:
     """The error for riders (side 0) or drivers (1) who together need more than they can get."""
     limits, profits = (problem.legs, problem.seats), problem.profits
     inside = np.zeros(profits.shape[side], bool)
-    inside[crowd] = True
+    inside[group] = True
     links = np.zeros(profits.shape[1 - side], np.int64)
     for block in profits.blocks():
         ends = profits.entries(*block)
@@ -43,13 +43,13 @@ def explain(problem: Problem, crowd: np.ndarray, side: int) -> InfeasibleError:
         partners = _who(problem, 1 - side, np.flatnonzero(links))
         obstacle = f"the allowed pairs, with {partners}, can give only {supply:,}"
     return InfeasibleError(
-        f"Cannot satisfy {_who(problem, side, crowd)}: min_{unit} asks for "
-        f"{_count(limits[side].least[crowd].sum(), 'pair')}, but {obstacle}. "
+        f"Cannot satisfy {_who(problem, side, group)}: min_{unit} asks for "
+        f"{_count(limits[side].least[group].sum(), 'pair')}, but {obstacle}. "
         f"Lower min_{unit}, raise {other_unit}, or allow more pairs."
     )
 
 
-def _who(problem: Problem, side: int, members: Sequence[Any] | np.ndarray) -> str:
+def _who(problem: Instance, side: int, members: Sequence[Any] | np.ndarray) -> str:
     names = [str(problem.names[side][at] if problem.names else at) for at in members[:_NAMED]]
     if len(members) > _NAMED:
         names.append(f"{len(members) - _NAMED:,} more")

@@ -1,4 +1,4 @@
-"""Checks what a caller passes to `assign`, and turns it into a `Problem`."""
+"""Checks what a caller passes to `assign`, and turns it into a `Instance`."""
 
 import sys
 from typing import Any

@@ -1,4 +1,4 @@
-"""The exact method on one grid: wires the search, the auction and the mirror together."""
+"""The exact method on one grid: wires the search, the auction and the transpose together."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from numba.extending import register_jitable
 
 from jitney._jit import kernel
 from jitney.assignment.auction import auction_work, run_auction
-from jitney.assignment.grid import FAR, Grid, on_grid, survey
+from jitney.assignment.grid import FAR, ValueGrid, on_grid, survey
 from jitney.assignment.infeasible import explain
 from jitney.assignment.market import (
     Market,
@@ -17,11 +17,11 @@ from jitney.assignment.market import (
     list_entries,
     new_market,
 )
-from jitney.assignment.mirror import mirror_of, transposed_profits
-from jitney.assignment.problem import Limits, Problem
+from jitney.assignment.problem import Instance, Limits
 from jitney.assignment.search import SLICE, Searcher, new_space, serve
-from jitney.assignment.shortlist import Rows, new_rows
-from jitney.assignment.sorting import richest_first
+from jitney.assignment.shortlist import DenseRows, new_rows
+from jitney.assignment.sorting import by_falling_profit
+from jitney.assignment.transpose import transposed_market, transposed_profits
 
 _SMALL = 4096  # cells
 _MANY = 16  # legs or seats
@@ -38,7 +38,7 @@ class Optimum(NamedTuple):
     least: int  # the lowest value of one
 
 
-def optimum(problem: Problem, grid: Grid, peaks: np.ndarray) -> Optimum:
+def optimum(problem: Instance, grid: ValueGrid, peaks: np.ndarray) -> Optimum:
     """Solve a problem exactly for the values that `grid` gives its profits."""
     if (
         problem.profits.columns is None
@@ -50,15 +50,15 @@ def optimum(problem: Problem, grid: Grid, peaks: np.ndarray) -> Optimum:
         if _drivers_should_search(problem, peaks):
             return _from_the_other_side(problem, grid)
         return _riders_first(problem, grid, peaks)
-    except _Stuck as stuck:
-        raise explain(problem, *stuck.args) from None
+    except _Unmet as unmet:
+        raise explain(problem, *unmet.args) from None
 
 
-class _Stuck(Exception):
+class _Unmet(Exception):
     """Some riders (side 0) or drivers (side 1) cannot all get their minimums."""
 
 
-def _drivers_should_search(problem: Problem, peaks: np.ndarray) -> bool:
+def _drivers_should_search(problem: Instance, peaks: np.ndarray) -> bool:
     """Either side can do the searching. This guesses which is quicker."""
     (m, n), legs, seats = problem.profits.shape, problem.legs, problem.seats
     if not m or not n:
@@ -74,13 +74,13 @@ def _drivers_should_search(problem: Problem, peaks: np.ndarray) -> bool:
     return bool(np.count_nonzero(peaks == peaks.max()) < supply)
 
 
-def _from_the_other_side(problem: Problem, grid: Grid) -> Optimum:
+def _from_the_other_side(problem: Instance, grid: ValueGrid) -> Optimum:
     profits = transposed_profits(problem.profits)
     flipped = problem._replace(profits=profits, legs=problem.seats, seats=problem.legs)
     try:
         best = _riders_first(flipped, on_grid(profits.cells, *grid[3:]), survey(flipped).peaks)
-    except _Stuck as stuck:
-        raise _Stuck(stuck.args[0], 1 - stuck.args[1]) from None
+    except _Unmet as unmet:
+        raise _Unmet(unmet.args[0], 1 - unmet.args[1]) from None
     return _flipped(best)
 
 
@@ -89,8 +89,8 @@ def _flipped(best: Optimum) -> Optimum:
     return Optimum(pairs, best.driver_prices, best.rider_prices, best.value, best.least)
 
 
-def _riders_first(problem: Problem, grid: Grid, peaks: np.ndarray) -> Optimum:
-    riders, queue, step = _open(problem, grid, peaks), richest_first(peaks), 1
+def _riders_first(problem: Instance, grid: ValueGrid, peaks: np.ndarray) -> Optimum:
+    riders, queue, step = _open(problem, grid, peaks), by_falling_profit(peaks), 1
     if not _serve_while_easy(problem, riders, queue):
         for step in run_auction(problem, riders, queue, grid):  # noqa: B007
             if _serve_while_easy(problem, riders, queue):
@@ -102,20 +102,20 @@ def _riders_first(problem: Problem, grid: Grid, peaks: np.ndarray) -> Optimum:
     unfilled = _unfilled(riders.market)
     if not len(unfilled):
         return _in_units(step, _read(riders.market))
-    drivers = mirror_of(problem, riders)
+    drivers = transposed_market(problem, riders)
     del riders
     _serve_all(drivers, unfilled, 1)
     return _flipped(_in_units(step, _read(drivers.market)))
 
 
-def _serve_while_easy(problem: Problem, searcher: Searcher, queue: np.ndarray) -> bool:
+def _serve_while_easy(problem: Instance, searcher: Searcher, queue: np.ndarray) -> bool:
     """Serve everybody, unless at the present pace the rest would take longer than an auction."""
     cursor, spent, auction = 0, 0, 0
     while True:
         before = cursor
         cursor, work = searcher.serve(queue, cursor, min(max(auction // 32, _EASY), SLICE))
         if work < 0:
-            raise _Stuck(searcher.crowd(), 0)
+            raise _Unmet(searcher.reached_riders(), 0)
         if cursor == len(queue):
             return True
         auction, spent = auction or auction_work(problem, searcher), spent + work
@@ -131,7 +131,7 @@ def _serve_all(searcher: Searcher, queue: np.ndarray, side: int) -> None:
     while cursor < len(queue):
         cursor, work = searcher.serve(queue, cursor)
         if work < 0:
-            raise _Stuck(searcher.crowd(), side)
+            raise _Unmet(searcher.reached_riders(), side)
 
 
 def _unfilled(market: Market) -> np.ndarray:
@@ -140,7 +140,7 @@ def _unfilled(market: Market) -> np.ndarray:
     return np.flatnonzero(((market.price > 0) & (market.room > 0))[: len(load)] | (load < least))
 
 
-def _open(problem: Problem, grid: Grid, peaks: np.ndarray) -> Searcher:
+def _open(problem: Instance, grid: ValueGrid, peaks: np.ndarray) -> Searcher:
     profits = problem.profits
     if profits.columns is None:
         return Searcher(*_open_dense(problem.legs, problem.seats, grid, peaks))
@@ -152,18 +152,20 @@ def _open(problem: Problem, grid: Grid, peaks: np.ndarray) -> Searcher:
 
 
 @register_jitable
-def _open_dense(legs: Limits, seats: Limits, grid: Grid, peaks: np.ndarray) -> tuple[Market, Rows]:
+def _open_dense(
+    legs: Limits, seats: Limits, grid: ValueGrid, peaks: np.ndarray
+) -> tuple[Market, DenseRows]:
     market = new_market(legs, seats, legs.most[:0], legs.most[:0])
     bound_rows(market.riders, grid, peaks)
     return market, new_rows(grid, len(seats.most))
 
 
 @kernel
-def _solve_small(legs: Limits, seats: Limits, grid: Grid, peaks: np.ndarray) -> tuple:
+def _solve_small(legs: Limits, seats: Limits, grid: ValueGrid, peaks: np.ndarray) -> tuple:
     """The same steps in one call, where the calls between them would take longer than they do."""
     market, rows = _open_dense(legs, seats, grid, peaks)
     heap, reached, state = new_space(market)
-    serve(market, rows, richest_first(peaks), 0, FAR, heap, reached, state)
+    serve(market, rows, by_falling_profit(peaks), 0, FAR, heap, reached, state)
     return _read(market)
 
 

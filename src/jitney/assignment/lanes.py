@@ -3,14 +3,17 @@
 Numba does not vectorise a loop that keeps a maximum of floats or collects positions. These
 become AVX-512, AVX2 or NEON instructions, whichever the machine has. `+`, `-`, `*`, `/`, `&`
 and comparisons work lane by lane, and a plain number stands for itself in every lane.
+
+Each operation stands under its meaning in NumPy, which is what runs under NUMBA_DISABLE_JIT=1.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
@@ -32,6 +35,15 @@ class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Lanes) -> None:
         lane = manager.lookup(kind.dtype).get_value_type()
         super().__init__(manager, kind, ir.VectorType(lane, WIDTH))
+
+
+def _compiled(plain: Callable) -> Callable[[Callable], Any]:
+    return (lambda _: plain) if config.DISABLE_JIT else intrinsic
+
+
+def _padded(array: np.ndarray, at: int, end: int, filler: Any) -> np.ndarray:
+    part = array[np.arange(at, min(at + WIDTH, end))]
+    return np.append(part, np.full(WIDTH - len(part), filler, array.dtype))
 
 
 def _splat(builder: Any, value: Any) -> Any:
@@ -57,6 +69,18 @@ def _suffix(vector: Any) -> str:
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, at: Any) -> Any:
     return builder.gep(context.make_array(kind)(context, builder, array).data, [at])
+
+
+def _check(context: Any, builder: Any, kind: Any, array: Any, at: Any, end: Any = None) -> None:
+    """With Numba's bounds checks on, test a vector's first lane and its last before `end`."""
+    if context.enable_boundscheck:
+        last = builder.add(at, at.type(WIDTH - 1))
+        if end is not None:
+            final = builder.sub(end, end.type(1))
+            last = builder.select(builder.icmp_signed("<", last, final), last, final)
+        size = context.make_array(kind)(context, builder, array).nitems
+        for index in (at, last):
+            cgutils.do_boundscheck(context, builder, index, size)
 
 
 def _lanewise(on_integers: Callable, on_floats: Callable, compares: bool = False) -> Any:
@@ -96,7 +120,8 @@ def _define(operation: Callable, apply: Any) -> None:
             return lambda left, right: apply(left, right)
 
 
-maximum, minimum = _extreme(">"), _extreme("<")
+maximum = (lambda a, b: np.where(a > b, a, b)) if config.DISABLE_JIT else _extreme(">")
+minimum = (lambda a, b: np.where(a < b, a, b)) if config.DISABLE_JIT else _extreme("<")
 _define(operator.add, _lanewise(ir.IRBuilder.add, ir.IRBuilder.fadd))
 _define(operator.sub, _lanewise(ir.IRBuilder.sub, ir.IRBuilder.fsub))
 _define(operator.mul, _lanewise(ir.IRBuilder.mul, ir.IRBuilder.fmul))
@@ -106,31 +131,33 @@ _define(operator.lt, _comparison("<"))
 _define(operator.eq, _comparison("=="))
 
 
-@intrinsic
+@_compiled(lambda value: np.full(WIDTH, value))
 def spread(typing: Any, value: Any) -> Any:
     """A number in every lane."""
     kind = types.unliteral(value)
     return Lanes(kind)(kind), lambda context, builder, _, values: _splat(builder, values[0])
 
 
-@intrinsic
+@_compiled(lambda array, at: array[at + np.arange(WIDTH)])
 def load(typing: Any, array: Any, at: Any) -> Any:
     """``array[at:at + WIDTH]``, all of which must exist."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
+        _check(context, builder, array, *values)
         address = _address(context, builder, array, *values)
         return builder.load(builder.bitcast(address, vector.as_pointer()), align=1)
 
     return Lanes(array.dtype)(array, types.int64), emit
 
 
-@intrinsic
+@_compiled(_padded)
 def load_until(typing: Any, array: Any, at: Any, end: Any, filler: Any) -> Any:
     """Like `load`, but reads nothing from `end` on: those lanes hold `filler`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
+        _check(context, builder, array, *values[:3])
         address = _address(context, builder, array, *values[:2])
         address = builder.bitcast(address, vector.as_pointer())
         left = builder.sub(values[2], values[1])
@@ -151,18 +178,19 @@ def load_until(typing: Any, array: Any, at: Any, end: Any, filler: Any) -> Any:
     return Lanes(array.dtype)(array, types.int64, types.int64, array.dtype), emit
 
 
-@intrinsic
+@_compiled(lambda array, at, lanes: array.put(at + np.arange(WIDTH), lanes))
 def store(typing: Any, array: Any, at: Any, lanes: Any) -> Any:
     """``array[at:at + WIDTH] = lanes``."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> None:
+        _check(context, builder, array, *values[:2])
         address = _address(context, builder, array, *values[:2])
         builder.store(values[2], builder.bitcast(address, values[2].type.as_pointer()), align=1)
 
     return types.none(array, types.int64, Lanes(array.dtype)), emit
 
 
-@intrinsic
+@_compiled(np.astype)
 def cast(typing: Any, lanes: Any, number: Any) -> Any:
     """The lanes as another type, such as ``np.int64``. Floats are cut toward zero."""
     source, target = lanes.dtype, number.instance_type
@@ -181,7 +209,7 @@ def cast(typing: Any, lanes: Any, number: Any) -> Any:
     return Lanes(target)(lanes, number), emit
 
 
-@intrinsic
+@_compiled(np.ceil)
 def ceil(typing: Any, lanes: Any) -> Any:
     """Each float rounded up."""
 
@@ -191,7 +219,7 @@ def ceil(typing: Any, lanes: Any) -> Any:
     return lanes(lanes), emit
 
 
-@intrinsic
+@_compiled(np.where)
 def where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
     """As `numpy.where`. `chosen` must be a vector."""
 
@@ -203,7 +231,7 @@ def where(typing: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return chosen(mask, chosen, other), emit
 
 
-@intrinsic
+@_compiled(lambda lanes: lanes.max().item())
 def largest(typing: Any, lanes: Any) -> Any:
     """The largest lane. None may be NaN."""
 
@@ -218,14 +246,14 @@ def largest(typing: Any, lanes: Any) -> Any:
     return lanes.dtype(lanes), emit
 
 
-@intrinsic
+@_compiled(np.ndarray.item)
 def lane(typing: Any, lanes: Any, at: Any) -> Any:
     """One lane."""
     signature = lanes.dtype(lanes, types.int64)
     return signature, lambda context, builder, _, values: builder.extract_element(*values)
 
 
-@intrinsic
+@_compiled(lambda mask: int(mask @ (1 << np.arange(WIDTH))))
 def bits(typing: Any, mask: Any) -> Any:
     """A comparison as an integer, whose bit k is set if it holds in lane k."""
 
@@ -235,7 +263,7 @@ def bits(typing: Any, mask: Any) -> Any:
     return types.int64(mask), emit
 
 
-@intrinsic
+@_compiled(lambda number: int(number & -number).bit_length() - 1)
 def lowest_bit(typing: Any, number: Any) -> Any:
     """The position of the lowest bit that is set."""
 
@@ -245,7 +273,7 @@ def lowest_bit(typing: Any, number: Any) -> Any:
     return types.int64(types.int64), emit
 
 
-@intrinsic
+@_compiled(lambda array, at: None)
 def prefetch(typing: Any, array: Any, at: Any) -> Any:
     """Start to bring ``array[at]`` into the cache. It need not exist."""
 

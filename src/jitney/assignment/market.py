@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from jitney._jit import inline, lean_kernel
+from jitney._jit import inline, lean_kernel, record
 from jitney.assignment import lanes
-from jitney.assignment.grid import FAR, NEVER, Grid, value_at, value_of
+from jitney.assignment.grid import FAR, NEVER, ValueGrid, value_at, value_of
 from jitney.assignment.lanes import WIDTH
 from jitney.assignment.problem import Limits
 
@@ -20,7 +20,7 @@ SHORTLIST = 48  # Of a dense row, at most this many drivers are listed beside th
 INDEX = 2**31 - 1  # Masked with this, an index is not tested for being negative.
 _UNLIMITED = 2**31 - 1
 
-RIDER = np.dtype(
+RIDER = record(
     [
         ("start", "i8"),  # The rider's options begin here,
         ("held", "i4"),  # this many of them are held, and come first,
@@ -34,7 +34,7 @@ RIDER = np.dtype(
         ("renewed", "i8"),  # and the last search that renewed the list.
     ]
 )
-DRIVER = np.dtype(
+DRIVER = record(
     [
         ("start", "i8"),  # The driver's seats begin here,
         ("load", "i4"),  # and this many of them are taken.
@@ -44,8 +44,8 @@ DRIVER = np.dtype(
         ("value", "i8"),  # whose pair with the driver has this value.
     ]
 )
-OPTION = np.dtype([("driver", "i4"), ("value", "i8")])
-SEAT = np.dtype([("rider", "i4"), ("driver", "i4"), ("value", "i8")])
+OPTION = record([("driver", "i4"), ("value", "i8")])
+SEAT = record([("rider", "i4"), ("driver", "i4"), ("value", "i8")])
 
 
 class Market(NamedTuple):
@@ -128,7 +128,7 @@ def _count(columns: np.ndarray, lengths: np.ndarray) -> None:
 
 @lean_kernel
 def list_entries(
-    market: Market, grid: Grid, columns: np.ndarray, first: int, last: int, floor: int
+    market: Market, grid: ValueGrid, columns: np.ndarray, first: int, last: int, floor: int
 ) -> None:
     """List a range of riders' entries of a sparse matrix, if their values are above `floor`."""
     for i in range(first, last):
@@ -142,7 +142,7 @@ def list_entries(
 
 
 @lean_kernel
-def bound_rows(riders: np.ndarray, grid: Grid, peaks: np.ndarray) -> None:
+def bound_rows(riders: np.ndarray, grid: ValueGrid, peaks: np.ndarray) -> None:
     """The rows of a dense matrix start with empty lists, bounded by their best profits."""
     for i in range(len(peaks)):
         riders[i].bound = value_of(grid, peaks[i])

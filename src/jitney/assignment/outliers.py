@@ -10,13 +10,13 @@ from collections.abc import Callable
 import numpy as np
 
 from jitney.assignment.grid import Survey, survey
-from jitney.assignment.problem import Problem, Solution
+from jitney.assignment.problem import Instance, Solution
 
 _STEP = 64
 
 
 def solve_above_floor(
-    method: Callable[[Problem, Survey], Solution], problem: Problem, seen: Survey
+    method: Callable[[Instance, Survey], Solution], problem: Instance, seen: Survey
 ) -> Solution:
     """Solve with the highest floor under the losses that does not change the answer."""
     profits = problem.profits
@@ -24,16 +24,16 @@ def solve_above_floor(
     while depth * _STEP < seen.size:
         floor = -(2.0 ** math.frexp(depth)[1])
         whole = profits.cells.dtype.kind == "i"
-        sunk = (profits.cells < floor) & (profits.cells > -np.inf)
-        cells = np.where(sunk, int(floor) if whole else floor, profits.cells)
+        below = (profits.cells < floor) & (profits.cells > -np.inf)
+        cells = np.where(below, int(floor) if whole else floor, profits.cells)
         raised = problem._replace(profits=profits._replace(cells=cells))
         solution = method(raised, survey(raised))
         if (profits.at(*solution.pairs.T) >= floor).all():
             return solution
-        others = cells[~sunk & (cells > -np.inf)]
+        others = cells[~below & (cells > -np.inf)]
         depth = -floor * _STEP
         if -floor > 4 * min(profits.shape) * float(abs(others).max(initial=0)):
-            depth = -float(profits.cells[sunk].max()) * _STEP  # No exchange avoids them all.
+            depth = -float(profits.cells[below].max()) * _STEP  # No exchange avoids them all.
     return method(problem, seen)
 
 

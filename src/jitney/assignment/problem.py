@@ -62,7 +62,7 @@ class Limits(NamedTuple):
     most: np.ndarray
 
 
-class Problem(NamedTuple):
+class Instance(NamedTuple):
     """Maximise the total profit of the chosen pairs, within the limits."""
 
     profits: Profits

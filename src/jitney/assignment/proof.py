@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from jitney.assignment.problem import Limits, Problem
+from jitney.assignment.problem import Instance, Limits
 
 _ROUNDING = 2.0**-51
 
 
-def is_feasible(problem: Problem, pairs: np.ndarray) -> bool:
+def is_feasible(problem: Instance, pairs: np.ndarray) -> bool:
     """Whether the pairs are sorted, distinct and allowed, and keep every limit."""
     m, n = problem.profits.shape
     riders, drivers = pairs[:, 0], pairs[:, 1]
@@ -21,7 +21,7 @@ def is_feasible(problem: Problem, pairs: np.ndarray) -> bool:
 
 
 def duality_gap(
-    problem: Problem, pairs: np.ndarray, u: np.ndarray, v: np.ndarray, bonus: float, factor: float
+    problem: Instance, pairs: np.ndarray, u: np.ndarray, v: np.ndarray, bonus: float, factor: float
 ) -> float:
     """How much more any assignment could earn, by these prices, beyond float rounding.
 
@@ -47,7 +47,7 @@ def _idle(limits: Limits, members: np.ndarray, prices: np.ndarray) -> float:
     return prices @ (np.where(prices > 0, limits.most, limits.least) - count)
 
 
-def most_pairs(problem: Problem) -> int:
+def most_pairs(problem: Instance) -> int:
     """The largest number of pairs, by SciPy's maximum flow. Lower limits never reduce it."""
     from scipy.sparse import csgraph, csr_array
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from jitney.assignment.grid import NEVER, headroom, longest_path, on_grid, survey
 from jitney.assignment.km import Optimum, optimum
-from jitney.assignment.problem import Limits, Problem, Profits
+from jitney.assignment.problem import Instance, Limits, Profits
 
 
 class Digits(NamedTuple):
@@ -40,7 +40,7 @@ def split(profits: np.ndarray, exponent: int) -> tuple[np.ndarray, np.ndarray]:
         return whole.astype(np.int64), profits - np.ldexp(whole, exponent)
 
 
-def refine(problem: Problem, best: Optimum, exponent: int, bonus: int) -> np.ndarray:
+def refine(problem: Instance, best: Optimum, exponent: int, bonus: int) -> np.ndarray:
     """The truly optimal pairs, from those that are optimal in units of ``2**exponent``."""
     digits = _near_pairs(problem, best, exponent, bonus)
     n, decided = problem.profits.shape[1], []
@@ -59,7 +59,7 @@ def refine(problem: Problem, best: Optimum, exponent: int, bonus: int) -> np.nda
             return np.stack(np.divmod(keys, n), axis=1)
 
 
-def _margin(problem: Problem) -> int:
+def _margin(problem: Instance) -> int:
     return 2 * longest_path(problem)
 
 
@@ -68,7 +68,7 @@ def _surplus(digits: Digits, best: Optimum) -> np.ndarray:
     return digits.rounded_up() - prices
 
 
-def _near_pairs(problem: Problem, best: Optimum, exponent: int, bonus: int) -> Digits:
+def _near_pairs(problem: Instance, best: Optimum, exponent: int, bonus: int) -> Digits:
     parts = []
     for block in problem.profits.blocks():
         riders, drivers, profits = problem.profits.entries(*block)
@@ -80,8 +80,8 @@ def _near_pairs(problem: Problem, best: Optimum, exponent: int, bonus: int) -> D
 
 
 def _undecided(
-    problem: Problem, digits: Digits, best: Optimum
-) -> tuple[Problem, Digits, np.ndarray]:
+    problem: Instance, digits: Digits, best: Optimum
+) -> tuple[Instance, Digits, np.ndarray]:
     """The limits and the pairs that are still open, less large prices; and the pairs that stay."""
     margin, surplus = _margin(problem), _surplus(digits, best)
     kept = np.stack(digits.where(surplus > margin)[:2], axis=1).astype(np.int64)
@@ -95,7 +95,7 @@ def _undecided(
         least, most = np.where(fixed, count, least), np.where(fixed, count, most)
         limits.append(Limits(np.maximum(least - used, 0), most - used))
         whole = whole - np.where(fixed, prices, 0)[digits[side]]
-    problem = Problem(problem.profits, limits[0], limits[1], forcing=True)
+    problem = Instance(problem.profits, limits[0], limits[1], forcing=True)
     return problem, digits._replace(whole=whole), kept
 
 

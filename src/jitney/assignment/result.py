@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jitney.assignment import proof
-from jitney.assignment.problem import Prices, Problem, Solution
+from jitney.assignment.problem import Instance, Prices, Solution
 
 
 class Assignment:
@@ -22,7 +22,7 @@ class Assignment:
 
     __module__ = "jitney"
 
-    def __init__(self, problem: Problem, solution: Solution, method: str) -> None:
+    def __init__(self, problem: Instance, solution: Solution, method: str) -> None:
         self._problem, self._prices = problem, solution.prices
         self.pairs = solution.pairs
         self.total = _total(problem, self.pairs) if solution.total is None else solution.total
@@ -84,7 +84,7 @@ class _Duals(NamedTuple):
             return prices if self.factor == 1 else prices / self.factor
 
 
-def _as_floats(problem: Problem, prices: Prices) -> _Duals:
+def _as_floats(problem: Instance, prices: Prices) -> _Duals:
     factor = 1.0 if prices.scale > 1e-250 else 2.0**-64
     scale, shut = prices.scale / factor, (problem.legs.most == 0, problem.seats.most == 0)
     u, v = np.where(shut[0], 0, prices.riders) / scale, np.where(shut[1], 0, prices.drivers) / scale
@@ -98,12 +98,12 @@ def _as_floats(problem: Problem, prices: Prices) -> _Duals:
     return _Duals(u, v, prices.bonus / scale, factor)
 
 
-def _has_most_pairs(problem: Problem, count: int) -> bool:
+def _has_most_pairs(problem: Instance, count: int) -> bool:
     plain_limit = min(problem.legs.most.sum(), problem.seats.most.sum())
     return count == plain_limit or count == proof.most_pairs(problem)
 
 
-def _total(problem: Problem, pairs: np.ndarray) -> float:
+def _total(problem: Instance, pairs: np.ndarray) -> float:
     profits = problem.profits.at(pairs[:, 0], pairs[:, 1])
     if problem.profits.cells.dtype.kind == "i":
         return sum(profits.tolist())

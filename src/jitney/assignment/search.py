@@ -7,15 +7,15 @@ and costs the net that the rider loses. A path ends at a free seat, or with a ri
 import numpy as np
 from numba.extending import register_jitable
 
-from jitney._jit import inline, lean_kernel
+from jitney._jit import inline, lean_kernel, record
 from jitney.assignment import lanes
 from jitney.assignment.grid import FAR, NEVER, values_at
 from jitney.assignment.heap import HEAP, pop, push
 from jitney.assignment.lanes import WIDTH
 from jitney.assignment.market import INDEX, Market, board, prefetch_list, release, take, update_room
-from jitney.assignment.shortlist import Rows, board_at_bound, hide_held, renew_list
+from jitney.assignment.shortlist import DenseRows, board_at_bound, hide_held, renew_list
 
-SEARCH = np.dtype(
+SEARCH = record(
     [
         ("number", "i8"),
         ("best", "i8"),  # The cost of the cheapest path so far,
@@ -44,7 +44,7 @@ def new_space(market: Market) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 class Searcher:
     """A market, its dense rows if it has any, and the space that its searches need."""
 
-    def __init__(self, market: Market, rows: Rows | None) -> None:
+    def __init__(self, market: Market, rows: DenseRows | None) -> None:
         self.market, self.rows = market, rows
         self._space = new_space(market)
 
@@ -60,7 +60,7 @@ class Searcher:
         """How often a whole row had to be searched, as very many drivers were about as good."""
         return int(self._space[2]["rescans"][0])
 
-    def crowd(self) -> np.ndarray:
+    def reached_riders(self) -> np.ndarray:
         """The riders whom the last search reached."""
         return np.flatnonzero(self.market.riders["search"][:-1] == self._space[2]["number"])
 
@@ -68,7 +68,7 @@ class Searcher:
 @lean_kernel
 def serve(
     market: Market,
-    rows: Rows | None,
+    rows: DenseRows | None,
     queue: np.ndarray,
     cursor: int,
     budget: int,
@@ -103,7 +103,7 @@ def serve(
 
 
 @inline
-def _board_at_once(market: Market, rows: Rows | None, i: int, search: np.record) -> bool:
+def _board_at_once(market: Market, rows: DenseRows | None, i: int, search: np.record) -> bool:
     """Take a free seat with one of the rider's best drivers, if there is one."""
     rider = market.riders[i]
     floor = 0 if rider.held >= rider.least else -FAR
@@ -126,7 +126,7 @@ def _board_at_once(market: Market, rows: Rows | None, i: int, search: np.record)
 
 
 @inline
-def _renew(market: Market, rows: Rows, i: int, search: np.record) -> None:
+def _renew(market: Market, rows: DenseRows, i: int, search: np.record) -> None:
     renew_list(market, rows, i)
     market.riders[i].renewed = search.number
     search.work += rows.work
@@ -135,7 +135,7 @@ def _renew(market: Market, rows: Rows, i: int, search: np.record) -> None:
 @inline
 def _find_path(
     market: Market,
-    rows: Rows | None,
+    rows: DenseRows | None,
     root: int,
     search: np.record,
     heap: np.ndarray,
@@ -156,18 +156,18 @@ def _find_path(
             continue
         if search.waiting == 0 or heap[0].key >> 1 >= search.best:
             break
-        item, search.level = heap[0].item, heap[0].key >> 1
+        node, search.level = heap[0].node, heap[0].key >> 1
         search.waiting = pop(heap, search.waiting)
-        if item < n:
-            if market.distance[item] == search.level:  # Else a tie has reached it sooner.
-                reached[search.reached] = item
+        if node < n:
+            if market.distance[node] == search.level:  # Else a tie has reached it sooner.
+                reached[search.reached] = node
                 search.reached += 1
         elif rows is not None and search.reached < search.drivers:
-            if market.riders[item - n].renewed == search.number:
-                _scan_row(market, rows, item - n, search, heap, reached)
+            if market.riders[node - n].renewed == search.number:
+                _scan_row(market, rows, node - n, search, heap, reached)
             else:
-                _renew(market, rows, item - n, search)
-                _scan_list(market, item - n, search, heap, reached)
+                _renew(market, rows, node - n, search)
+                _scan_list(market, node - n, search, heap, reached)
 
 
 @inline
@@ -182,13 +182,13 @@ def _visit(
     market: Market, j: int, search: np.record, heap: np.ndarray, reached: np.ndarray
 ) -> None:
     """Consider moving each rider out of a full car."""
-    driver, toll = market.drivers[j], search.level - market.price[j]
-    if driver.load < driver.most and toll < search.best:  # Without its subsidy it has room.
-        search.best, search.end = toll, j
+    driver, base = market.drivers[j], search.level - market.price[j]
+    if driver.load < driver.most and base < search.best:  # Without its subsidy it has room.
+        search.best, search.end = base, j
     for seat in range(driver.start, driver.start + min(driver.load, 8)):
         prefetch_list(market, market.seats[seat].rider)
     for seat in range(driver.start, driver.start + driver.load):
-        i, offset = market.seats[seat].rider, toll + market.seats[seat].value
+        i, offset = market.seats[seat].rider, base + market.seats[seat].value
         rider = market.riders[i]
         if rider.search == search.number and (rider.offset <= offset or rider.seat < 0):
             continue
@@ -218,7 +218,12 @@ def _scan_list(
 
 @inline
 def _scan_row(
-    market: Market, rows: Rows, i: int, search: np.record, heap: np.ndarray, reached: np.ndarray
+    market: Market,
+    rows: DenseRows,
+    i: int,
+    search: np.record,
+    heap: np.ndarray,
+    reached: np.ndarray,
 ) -> None:
     n, offset = len(market.drivers), market.riders[i].offset
     hide_held(market, i, 1)
@@ -277,10 +282,10 @@ def _raise_prices(market: Market, search: np.record, heap: np.ndarray, reached: 
         market.distance[j] = FAR
         update_room(market, j)
     for at in range(search.waiting):
-        item = heap[at].item
-        heap[item].place = 0
-        if item < len(market.drivers):
-            market.distance[item] = FAR
+        node = heap[at].node
+        heap[node].place = 0
+        if node < len(market.drivers):
+            market.distance[node] = FAR
 
 
 @inline

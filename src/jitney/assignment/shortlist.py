@@ -10,7 +10,7 @@ from numba.extending import register_jitable
 
 from jitney._jit import inline, inner
 from jitney.assignment import lanes
-from jitney.assignment.grid import FAR, NEVER, Grid, values_at
+from jitney.assignment.grid import FAR, NEVER, ValueGrid, values_at
 from jitney.assignment.lanes import WIDTH
 from jitney.assignment.market import Market, board, net_of, write_option
 
@@ -18,21 +18,21 @@ _WANTED = 7
 _PROBES = 6
 
 
-class Rows(NamedTuple):
+class DenseRows(NamedTuple):
     """A dense matrix, and space for one row of it."""
 
-    grid: Grid
+    grid: ValueGrid
     keys: np.ndarray
     wanted: int  # A list reaches down to the best driver of this many lanes.
     work: int  # of one scan
 
 
 @register_jitable
-def new_rows(grid: Grid, n: int) -> Rows:
+def new_rows(grid: ValueGrid, n: int) -> DenseRows:
     """The rows of a grid that is `n` drivers wide."""
     keys = np.empty(n + -n % (4 * WIDTH), np.int64)
     keys.fill(-4 * FAR)
-    return Rows(grid, keys, _WANTED, 200 + (n // 2 if len(grid.narrow) else n))
+    return DenseRows(grid, keys, _WANTED, 200 + (n // 2 if len(grid.narrow) else n))
 
 
 @inline
@@ -46,11 +46,11 @@ def hide_held(market: Market, i: int, sign: int) -> None:
 @inline
 def _first_block(i: int, blocks: int) -> int:
     """Riders begin at scattered places, so that ties do not send them all to one driver."""
-    return ((i * 2654435769 & 0xFFFFFFFF) * blocks >> 32) * WIDTH
+    return ((int(i) * 2654435769 & 0xFFFFFFFF) * blocks >> 32) * WIDTH
 
 
 @inner
-def board_at_bound(market: Market, rows: Rows, i: int) -> bool:
+def board_at_bound(market: Market, rows: DenseRows, i: int) -> bool:
     """Look briefly for a free seat as good as any can be. With many ties that is usually all."""
     n, padded = len(market.drivers), len(market.price)
     bound, at = market.riders[i].bound, _first_block(i, padded // WIDTH)
@@ -70,7 +70,7 @@ def board_at_bound(market: Market, rows: Rows, i: int) -> bool:
 
 
 @inner
-def renew_list(market: Market, rows: Rows, i: int) -> None:
+def renew_list(market: Market, rows: DenseRows, i: int) -> None:
     """List the drivers with the highest nets at today's prices, those with free seats first."""
     rider, keys = market.riders[i], rows.keys
     hopeless = -2 * FAR if rider.least else 1  # Without a minimum, only a gain is of interest.
@@ -96,7 +96,7 @@ def renew_list(market: Market, rows: Rows, i: int) -> None:
 
 
 @inline
-def _rank_row(market: Market, rows: Rows, i: int) -> int:
+def _rank_row(market: Market, rows: DenseRows, i: int) -> int:
     """Write each driver's key, and return a key that at least `rows.wanted` of them reach."""
     n = len(market.drivers)
     hide_held(market, i, 1)

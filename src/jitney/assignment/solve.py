@@ -14,7 +14,7 @@ from jitney.assignment.grid import Survey, survey
 from jitney.assignment.infeasible import check_limits
 from jitney.assignment.inputs import bad_cell, read_limits, read_profits
 from jitney.assignment.outliers import solve_above_floor
-from jitney.assignment.problem import Problem, Solution
+from jitney.assignment.problem import Instance, Solution
 from jitney.assignment.result import Assignment
 
 METHODS = ("km", "milp", "cplex", "greedy", "genetic")
@@ -65,7 +65,7 @@ def read_problem(
     min_legs: Any = 0,
     most_pairs: bool = False,
     names: tuple[Sequence[Any], Sequence[Any]] | None = None,
-) -> Problem:
+) -> Instance:
     """The arguments of `assign` as a problem. `solve` checks the cells as it first reads them."""
     profits = read_profits(profit)
     legs = read_limits(min_legs, legs, "legs", "rider", profits.shape[0])
@@ -73,10 +73,10 @@ def read_problem(
     if most_pairs not in (True, False):
         raise InputError(f"most_pairs is {most_pairs!r}, but must be True or False.")
     forcing = bool(most_pairs or np.count_nonzero(legs.least) or np.count_nonzero(seats.least))
-    return Problem(profits, legs, seats, bool(most_pairs), forcing, names)
+    return Instance(profits, legs, seats, bool(most_pairs), forcing, names)
 
 
-def solve(problem: Problem, method: str, seed: int = 0) -> Assignment:
+def solve(problem: Instance, method: str, seed: int = 0) -> Assignment:
     """Run one of `METHODS`."""
     run = solve_km if method == "km" else _rival(method, seed)
     seen = survey(problem)
@@ -89,7 +89,7 @@ def solve(problem: Problem, method: str, seed: int = 0) -> Assignment:
     return Assignment(problem, run(problem, seen), method)
 
 
-def _rival(method: str, seed: int) -> Callable[[Problem, Survey], Solution]:
+def _rival(method: str, seed: int) -> Callable[[Instance, Survey], Solution]:
     if method not in METHODS:
         raise InputError(f"method is {method!r}, but must be one of: {', '.join(METHODS)}.")
     if not isinstance(seed, int | np.integer) or seed < 0:

@@ -13,7 +13,7 @@ _SHORT = 256
 
 
 @register_jitable
-def richest_first(peaks: np.ndarray) -> np.ndarray:
+def by_falling_profit(peaks: np.ndarray) -> np.ndarray:
     """The riders, roughly by falling best profit, so that few are seated only to be put out."""
     space = np.zeros(len(peaks) + min(len(peaks), _BUCKETS) + 2, np.int64)
     _sort_by_buckets(peaks, space)

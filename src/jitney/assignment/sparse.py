@@ -1,4 +1,4 @@
-"""The dispatcher's door to the solver: sparse problems, with no checks and little to compile."""
+"""The dispatcher's entry to the solver: sparse problems, with no checks and little to compile."""
 
 import numpy as np
 

@@ -9,13 +9,13 @@ import numpy as np
 from jitney._jit import inline, lean_kernel
 from jitney.assignment.grid import Survey
 from jitney.assignment.heap import HEAP, pop, push
-from jitney.assignment.problem import Problem, Solution
+from jitney.assignment.problem import Instance, Solution
 from jitney.assignment.rivals.repair import as_floats, finish
 
 _SLICE = 30_000_000
 
 
-def solve_greedy(problem: Problem, seen: Survey) -> Solution:
+def solve_greedy(problem: Instance, seen: Survey) -> Solution:
     """A feasible assignment that earns at least half the optimum, without lower limits."""
     matrix = as_floats(problem.profits)
     legs, seats = problem.legs.most.copy(), problem.seats.most.copy()
@@ -57,7 +57,7 @@ def _take_best(
 ) -> int:
     work = 0
     while size and work < _SLICE:
-        i, key = heap[0].item, heap[0].key
+        i, key = heap[0].node, heap[0].key
         size = pop(heap, size)
         best, entry, driver = floor, -1, -1
         for at in range(starts[i], starts[i + 1]):

@@ -10,7 +10,7 @@ from scipy import sparse
 from jitney._errors import missing_extra
 from jitney.assignment.exact import solve_km
 from jitney.assignment.grid import Survey
-from jitney.assignment.problem import Problem, Solution
+from jitney.assignment.problem import Instance, Solution
 from jitney.assignment.proof import is_feasible, most_pairs
 from jitney.assignment.rivals import backends, worker
 
@@ -24,7 +24,7 @@ class Pairs(NamedTuple):
     profits: np.ndarray
 
 
-def solve_program(problem: Problem, seen: Survey, solver: str) -> Solution:
+def solve_program(problem: Instance, seen: Survey, solver: str) -> Solution:
     """The optimum by the solver "milp" or "cplex", with no gap allowed."""
     if solver == "cplex" and find_spec("cplex") is None:
         raise missing_extra('The method "cplex"', "cplex")
@@ -42,7 +42,7 @@ def solve_program(problem: Problem, seen: Survey, solver: str) -> Solution:
     raise RuntimeError(f"The method {solver!r} found no assignment, though there is one.")
 
 
-def _variables(problem: Problem) -> Pairs:
+def _variables(problem: Instance) -> Pairs:
     parts = [Pairs(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))]
     for block in problem.profits.blocks():
         entries = problem.profits.entries(*block)
@@ -51,7 +51,7 @@ def _variables(problem: Problem) -> Pairs:
     return Pairs(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _constraints(problem: Problem, variables: Pairs) -> tuple:
+def _constraints(problem: Instance, variables: Pairs) -> tuple:
     """A row for each rider and each driver, and one that counts the pairs if the most are asked."""
     (m, n), count = problem.profits.shape, len(variables.profits)
     rows = [variables.riders, m + variables.drivers]

@@ -4,7 +4,7 @@ import numpy as np
 
 from jitney.assignment.exact import solve_km
 from jitney.assignment.grid import survey
-from jitney.assignment.problem import Problem, Profits, Solution
+from jitney.assignment.problem import Instance, Profits, Solution
 from jitney.assignment.proof import is_feasible
 
 NO_COLUMNS = np.empty(0, np.int32)
@@ -17,7 +17,7 @@ def as_floats(profits: Profits) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return cells, profits.starts, NO_COLUMNS if profits.columns is None else profits.columns
 
 
-def finish(problem: Problem, entries: np.ndarray) -> Solution:
+def finish(problem: Instance, entries: np.ndarray) -> Solution:
     """The solution with these entries, changed as little as lower limits and `most_pairs` ask."""
     profits, entries = problem.profits, np.sort(entries)
     riders = profits.starts.searchsorted(entries, "right") - 1
@@ -30,7 +30,7 @@ def finish(problem: Problem, entries: np.ndarray) -> Solution:
     allowed = profits.cells > -np.inf
     cells = np.where(allowed, profits.cells, 0.0)
     typical = float(abs(cells[entries]).mean()) if len(entries) else 1.0
-    wishes = np.rint(100 * np.arctan2(cells, typical)) - 1000
-    wishes[entries], wishes[~allowed] = 1000, -np.inf
-    nearest = problem._replace(profits=profits._replace(cells=wishes))
+    weights = np.rint(100 * np.arctan2(cells, typical)) - 1000
+    weights[entries], weights[~allowed] = 1000, -np.inf
+    nearest = problem._replace(profits=profits._replace(cells=weights))
     return Solution(solve_km(nearest, survey(nearest)).pairs, optimal=False)

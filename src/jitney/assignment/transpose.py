@@ -1,7 +1,7 @@
 """The same market with the sides exchanged, in which drivers search for riders.
 
 Riders' searches only raise prices. Filling a driver's minimum, or a seat that the auction left
-overpriced, needs prices to fall; in the mirror that is again a rise, and the same search does it.
+overpriced, needs prices to fall; in the transpose that is a rise, and the same search does it.
 """
 
 import numpy as np
@@ -16,59 +16,59 @@ from jitney.assignment.market import (
     update_room,
     write_option,
 )
-from jitney.assignment.problem import Problem, Profits
+from jitney.assignment.problem import Instance, Profits
 from jitney.assignment.search import Searcher
 from jitney.assignment.shortlist import new_rows
 
 _TILE = 64
 
 
-def mirror_of(problem: Problem, riders: Searcher) -> Searcher:
-    """The mirror of a market in which every rider is content."""
+def transposed_market(problem: Instance, riders: Searcher) -> Searcher:
+    """The transpose of a market in which every rider is content."""
     profits = problem.profits
     if riders.rows:
         grid = riders.rows.grid
         cells = _transposed(max(grid[:3], key=len).reshape(profits.shape)).ravel()
-        mirror = new_market(problem.seats, problem.legs, profits.starts[:0], profits.starts[:0])
-        _reflect_seats(riders.market, mirror, 2 * LIMIT)
-        return Searcher(mirror, new_rows(on_grid(cells, *grid[3:]), profits.shape[0]))
+        flipped = new_market(problem.seats, problem.legs, profits.starts[:0], profits.starts[:0])
+        _transpose_seats(riders.market, flipped, 2 * LIMIT)
+        return Searcher(flipped, new_rows(on_grid(cells, *grid[3:]), profits.shape[0]))
     assert profits.columns is not None
     starts = np.append(0, column_lengths(profits.columns, profits.shape[1]).cumsum())
-    mirror = new_market(problem.seats, problem.legs, starts, np.diff(profits.starts))
-    _reflect_seats(riders.market, mirror, -NEVER)
+    flipped = new_market(problem.seats, problem.legs, starts, np.diff(profits.starts))
+    _transpose_seats(riders.market, flipped, -NEVER)
     for first, last in profits.blocks(1 << 22):
-        _reflect_entries(riders.market, mirror, first, last)
-    return Searcher(mirror, None)
+        _transpose_entries(riders.market, flipped, first, last)
+    return Searcher(flipped, None)
 
 
 @lean_kernel
-def _reflect_entries(market: Market, mirror: Market, first: int, last: int) -> None:
-    """List a range of riders' options in the mirror, which must already have the seats."""
+def _transpose_entries(market: Market, flipped: Market, first: int, last: int) -> None:
+    """List a range of riders' options in the transpose, which must already have the seats."""
     for i in range(first, last):
         rider = market.riders[i]
         for at in range(rider.start + rider.held, rider.start + rider.listed):
-            other = mirror.riders[market.options[at].driver]
-            write_option(mirror, other.start + other.listed, i, market.options[at].value)
+            other = flipped.riders[market.options[at].driver]
+            write_option(flipped, other.start + other.listed, i, market.options[at].value)
             other.listed += 1
 
 
 @lean_kernel
-def _reflect_seats(market: Market, mirror: Market, bound: int) -> None:
-    """Copy the held pairs and the riders' prices into an empty mirror."""
+def _transpose_seats(market: Market, flipped: Market, bound: int) -> None:
+    """Copy the held pairs and the riders' prices into an empty transpose."""
     for j in range(len(market.drivers)):
-        mirror.riders[j].bound = bound
-    for i in range(len(mirror.drivers)):
-        rider, driver = market.riders[i], mirror.drivers[i]
+        flipped.riders[j].bound = bound
+    for i in range(len(flipped.drivers)):
+        rider, driver = market.riders[i], flipped.drivers[i]
         for at in range(rider.start, rider.start + rider.held):
             j, value = market.options[at].driver, market.options[at].value
-            other, seat = mirror.riders[j], mirror.seats[driver.start + driver.load]
-            write_option(mirror, other.start + other.held, i, value)
+            other, seat = flipped.riders[j], flipped.seats[driver.start + driver.load]
+            write_option(flipped, other.start + other.held, i, value)
             seat.rider, seat.driver, seat.value = j, i, value
             other.held += 1
             other.listed += 1
             driver.load += 1
-        mirror.price[i] = rider_price(market, i)
-        update_room(mirror, i)
+        flipped.price[i] = rider_price(market, i)
+        update_room(flipped, i)
 
 
 def transposed_profits(profits: Profits) -> Profits:
