@@ -17,7 +17,8 @@ import polars as pl
 import jitney
 from benchmarks import city
 from benchmarks.timing import process
-from jitney.dispatch import effort, rebalancing
+from jitney.dispatch import rebalancing
+from jitney.search import effort
 
 SHORT_SECONDS = 8  # A run this short is made five times, for the median.
 
@@ -113,7 +114,7 @@ def method(data: Path, work: Path) -> None:
     with patch.dict(effort.LIVE, normal=replace(effort.LIVE["normal"], steps=0, neighbours=0)):
         run("waves", delay_weight=0, rebalance=False)
         run("+ delay weight", rebalance=False)
-        with patch.object(rebalancing, "_STRANDING", 0):
+        with patch.object(rebalancing, "_END_COST", 0):
             run("+ rebalancing")
         run("+ the cost of where a route ends")
 

@@ -4,8 +4,8 @@ import pytest
 
 import jitney
 from jitney import Dispatcher, DriverView, EventKind, InputError
-from tests.dispatch.scenes import QUICK, crowd, replay
 from tests.road import LON, at, driver, lat, rider
+from tests.scenes import QUICK, crowd, replay
 
 TRIP = {"origin_lat": lat(1), "origin_lon": LON, "destination_lat": lat(2), "destination_lon": LON}
 
@@ -116,3 +116,41 @@ def test_misuse_is_refused_and_changes_nothing(dispatcher, misuse, message):
     assert dispatcher.finish() == []
     with pytest.raises(InputError, match="has finished"):
         dispatcher.advance(at(1))
+
+
+def test_a_dispatcher_that_forgets_drives_the_same_and_stays_small():
+    def run(forget):
+        dispatcher, events = Dispatcher(**QUICK, rebalance=False), []
+        for hour in range(12):
+            start = 3600 * hour
+            dispatcher.add(
+                driver(f"d{hour}", 0, earliest=start, latest=start + 3000, tags=[f"t{hour}"])
+            )
+            dispatcher.add(
+                *(rider(f"r{hour}-{n}", 1, 2 + n, requested=start + n) for n in range(3))
+            )
+            events += dispatcher.advance(at(start + 3500))
+            assert not forget or len(dispatcher.forget()) == 3
+        return story(events), dispatcher._engine.state, len(dispatcher._log)
+
+    (whole, _, _), (events, state, rows) = run(False), run(True)
+    assert events == whole
+    assert len(state.legs) <= 6 and len(state.cars) <= 2 and rows <= 30
+    assert len(state.names) <= 8 and len(state.roads.metric.points) <= 128
+
+
+def test_a_forgotten_id_is_unknown_and_free(dispatcher):
+    dispatcher.add(rider("a", 1, 2), rider("b", 1, 9))
+    dispatcher.advance(at(250))
+    assert dispatcher.forget() == ["a"]
+    with pytest.raises(InputError, match="no rider 'a'"):
+        dispatcher.rider("a")
+    dispatcher.add(rider("a", 4, 5, requested=250))
+    assert [e.rider for e in dispatcher.finish() if e.kind == "served"] == ["a", "b"]
+
+
+def test_its_events_are_checked(dispatcher):
+    dispatcher.add(rider("a", 1, 2, party=3), rider("b", 1, 2, party=3))
+    dispatcher._engine.state.cars.seats[:] = 9
+    with pytest.raises(RuntimeError, match="carries 6"):
+        dispatcher.finish()

@@ -223,3 +223,43 @@ def test_a_promise_below_the_drivers_least_profit_is_found():
         pool(car={"min_profit": 6.41}, edit=stated)
     with refused("ann adds 4000 m to the route of car, recorded as 3000"):
         pool(POOL[::2], car={"min_profit": 0}, edit=change("matched", meters=3000))
+
+
+def test_a_change_of_car_within_the_lock_time_is_found():
+    def moved(second, reason=None):
+        def edit(events):
+            again = events.filter(kind="matched", rider="ann")
+            again = change("matched", time=EPOCH + second, reason=reason, kind="reassigned")(again)
+            return pl.concat([events, again]).sort("time", maintain_order=True)
+
+        return pool(live=True, edit=edit).summary["served"]
+
+    assert moved(69) == moved(99, "driver_late") == 2
+    with refused("ann is given another car 30 s before"):
+        moved(70)
+
+
+def test_a_cancellation_waives_only_the_meters_that_it_wasted():
+    """The driver goes 1 km the wrong way for eve, and later 2 km too far for bob, who pays 6.08."""
+
+    def promised(events):
+        eve = change("requested", kind="matched", driver="car", leg=1)
+        bob = pl.when(rider="bob", kind="matched").then(EPOCH + 150).otherwise("time")
+        events = pl.concat([events, eve(events.filter(rider="eve", kind="requested"))])
+        return events.with_columns(time=bob).sort("time", maintain_order=True)
+
+    def run(rate):
+        riders = [rider("eve", -2, 1, cancelled=99), rider("bob", 2, 5, requested=150)]
+        route = [("via", None, -1, 100), ("pickup", "bob", 2, 400), ("dropoff", "bob", 5, 700)]
+        routes = {"car": [*route, ("via", None, 3, 900)]}
+        car = driver("car", 0, 3, min_pay_per_km=rate)
+        return planned(riders, [car], routes, live=True, edit=promised)
+
+    assert run(1.52).summary["served"] == 1
+    with refused("car gets 608 for 4000 m at 153 a km"):
+        run(1.53)
+
+
+def test_a_promise_that_hides_its_meters_from_a_least_profit_is_found():
+    with refused("the meters that ann adds for car are not recorded"):
+        pool(car={"min_profit": 0})

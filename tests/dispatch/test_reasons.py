@@ -3,8 +3,8 @@
 import pytest
 
 from jitney import Tariff
-from tests.dispatch.scenes import by_id, match, replay
 from tests.road import driver, rider
+from tests.scenes import by_id, match, replay
 
 pytestmark = pytest.mark.parametrize("job", [match, replay])
 

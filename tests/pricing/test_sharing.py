@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from jitney import Tariff
 from jitney.pricing.quotes import quote
 from jitney.pricing.shapley import shapley_meters
-from jitney.pricing.sharing import Ride, Route, settle_route
+from jitney.pricing.sharing import Passenger, Route, settle_route
 
 SPLITS = ["distance", "equal", "shapley"]
 
@@ -23,7 +23,7 @@ def settle(split, positions, trips, *, carpool=True, party=1, **route):
     tariff, distance = Tariff(split=split, cost_per_km=1), along(positions)
     direct = [int(distance(*trip)) for trip in trips]
     rides = [
-        Ride(*trip, party, meters, int(quote(tariff, 0, meters, False, 1)))
+        Passenger(*trip, party, meters, int(quote(tariff, 0, meters, False, 1)))
         for trip, meters in zip(trips, direct, strict=True)
     ]
     stretches = [abs(b - a) for a, b in pairwise(positions)]

@@ -53,7 +53,7 @@ def test_a_database_of_a_later_release_is_refused(start, tmp_path):
 
 
 def test_old_quotes_and_keys_are_deleted_and_rides_are_not(tmp_path):
-    from jitney.dispatch.reported.records import Quote, Ride
+    from jitney.service.records import QuoteRecord, RideRecord
     from jitney.service.store.database import open_database
     from jitney.service.store.reader import Reader
     from jitney.service.store.writer import Writer
@@ -61,14 +61,14 @@ def test_old_quotes_and_keys_are_deleted_and_rides_are_not(tmp_path):
     database = open_database(str(_old_database(tmp_path / "old.db")))
     database.upgrade()
     reader, name = Reader(database.engine, "default"), f"q{MATCHED[1:]}"
-    expires = reader.find(Quote, name).expires
+    expires = reader.find(QuoteRecord, name).expires
     with database.claim("default") as connection:
         for later, quotes, keys in ((3000, 3, 1), (4000, 0, 1), (90_000, 0, 0)):
             Writer(connection, "default").prune(expires + later)
             count = "SELECT (SELECT count(*) FROM quotes), (SELECT count(*) FROM replies)"
             assert connection.exec_driver_sql(count).one() == (quotes, keys)
             connection.rollback()
-    assert reader.find(Ride, SERVED).fare == 1420
+    assert reader.find(RideRecord, SERVED).fare == 1420
     database.engine.dispose()
 
 

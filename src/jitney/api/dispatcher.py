@@ -11,8 +11,8 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from jitney._errors import InputError
+from jitney.checker.log import Log
 from jitney.dispatch.engine import Engine
-from jitney.dispatch.layout import NEVER
 from jitney.dispatch.rounds import Round, moment
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.dispatch.views import DriverView, RiderView, view_driver, view_rider
@@ -22,6 +22,8 @@ from jitney.files.records import driver_row, rider_row, whole_seconds
 from jitney.model.events import Event, EventKind
 from jitney.model.people import Driver, Rider, Time
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA
+from jitney.routing.records import NEVER
+from jitney.simulation.clock import Simulation
 from jitney.simulation.loading import load_roads
 
 
@@ -46,17 +48,19 @@ class Dispatcher:
             raise InputError("a Dispatcher takes no fleet; add a Driver for each car")
         hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
         self._zone = ZoneInfo(settings.timezone) if settings.timezone else None
-        self._roads = load_roads(settings)
-        self._engine = Engine(settings, self._roads, hubs, on_round, self._zone)
+        self._engine = Engine(settings, load_roads(settings), hubs, on_round, self._zone)
+        self._roads, self._clock = self._engine.state.roads, Simulation(self._engine)
+        self._log = Log(settings, self._roads, hubs)
+        self._untold: list[Event] = []
         self._ids: dict[type, set[str]] = {Rider: set(), Driver: set()}
         self._numbers = count(1)
-        self._finished = False
+        self._finished = self._behind = False
 
     @property
     def now(self) -> datetime | None:
         """The time on the clock, or None before the first `advance` and after `finish`."""
-        running = self._engine.now > -NEVER and not self._finished
-        return moment(self._engine.now, self._engine.zone) if running else None
+        running = self._clock.now > -NEVER and not self._finished
+        return moment(self._clock.now, self._engine.zone) if running else None
 
     def add(self, *people: Rider | Driver) -> list[str]:
         """Add riders and drivers, and return their ids. If one cannot be used, none is added.
@@ -66,7 +70,7 @@ class Dispatcher:
         """
         self._require_running()
         people = tuple(self._complete(person) for person in people)
-        seats, now = self._settings.seats, None if self.now is None else self._engine.now
+        seats, now = self._settings.seats, None if self.now is None else self._clock.now
         riders = [rider_row(p, self._zone) for p in people if isinstance(p, Rider)]
         drivers = [driver_row(p, self._zone, seats) for p in people if isinstance(p, Driver)]
         vetted: dict[type, pl.DataFrame] = {}
@@ -80,30 +84,48 @@ class Dispatcher:
             self._refuse_unusable(kind, frame)
         for kind, frame in vetted.items():
             self._ids[kind].update(frame["id"])
-            (self._engine.add_riders if kind is Rider else self._engine.add_drivers)(frame)
+            for taker in (self._clock, self._log):
+                (taker.add_riders if kind is Rider else taker.add_drivers)(frame)
+        self._behind = True
         return [str(person.id) for person in people]
 
     def cancel(self, rider: str) -> bool:
         """Call a ride off. Returns False if the rider has boarded, or it is over for them."""
         self._catch_up(Rider, rider)
-        return self._engine.cancel(rider)
+        row = self._engine.rider_rows[rider]
+        if cancelled := self._clock.cancel(row):
+            self._log.cancel(rider, max(self._clock.now, int(self._engine.state.legs.known[row])))
+        return cancelled
 
     def advance(self, to: Time) -> list[Event]:
         """Run the clock up to a time. Returns what has happened since the last call, in order."""
         self._require_running()
         seconds = whole_seconds(to, self._zone)
-        if seconds < self._engine.now:
+        if seconds < self._clock.now:
             raise InputError(f"the clock is at {self.now}, and cannot go back to {to}")
         self._adopt_zone(to)
-        self._engine.advance(seconds)
+        self._clock.advance(seconds)
         return self._events()
 
     def finish(self) -> list[Event]:
         """Run the clock until every rider has arrived or been refused. Nothing can follow."""
         self._require_running()
-        self._engine.replay()
+        self._clock.replay()
         self._finished = True
-        return self._events()
+        events = self._events()
+        self._log.check(ongoing=False)
+        return events
+
+    def forget(self) -> list[str]:
+        """Check the events so far, then drop the riders whose ride has ended and the drivers who
+        have finished. Returns those riders' ids. Every id that is dropped may be used again."""
+        self._untold = self._events()
+        self._log.check(ongoing=not self._finished)
+        riders, drivers = self._clock.forget()
+        self._log.forget(riders, drivers)
+        self._ids[Rider].difference_update(riders)
+        self._ids[Driver].difference_update(drivers)
+        return riders
 
     def rider(self, id: str) -> RiderView:
         """A rider's status, and their present and later drivers."""
@@ -116,7 +138,7 @@ class Dispatcher:
         engine = self._engine
         if id not in engine.driver_rows:  # The clock has not started.
             return DriverView(matched_riders=(), possible_riders=(), aboard=())
-        return view_driver(engine.state, engine.driver_rows[id], engine.bookings.still_open())
+        return view_driver(engine.state, engine.driver_rows[id], engine.bookings.open())
 
     def _complete(self, person: Rider | Driver) -> Rider | Driver:
         if not isinstance(person, Rider | Driver):
@@ -128,7 +150,7 @@ class Dispatcher:
             name = next(name for name in names if name not in self._ids[kind])
         if isinstance(person, Rider):
             if person.requested is None and self.now is not None:
-                person = replace(person, requested=self._engine.now)
+                person = replace(person, requested=self._clock.now)
             self._adopt_zone(person.requested or person.earliest)
         return replace(person, id=name)
 
@@ -149,16 +171,21 @@ class Dispatcher:
     def _catch_up(self, kind: type, name: str) -> None:
         if name not in self._ids[kind]:
             raise InputError(f"there is no {kind.__name__.lower()} {name!r}; add them first")
-        self._engine.catch_up()
+        if self.now is not None and self._behind:
+            self._clock.catch_up(self._clock.now)
+        self._behind = False
 
     def _require_running(self) -> None:
         if self._finished:
             raise InputError("this dispatcher has finished; make a new one")
 
     def _events(self) -> list[Event]:
-        zone, events = self._engine.zone, []
-        frame = self._engine.take_events().rename({"reason": "reason_code", "detail": "reason"})
-        for row in frame.iter_rows(named=True):
+        zone, frame = self._engine.zone, self._engine.journal.take(self._clock.now)
+        events, self._untold = self._untold, []
+        self._log.add_events(frame)
+        for row in frame.rename({"reason": "reason_code", "detail": "reason"}).iter_rows(
+            named=True
+        ):
             row["kind"], row["time"] = EventKind(row["kind"]), moment(row["time"], zone)
             row["due"] = None if row["due"] is None else moment(row["due"], zone)
             row["quote"] = None if row["quote"] is None else row["quote"] / 100

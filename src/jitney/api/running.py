@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from jitney.api.result import FOLDER, Result, write_folder
-from jitney.dispatch.planner import Progress
 from jitney.files.config import load_settings
 from jitney.files.output import staged_folder
 from jitney.model.settings import Settings
+from jitney.search.planner import Progress
 from jitney.simulation.execute import execute
 
 Location = str | os.PathLike[str]

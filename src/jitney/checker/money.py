@@ -4,6 +4,7 @@ import polars as pl
 from polars import col
 
 from jitney.checker.faults import Faults, broken
+from jitney.checker.lost import lost_meters
 from jitney.checker.places import is_at, measure
 from jitney.pricing.quotes import quote, shares_costs
 from jitney.results.history import PROMISES, History, ends_group, of_kind
@@ -61,34 +62,30 @@ def _fare_faults(history: History, settlement: pl.DataFrame) -> Faults:
 
 
 def _pay_faults(history: History, settlement: pl.DataFrame, ongoing: bool) -> Faults:
-    """A driver's least pay is waived if a rider of theirs cancelled."""
+    """A carpool driver gets their least pay, but for the meters that cancellations wasted."""
     carpools = history.drivers.filter("carpool")
     if ongoing:
         carpools = carpools.join(_arrived(history), on="driver", how="semi")
     if carpools.is_empty():
         return
-    cancelled = of_kind(history.events, "cancelled", "rider")
-    promises = of_kind(history.events, PROMISES, "rider", "driver")
-    let_down = promises.join(cancelled, on="rider")
     pays = (
         settlement.group_by("driver")
         .agg(col("pay").sum())
         .join(history.stops.group_by("driver").agg(col("meters").sum()), on="driver")
         .join(carpools.select("driver", "direct_meters", rate="min_pay_per_km"), on="driver")
-        .join(let_down, on="driver", how="anti")
         .with_columns(added=col("meters") - col("direct_meters"))
     )
     tariff = history.inputs.settings.tariff
     cents_per_meter = tariff.cost_per_km / 10 if shares_costs(tariff) else 0
-    yield from broken(
-        pays,
-        {
-            "{driver} gets {pay} for {added} m at {rate} a km": 1000.0 * col("pay")
-            < col("rate").cast(pl.Float64) * col("added"),
-            "{driver} gets {pay} for {added} m, and so pays more than alone": col("pay") + 1
-            < cents_per_meter * col("added"),
-        },
-    )
+    short = {
+        "{driver} gets {pay} for {added} m at {rate} a km": 1000.0 * col("pay")
+        < col("rate").cast(pl.Float64) * col("added"),
+        "{driver} gets {pay} for {added} m, and so pays more than alone": col("pay") + 1
+        < cents_per_meter * col("added"),
+    }
+    pays = pays.filter(pl.any_horizontal(short.values()))
+    lost = pl.Series([lost_meters(history, driver) for driver in pays["driver"]], dtype=pl.Int64)
+    yield from broken(pays.with_columns(added=col("added") - lost), short)
 
 
 def _arrived(history: History) -> pl.DataFrame:
@@ -125,6 +122,7 @@ def _profit_faults(history: History) -> Faults:
     yield from broken(
         promises,
         {
+            "the meters that {rider} adds for {driver} are not recorded": col("meters").is_null(),
             "{rider} adds {meters} m for {quote}, under the min_profit of {driver}": profit
             < col("min_profit") - slack,
             "{rider} adds {added} m to the route of {driver}, recorded as {meters}": alone

@@ -4,7 +4,7 @@ import polars as pl
 from polars import col
 
 from jitney.checker.faults import Faults, broken
-from jitney.results.history import ENDINGS, STOP_KINDS, History, of_kind
+from jitney.results.history import ENDINGS, PROMISES, STOP_KINDS, History, of_kind
 from jitney.results.inputs import Inputs, usable
 
 
@@ -68,3 +68,17 @@ def story_faults(history: History) -> Faults:
     rules["{rider} is {kind} although they cancelled"] = ~cancelled & too_late
     rules["{rider} still waits although they cancelled"] = col("kind").is_null() & too_late
     yield from broken(stories, rules)
+    yield from _lock_faults(history)
+
+
+def _lock_faults(history: History) -> Faults:
+    """A rider keeps a car that is nearly due, unless its driver fails them."""
+    promises = of_kind(history.events, PROMISES, "rider", "leg", "kind", "time", "due", "reason")
+    if (promises["kind"] == "reassigned").any():
+        left = col("due").shift().over("rider", "leg") - col("time")
+        moved = (col("kind") == "reassigned") & col("reason").is_null()
+        locked = col("left") <= history.inputs.settings.lock_time
+        yield from broken(
+            promises.with_columns(left=left),
+            {"{rider} is given another car {left} s before theirs is due": moved & locked},
+        )

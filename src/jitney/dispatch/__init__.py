@@ -1,1 +1,1 @@
-"""The one engine behind match, replay and serve. It is told the time, and does no I/O."""
+"""The dispatcher: it holds the state, takes commands and emits events. It does no I/O."""

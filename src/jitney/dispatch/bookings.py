@@ -2,14 +2,20 @@
 
 import numpy as np
 
-from jitney.dispatch import intake, surge
-from jitney.dispatch.journal import Journal
-from jitney.dispatch.layout import CANCELLED, NOBODY, OPEN, REFUSED, Ints
-from jitney.dispatch.reasons import explain
-from jitney.dispatch.state import State
+from jitney.dispatch import intake
+from jitney.dispatch.journal import Journal, Why
+from jitney.dispatch.reasons import Reason, explain
+from jitney.dispatch.surge import surge
 from jitney.model.events import EventKind
+from jitney.pricing.quotes import quote
+from jitney.roads.base import Ints, as_ints
+from jitney.routing.records import ABOARD, CANCELLED, NEVER, NOBODY, OPEN, REFUSED, SPLIT, Legs
+from jitney.routing.state import State
+from jitney.search import diagnosis
 
 RECENT = 1200
+RECOVERIES = (None, Reason.DRIVER_LEFT, Reason.DRIVER_LATE, Reason.DRIVER_SILENT)
+"""By a leg's `recovery`."""
 
 
 class Bookings:
@@ -17,91 +23,167 @@ class Bookings:
 
     def __init__(self, state: State, journal: Journal) -> None:
         self._state, self._journal = state, journal
-        self.open: Ints = np.empty(0, np.int64)
-        self.recent: Ints = np.empty(0, np.int64)
-        """The riders who asked in the twenty minutes up to the last request."""
+        self._open = as_ints([])
+        self.recent = as_ints([])
+        """The riders who asked in the last twenty minutes."""
 
-    def still_open(self) -> Ints:
-        self.open = self.open[self._state.legs["status"][self.open] == OPEN]
-        return self.open
+    def open(self, *more: int) -> Ints:
+        """The open legs, with these added."""
+        state, rows = self._state, np.append(self._open, more) if more else self._open
+        if len(split := rows[state.legs.status[rows] == SPLIT]):
+            rows = np.concatenate([rows, *map(state.chain, split)])
+        self._open = rows = rows[state.legs.status[rows] == OPEN]
+        return rows
 
     def waiting(self) -> Ints:
         """The open legs with no car."""
-        rows = self.still_open()
-        return rows[self._state.legs["car"][rows] == NOBODY]
+        rows = self.open()
+        return rows[self._state.legs.car[rows] == NOBODY]
 
     def movable(self, now: int) -> Ints:
-        """The legs that may still change cars. Once a pickup has been close, it is locked."""
-        legs = self._state.legs
-        rows = self.open[(legs["car"][self.open] != NOBODY) & ~legs["locked"][self.open]]
-        close = self._state.pickups(rows) <= now + self._state.settings.lock_time
-        legs["locked"][rows[close]] = True
+        """The legs that may still change cars. Once a pickup has been close, as planned or as
+        announced, it is locked."""
+        legs, rows = self._state.legs, self.open()
+        rows = rows[(legs.car[rows] != NOBODY) & ~legs.locked[rows] & ~legs.off_map[rows]]
+        pickups = np.minimum(self._state.times(rows)[0], legs.promised_pickup[rows])
+        close = pickups <= now + self._state.settings.lock_time
+        legs.locked[rows[close]] = True
         return rows[~close]
+
+    def quote(self, trips: Legs, cars: Ints, now: int) -> Ints:
+        """The fares of whole trips. One that was quoted before keeps its own."""
+        if trips.fare.min() >= 0:
+            return trips.fare
+        factors = surge(self._state, trips, self.recent, cars, now)
+        return quote(self._state.settings.tariff, trips.seconds, trips.meters, trips.alone, factors)
 
     def request(self, riders: Ints, cars: Ints, now: int) -> None:
         """Quote new riders, and open their legs."""
         state, legs = self._state, self._state.legs
-        known = legs["known"]
-        self.recent = np.append(self.recent[known[self.recent] > now - RECENT], riders)
-        factor = np.ones(len(riders))
-        if state.settings.tariff.surge_cap > 1:
-            since = min(now - surge.WINDOW, known[riders].min())
-            factor = surge.surge(state, riders, self.recent[known[self.recent] >= since], cars, now)
-        intake.set_fares(state, riders, factor)
-        legs["status"][riders] = OPEN
-        self.open = np.append(self.open, riders)
-        sources = {"lat": "origin_lat", "lon": "origin_lon", "due": "opens", "quote": "fare"}
-        sources |= {"seconds": "seconds", "meters": "meters"}
-        fields = {name: legs[source][riders] for name, source in sources.items()}
-        self._journal.note_riders(EventKind.REQUESTED, known[riders], riders, **fields)
+        intake.set_fares(state, riders, self.quote(legs[riders], cars, now))
+        legs.status[riders] = OPEN
+        self.trim_recent(now)
+        self._open, self.recent = np.append(self._open, riders), np.append(self.recent, riders)
+        new = legs[riders]
+        self._journal.note_riders(
+            EventKind.REQUESTED,
+            new.known,
+            riders,
+            lat=new.origin_lat,
+            lon=new.origin_lon,
+            due=new.opens,
+            quote=new.fare,
+            seconds=new.seconds,
+            meters=new.meters,
+        )
 
-    def refuse_hopeless(self, rows: Ints) -> None:
-        """Refuse at once those whose window is too short for their ride."""
-        legs = self._state.legs
-        rows = rows[legs["closes"][rows] < legs["opens"][rows]]
-        self.refuse(rows, legs["known"][rows])
+    def trim_recent(self, now: int) -> None:
+        self.recent = self.recent[self._state.legs.known[self.recent] > now - RECENT]
 
-    def promise(self, first_new_leg: int, now: int | None) -> int:
+    def promise(self, now: int | None) -> int:
         """Tell riders of new and changed cars, now or else as they asked. Counts those matched."""
-        state, legs = self._state, self._state.legs
-        self.open = np.append(self.open, np.arange(first_new_leg, len(legs)))
-        cars, told = legs["car"][self.still_open()], legs["told"][self.open]
-        changed = (cars != told) & (cars != NOBODY)
-        for kind, chosen in (
-            (EventKind.MATCHED, changed & (told == NOBODY)),
-            (EventKind.REASSIGNED, changed & (told != NOBODY)),
-        ):
-            rows = self.open[chosen]
+        state, legs, rows = self._state, self._state.legs, self.open()
+        rows = rows[(legs.car[rows] != legs.promised_car[rows]) & (legs.car[rows] != NOBODY)]
+        first = (legs.promised_car[rows] == NOBODY) & ~legs.requeued[rows]
+        legs.promised_car[rows], legs.promised_pickup[rows] = legs.car[rows], state.times(rows)[0]
+        for kind, some in ((EventKind.MATCHED, rows[first]), (EventKind.REASSIGNED, rows[~first])):
+            told = legs[some]
             self._journal.note_riders(
                 kind,
-                legs["known"][rows] if now is None else now,
-                rows,
-                driver=state.cars["person"][cars[chosen]],
-                leg=legs["number"][rows],
-                due=state.pickups(rows),
+                told.known if now is None else now,
+                some,
+                driver=state.cars.person[told.car],
+                leg=told.number,
+                due=told.promised_pickup,
+                meters=self._added_meters(told),
+                why=told.recovery.any() and [(RECOVERIES[n], None) for n in told.recovery],
             )
-            legs["told"][rows] = cars[chosen]
-        return int((changed & (told == NOBODY) & (legs["number"][self.open] == 1)).sum())
+        legs.recovery[rows], legs.warned[legs.rider[rows]] = 0, -NEVER
+        return int((first & (legs.number[rows] == 1)).sum())
 
-    def expire(self, now: int) -> None:
-        """Refuse the riders whose window closed before now."""
-        waiting, legs = self.waiting(), self._state.legs
-        late = waiting[legs["closes"][waiting] < now]
-        self.refuse(late, np.maximum(legs["closes"][late], legs["known"][late]))
+    def expire(self, now: int, next_round: int, cars: Ints) -> None:
+        """Refuse those whose window is too short for their ride, or closes before the next round.
+        A rider who is aboard an earlier leg is not refused before they are out."""
+        state, legs, rows = self._state, self._state.legs, self.waiting()
+        hopeless = legs.closes[rows] < legs.opens[rows]
+        aboard = (legs.before[rows] != NOBODY) & (legs.status[legs.before[rows]] == ABOARD)
+        times = np.where(hopeless, -NEVER, np.minimum(legs.closes[rows], now))
+        over = (hopeless | (legs.closes[rows] < next_round)) & ~aboard
+        if len(rows := rows[over]):
+            if not len(cars):
+                legs.obstacle[rows] = np.maximum(legs.obstacle[rows], diagnosis.NO_DRIVER)
+            legs.status[rows] = REFUSED
+            times, why = (
+                np.maximum(times[over], legs.known[rows]),
+                [explain(state, r) for r in rows],
+            )
+            self._journal.note_riders(EventKind.UNSERVED, times, rows, why=why)
 
-    def refuse(self, rows: Ints, times: Ints) -> None:
-        if len(rows):
-            self._state.legs["status"][rows] = REFUSED
-            self._journal.note_refusals(times, rows, [explain(self._state, row) for row in rows])
+    def cancel(self, rider: int, now: int, why: Why = (None, None)) -> None:
+        """End a ride, and free every leg that has not begun."""
+        ahead = self.ahead(rider)
+        for leg in ahead:
+            self._state.remove_leg(leg)
+        self._state.legs.status[[rider, *ahead]] = CANCELLED
+        self._journal.note_riders(EventKind.CANCELLED, now, [rider], why=[why])
 
-    def cancel(self, rider: int, now: int) -> bool:
-        """Free all of a rider's legs, unless they have boarded or their request has ended."""
-        state, chain = self._state, self._state.chain(rider)
-        if state.legs["status"][chain[0]] != OPEN:
-            return False
-        for leg in chain:
-            if state.legs["car"][leg] != NOBODY:
-                state.strike(leg)
-        state.legs["status"][[rider, *chain]] = CANCELLED
-        self._journal.note_riders(EventKind.CANCELLED, now, np.array([rider]))
-        return True
+    def ahead(self, rider: int) -> list[int]:
+        """A rider's legs that have not begun."""
+        return [leg for leg in self._state.chain(rider) if self._state.legs.status[leg] == OPEN]
+
+    def unseat(self, rider: int) -> int:
+        """Free the legs that have not begun, and return one for all that way."""
+        state, legs, ahead = self._state, self._state.legs, self.ahead(rider)
+        for leg in ahead:
+            state.remove_leg(leg)
+        if ahead != [rider]:
+            self._open = self._open[~np.isin(self._open, [rider, *ahead])]
+            if legs.before[ahead[0]] == NOBODY:
+                legs.status[rider], legs.after[rider] = OPEN, NOBODY
+                ahead.insert(0, rider)
+            else:
+                self._join(ahead)
+            state.leg_store.free(as_ints(ahead[1:]))
+            self.open(ahead[0])
+        legs.promised_car[ahead[0]], legs.locked[ahead[0]] = NOBODY, False
+        return ahead[0]
+
+    def requeue(self, rider: int, now: int) -> None:
+        """Put a rider whose driver dropped out at the front of the queue, with their wait and
+        their delay counted anew."""
+        state, row = self._state, self.unseat(rider)
+        trip, leg = state.legs[rider : rider + 1], state.legs[row : row + 1]
+        trip.ready = np.maximum(trip.ready, now)
+        intake.set_limits(state, trip, trip.ready)
+        leg.ready, leg.opens, leg.deadline = trip.ready, trip.ready, trip.deadline
+        state.close_windows(leg)
+        trip.warned[:] = -NEVER
+        self.put_first([rider, row])
+        why = Reason.DRIVER_LEFT, "their driver has dropped out, and another is being sought"
+        self._journal.note_riders(EventKind.DELAYED, now, [rider], why=[why])
+
+    def put_first(self, rows: Ints | list[int]) -> None:
+        """Mark legs whose driver dropped out."""
+        legs = self._state.legs
+        legs.requeued[rows], legs.recovery[rows] = True, RECOVERIES.index(Reason.DRIVER_LEFT)
+        legs.prize[rows], legs.limit[rows] = 2 * intake.SERVING, np.inf
+
+    def _added_meters(self, legs: Legs) -> Ints:
+        """What the driver's `min_profit`, if any, was held against."""
+        cars = self._state.cars[legs.car]
+        only = (cars.count == 3 + cars.has_end) & ~cars.started & ~cars.used
+        meters = np.where(only, cars.planned_meters - cars.own_meters, legs.added_meters)
+        return np.where(cars.min_profit > -NEVER, meters, -NEVER)
+
+    def _join(self, rows: list[int]) -> None:
+        """Make the first of some legs go as far as the last. The next round measures it."""
+        legs = self._state.legs
+        parts, last, leg = legs[rows], legs[rows[-1:]], legs[rows[0] : rows[0] + 1]
+        leg.destination_lat, leg.destination_lon = last.destination_lat, last.destination_lon
+        leg.weight, leg.after[:], leg.max_transfers[:] = last.weight, NOBODY, 0
+        leg.fare[:], leg.pay[:], leg.meters[:] = (
+            parts.fare.sum(),
+            parts.pay.sum(),
+            parts.meters.sum(),
+        )
+        leg.origin[:] = NOBODY

@@ -1,37 +1,36 @@
-"""The dispatcher's clock: what falls due, and when a round is held."""
+"""The one dispatcher, under `match`, `replay`, `Dispatcher` and the service."""
 
-import time
+import copy
 from collections.abc import Callable
 from datetime import tzinfo
+from typing import cast
 
 import numpy as np
-import polars as pl
 
-from jitney.dispatch import diagnosis, intake, rounds
-from jitney.dispatch.agenda import Agenda
+from jitney.dispatch import forgetting, intake, progress, rounds
 from jitney.dispatch.bookings import Bookings
-from jitney.dispatch.journal import Journal
-from jitney.dispatch.layout import NEVER, NOBODY, UNKNOWN, Floats, Ints
-from jitney.dispatch.motion import Motion
-from jitney.dispatch.planner import Planner, Progress
+from jitney.dispatch.journal import OFF_DUTY, Journal, Why
 from jitney.dispatch.rebalancing import Rebalancer
-from jitney.dispatch.state import State
-from jitney.dispatch.transfers import Transfers
-from jitney.dispatch.waves import Wave
+from jitney.dispatch.recovery import Recovery
+from jitney.dispatch.scoped_places import ScopedPlaces
 from jitney.model.events import EventKind
 from jitney.model.settings import Settings
-from jitney.roads.base import Roads
+from jitney.roads.base import Floats, Ints, Roads, as_ints
+from jitney.routing import records
+from jitney.routing.records import NEVER, ON_DUTY, OPEN, PICKUP
+from jitney.routing.state import State
+from jitney.search.planner import Planner, Progress
+from jitney.search.transfers import Transfers
+from jitney.search.waves import Wave
 
-_END_OF_TIME = NEVER // 2
 _PATIENCE = 3600
-_ROUND_SCHEMA = {"time": pl.Int64, "waiting": pl.Int64, "matched": pl.Int64, "seconds": pl.Float64}
 
 
 class Engine:
-    """Takes vetted riders and drivers. Then either `match` it once, or `advance` its clock.
+    """It is told the time with each command, and answers with events in its `journal`.
 
-    Rounds fall on multiples of the round's length, and only while someone is waiting, so that
-    idle time costs nothing and no decision depends on what is still to come.
+    Only `report_positions` and the planning of a round read the roads. So a copy can plan on
+    another thread while commands go on: see `background`.
     """
 
     def __init__(
@@ -42,212 +41,199 @@ class Engine:
         on_round: Callable[[rounds.Round], object] | None = None,
         zone: tzinfo | None = None,
     ) -> None:
-        self.state = state = State(settings, roads)
+        self.places = roads if isinstance(roads, ScopedPlaces) else ScopedPlaces(roads)
+        self.state = state = State(settings, cast(Roads, self.places))
         self.journal = Journal(state)
         self.bookings = Bookings(state, self.journal)
+        self.recovery = Recovery(state, self.bookings, self.journal)
         self.rebalancer = Rebalancer(state)
         self.transfers = Transfers(state, hubs)
-        self.now = -NEVER
         self.zone = zone
-        self.cars: Ints = np.empty(0, np.int64)
+        self.cars = as_ints([])
         """The cars that are known and have not finished."""
         self.rider_rows: dict[str, int] = {}
         self.driver_rows: dict[str, int] = {}
-        self._motion = Motion(state, self.journal)
-        self._planner = Planner(state, self.transfers, self._watch)
-        self._on_round, self._watching = on_round, False
-        self._new_riders: list[pl.DataFrame] = []
-        self._new_drivers: list[pl.DataFrame] = []
-        self._requests, self._arrivals, self._cancellations = Agenda(), Agenda(), Agenda()
-        self._first_request, self._next_round = NEVER, -NEVER
-        self._news, self._last_news = False, -NEVER
+        self.unmeasured: list[tuple[int, float, float]] = []
+        """The car, lat and lon of visits that were reported without their driving."""
+        self._on_round = on_round
+        self._forgotten = as_ints([])
+        self._news, self._last_news, self._last_round = False, -NEVER, -NEVER
         """Whether a request, driver or cancellation has come since the last round, and the last
         round that had one."""
-        self._rounds: list[tuple[int, int, int, float]] = []
 
-    def add_riders(self, riders: pl.DataFrame) -> None:
-        if len(riders):
-            self._new_riders.append(riders)
-
-    def add_drivers(self, drivers: pl.DataFrame) -> None:
-        if len(drivers):
-            self._new_drivers.append(drivers)
-
-    def take_events(self) -> pl.DataFrame:
-        """The events since the last call, up to the present."""
-        return self.journal.take(self.now)
-
-    def rounds(self) -> pl.DataFrame:
-        """Each round's time, riders waiting and matched, and the seconds it took to compute."""
-        return pl.DataFrame(self._rounds, _ROUND_SCHEMA, orient="row")
-
-    def match(self, progress: Progress | None = None) -> None:
-        """Plan everything at once, and drive it."""
-        started = time.perf_counter()
-        self.admit(live=False)
-        self._meet_drivers(NEVER)
-        opening, period = self._requests.next, self.state.settings.round
-        surges = self.state.settings.tariff.surge_cap > 1
-        while len(self._requests):
-            moment = -(-self._requests.next // period) * period if surges else _END_OF_TIME
-            self.bookings.request(self._requests.take(moment), self.cars, moment)
-        while len(self._cancellations):
-            moment = self._cancellations.next
-            for rider in self._cancellations.take(moment):
-                self.bookings.cancel(rider, moment)
-        self.bookings.refuse_hopeless(self.bookings.waiting())
-        if len(waiting := self.bookings.waiting()):
-            self.now, self._watching, first_new = opening, True, len(self.state.legs)
-            self._planner.plan_all(self.cars, waiting, progress or _no_progress)
-            matched = self.bookings.promise(first_new, None)
-            self._rounds.append((opening, len(waiting), matched, time.perf_counter() - started))
-        self._run_clock(_END_OF_TIME, self.cars)
-
-    def replay(self, progress: Progress | None = None) -> None:
-        """Run the clock until every rider has arrived or been refused."""
-        self.admit(live=True)
-        total = len(self._requests)
-        while (moment := self._next_moment()) < _END_OF_TIME:
-            self._step(moment)
-            (progress or _no_progress)(total - len(self._requests), total)
-        self._meet_drivers(_END_OF_TIME)
-        self._run_clock(_END_OF_TIME, self.cars)
-
-    def advance(self, until: int) -> None:
-        """Run the clock up to a time, holding the rounds on the way."""
-        self.admit(live=True, now=until)
-        while (moment := self._next_moment()) <= until:
-            self._step(moment)
-        self._meet_drivers(until)
-        self._run_clock(until, self.cars)
-
-    def cancel(self, rider_id: str) -> bool:
-        """Cancel now. Returns False if the rider has boarded, or it is over for them."""
-        rows = np.array([self.rider_rows[rider_id]])
-        if self.state.legs["status"][rows[0]] != UNKNOWN:
-            return self._cancel(rows[0], self.now)
-        self._cancellations.add(self.state.legs["known"][rows], rows)
-        return True
-
-    def catch_up(self) -> None:
-        """Take in those who were added, without running the clock."""
-        if self.now == -NEVER:
-            self._admit_riders(live=True)  # When drivers start may depend on the clock.
-        elif self._new_riders or self._new_drivers:
-            self.admit(live=True)
-            self._meet_drivers(self.now)
-            self._run_clock(self.now, self.cars)
-
-    def admit(self, live: bool, now: int = 0) -> None:
-        """Take in those who were added. Nobody becomes known before the present.
-
-        Drivers with no times start now: before the clock runs, with the first request or at `now`.
-        """
-        self._admit_riders(live)
-        first = now if self._first_request == NEVER else self._first_request
-        for drivers in self._new_drivers:
-            opening = first if self.now == -NEVER else self.now
-            rows = intake.add_drivers(self.state, drivers, live, opening)
-            self.driver_rows.update(zip(drivers["id"].to_list(), rows.tolist(), strict=True))
-            self._arrivals.add(np.maximum(self.state.cars["known"][rows], self.now), rows)
-        self._new_drivers = []
-
-    def hold_round(self) -> int:
-        """Match the waiting riders now, with the cars where they are. Returns how many were."""
-        state, waiting = self.state, self.bookings.waiting()
-        first_new, self._watching = len(state.legs), True
-        self.cars = self.cars[~state.cars["gone"][self.cars]]
-        self.rebalancer.value_ends(self.cars, waiting)
-        self._planner.plan_round(self.cars, waiting, self.bookings.movable(self.now), self.now)
-        matched = self.bookings.promise(first_new, self.now)
-        if state.settings.rebalance:
-            self.rebalancer.send_idle_cars(self.cars, self.bookings.recent, self.now)
-        state.roads.raise_pending()
-        return matched
-
-    def _admit_riders(self, live: bool) -> None:
+    def copy(self) -> "Engine":
+        """A dispatcher of its own, on the same roads."""
         state = self.state
-        for riders in self._new_riders:
-            rows = intake.add_riders(state, riders, live)
-            self.rider_rows.update(zip(riders["id"].to_list(), rows.tolist(), strict=True))
-            known = state.legs["known"][rows] = np.maximum(state.legs["known"][rows], self.now)
-            self._requests.add(known, rows)
-            cancels = riders["cancelled"].is_not_null().to_numpy()
-            times = riders["cancelled"].drop_nulls().to_numpy()
-            self._cancellations.add(np.maximum(times, known[cancels]), rows[cancels])
-            first = riders.select("requested", "earliest").to_numpy().min()
-            self._first_request = min(self._first_request, int(first))
-        self._new_riders = []
+        flat = self.rider_rows, self.driver_rows, state.names, state.spellings
+        memo = {id(part): part.copy() for part in flat}
+        return copy.deepcopy(self, memo | {id(state.settings): state.settings})
 
-    def _next_moment(self) -> int:
-        return min(self._round_due(), self._cancellations.next)
+    def add_riders(self, riders: intake.Vetted, live: bool = True) -> Ints:
+        """Make rows for riders, who count from their `request`."""
+        rows = intake.add_riders(self.state, riders, live)
+        self.rider_rows.update(zip(riders.values("id"), rows.tolist(), strict=True))
+        return rows
 
-    def _round_due(self) -> int:
-        wanted = self._requests.next
-        if len(waiting := self.bookings.waiting()):
-            # Only news helps a rider much. Without it, retry ever more rarely after a while, and
-            # leave bookings alone until their time nears.
-            rested = 2 * self._next_round - self._last_news - _PATIENCE
-            soonest = max(int(self.state.legs["opens"][waiting].min()) - _PATIENCE, rested)
-            wanted = min(wanted, self._arrivals.next, self.now if self._news else soonest)
-        period = self.state.settings.round
-        return max(-(-max(wanted, self.now) // period) * period, self._next_round)
+    def add_drivers(self, drivers: intake.Vetted, live: bool, opening: int) -> Ints:
+        """Make rows for drivers, who count from `start_shifts`."""
+        rows = intake.add_drivers(self.state, drivers, live, opening)
+        self.driver_rows.update(zip(drivers.values("id"), rows.tolist(), strict=True))
+        return rows
 
-    def _step(self, moment: int) -> None:
-        started, state = time.perf_counter(), self.state
-        is_round = moment == self._round_due()
-        self._meet_drivers(moment)
-        cancelling = self._cancellations.take(moment)
-        legs = [leg for rider in cancelling for leg in state.chain(rider)]
-        involved = np.setdiff1d(state.legs["car"][legs], NOBODY).astype(np.int64) if legs else None
-        self._run_clock(moment, self.cars if is_round or involved is None else involved)
-        for rider in cancelling:
-            self._cancel(rider, moment)
-        if is_round:
-            self._last_news = moment if self._news else self._last_news
-            self._next_round, self._news = moment + state.settings.round, False
-            if waiting := len(self.bookings.waiting()):
-                matched = self.hold_round()
-                self._rounds.append((moment, waiting, matched, time.perf_counter() - started))
+    def quote(self, riders: intake.Vetted, now: int) -> Ints:
+        """What these riders would pay if they asked now."""
+        return self.bookings.quote(intake.whole_trips(self.state, riders, True), self.cars, now)
 
-    def _run_clock(self, now: int, cars: Ints) -> None:
-        """Set the time, move these cars, and open and close the requests that are due."""
-        self.now = now
-        self._motion.advance(cars, now)
-        if len(riders := self._requests.take(now)):
+    def request(self, riders: Ints, now: int) -> None:
+        if len(riders):
             self._news = True
             self.bookings.request(riders, self.cars, now)
-            self.bookings.refuse_hopeless(riders)
-            if len(self.cars):  # A window can close before any round has looked at it.
-                unseen = riders[self.state.legs["closes"][riders] < self._round_due()]
-                self.state.legs["obstacle"][unseen] = diagnosis.BETWEEN_ROUNDS
-        self.bookings.expire(now)
-        self.state.roads.raise_pending()
 
-    def _meet_drivers(self, now: int) -> None:
-        if len(rows := self._arrivals.take(now)):
-            cars = self.state.cars[rows]
-            self.cars, self._news = np.append(self.cars, rows[~cars["gone"]]), True
+    def cancel(self, rider: int, now: int, why: Why = (None, None)) -> bool:
+        """Returns False if the rider has boarded, or it is over for them."""
+        if self.state.legs.status[self.state.chain(rider)[0]] != OPEN:
+            return False
+        self.end_ride(rider, now, why)
+        return True
+
+    def end_ride(self, rider: int, now: int, why: Why) -> None:
+        self._news = True
+        self.bookings.cancel(rider, now, why)
+
+    def start_shifts(self, cars: Ints) -> None:
+        if len(cars):
+            state, new = self.state, self.state.cars[cars]
+            state.cars.duty[cars] = ON_DUTY
+            state.update(cars[~new.moved])
+            self.cars, self._news = np.append(self.cars, cars), True
             self.journal.note(
                 EventKind.ON_DUTY,
-                cars["starts"],
-                len(rows),
-                driver=cars["person"],
-                lat=cars["origin_lat"],
-                lon=cars["origin_lon"],
-                seconds=cars["own_seconds"],
-                meters=cars["own_meters"],
+                new.starts,
+                len(cars),
+                driver=new.person,
+                lat=new.origin_lat,
+                lon=new.origin_lon,
+                seconds=new.own_seconds,
+                meters=new.own_meters,
             )
 
-    def _cancel(self, rider: int, now: int) -> bool:
-        self._news = True
-        return self.bookings.cancel(rider, now)
+    def end_shift(self, car: int, now: int, reason: str | None = None) -> None:
+        """Riders aboard are still to be dropped off; the others need another car."""
+        state, route = self.state, self.state.route(car)
+        state.cars.duty[car], state.cars.done[car], self._news = records.OFF_DUTY, True, True
+        state.new_version(car)
+        self.journal.note_driver(OFF_DUTY, now, car, why=[(None, reason)])
+        for rider in dict.fromkeys(state.legs.rider[route.leg[route.action == PICKUP]].tolist()):
+            self.bookings.requeue(rider, now)
 
-    def _watch(self, wave: Wave) -> None:
-        if self._on_round and self._watching:
-            self._watching = False
-            self._on_round(rounds.describe(self.state, wave, rounds.moment(self.now, self.zone)))
+    def report_visits(self, visits: progress.Visits) -> None:
+        """Pickups, dropoffs and turns, each car's in order."""
+        progress.record_visits(self.state, self.journal, visits)
 
+    def report_positions(self, positions: progress.Positions, cars: Ints, now: int) -> None:
+        """Bring some cars up to the present. Those with no position are where they were."""
+        state = self.state
+        progress.place_heads(state.plan, positions.rows, cars, now)
+        if state.settings.tariff.surge_cap > 1:
+            cars = cars[state.cars.heard[cars] == 0]  # The others have sent their coordinates.
+            heads = as_ints(state.stops.place[state.cars.first[cars]])
+            state.cars.lat[cars], state.cars.lon[cars] = state.roads.coordinates(heads)
 
-def _no_progress(done: int, total: int) -> None:
-    pass
+    def expire(self, now: int, next_round: int) -> None:
+        self.bookings.expire(now, next_round, self.cars)
+
+    def round_wanted(self) -> int:
+        """From when a round could help someone who is waiting, or NEVER.
+
+        Only news helps a rider much. Without it, retry ever more rarely after a while, and leave
+        bookings alone until their time nears.
+        """
+        if not len(waiting := self.bookings.waiting()):
+            return NEVER
+        rested = 2 * (self._last_round + self.state.settings.round) - self._last_news - _PATIENCE
+        soonest = max(int(self.state.legs.opens[waiting].min()) - _PATIENCE, rested)
+        return -NEVER if self._news else soonest
+
+    def optimise(self, now: int) -> int:
+        """Hold a round, with the cars where they are. Returns how many riders were matched."""
+        self.release_places()
+        self.recovery.retime()
+        self.plan_round(now)
+        return self.announce(now)
+
+    def plan_round(self, now: int) -> None:
+        """Move late riders, seat the waiting and steer idle cars. Nobody is told yet."""
+        state, cars, due = self.state, self.state.cars, self.round_wanted() <= now
+        self.cars = self.cars[
+            ~cars.done[self.cars] | (cars.count[self.cars] > 1 + cars.has_end[self.cars])
+        ]
+        usable = (cars.duty == ON_DUTY) & ~cars.done & ~cars.off_map & cars.valid
+        offered = self.cars[usable[self.cars]]
+        self.recovery.move_late_riders(offered, now)
+        if due or self._news:
+            self._last_news = now if self._news else self._last_news
+            self._last_round, self._news = now, False
+        waiting = self.bookings.waiting()
+        if due and len(waiting := waiting[~state.legs.off_map[waiting]]):
+            self.bookings.trim_recent(now)
+            movable = self.bookings.movable(now)
+            movable = movable[usable[state.legs.car[movable]]]
+            self.rebalancer.value_ends(offered, waiting)
+            self._planner(now).plan_round(offered, waiting, movable, now)
+            if state.settings.rebalance:
+                self.rebalancer.send_idle_cars(offered, self.bookings.recent, now)
+        state.roads.raise_pending()
+
+    def announce(self, now: int) -> int:
+        """Tell riders of their cars and of delays. Returns how many were matched."""
+        matched = self.bookings.promise(now)
+        self.recovery.warn(now)
+        return matched
+
+    def optimise_all(self, now: int, progress: Progress) -> int:
+        """Plan for all riders at once, with no car yet on its way."""
+        cars = self.cars[self.state.cars.valid[self.cars]]
+        self._planner(now).plan_all(cars, self.bookings.waiting(), progress)
+        return self.bookings.promise(None)
+
+    def release_places(self) -> None:
+        """Give back to the roads the places that are no longer used, once they are many."""
+        legs, cars = self.state.legs, self.state.cars
+        if self.places.lent > len(cars) + len(legs) // 4:
+            stops = self.state.stops.place[self.state.stop_rows(np.arange(len(cars)))]
+            zones = [self.rebalancer.zones.centers] if self.rebalancer.zones else []
+            of_cars = cars.anchor, cars.heading, cars.goal, cars.course
+            hubs = self.transfers.hubs.places
+            self.places.keep_only([legs.origin, legs.destination, stops, *of_cars, *zones, hubs])
+
+    def finished(self) -> tuple[Ints, Ints]:
+        """The riders and the cars for whom it is over."""
+        return forgetting.finished(self.state, self.rider_rows.values())
+
+    def forget(self, riders: Ints, cars: Ints, now: int) -> tuple[list[str], list[str]]:
+        """Drop some who are `finished`, once their events are taken. Returns their ids."""
+        state = self.state
+        ids = state.ids(state.legs.person[riders]), state.ids(state.cars.person[cars])
+        for rows, gone, names in zip(
+            (self.rider_rows, self.driver_rows), (riders, cars), ids, strict=True
+        ):
+            for row, name in zip(gone.tolist(), names, strict=True):
+                if rows.get(name) == row:  # A driver may have started a new shift.
+                    del rows[name]
+        self.cars = self.cars[~np.isin(self.cars, cars)]
+        self.unmeasured = [visit for visit in self.unmeasured if visit[0] not in cars]
+        self.bookings.open()
+        self.bookings.trim_recent(now)
+        riders = np.append(self._forgotten, riders)
+        recent = np.isin(riders, self.bookings.recent)  # They still count as demand.
+        self._forgotten = riders[recent]
+        forgetting.free(state, riders[~recent], cars)
+        return ids
+
+    def _planner(self, now: int) -> Planner:
+        def watch(wave: Wave) -> None:
+            while watchers:
+                watchers.pop()(rounds.describe(self.state, wave, rounds.moment(now, self.zone)))
+
+        watchers = [self._on_round] if self._on_round else []
+        return Planner(self.state, self.transfers, watch)

@@ -1,24 +1,47 @@
-"""Collects events as arrays, and hands them over as a frame."""
+"""Collects events as arrays, and hands them over as a frame or one by one."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, Generic
 
 import numpy as np
 import polars as pl
 
-from jitney.dispatch.layout import NEVER, NOBODY, Ints, Records
-from jitney.dispatch.reasons import Reason
-from jitney.dispatch.state import State
 from jitney.model.events import EVENT_SCHEMA, EventKind
+from jitney.roads.base import Floats, Ints
+from jitney.routing.records import NEVER, NOBODY, Degrees, Lower, Row, Tiny
+from jitney.routing.state import State
+from jitney.routing.typed import Int, Real, Record
 
-CODES = {kind: code for code, kind in enumerate(EventKind)}
+SILENT, OFF_DUTY = "silent", "off_duty"
+"""Kinds of event that only real drivers have."""
+_KINDS = [*(kind.value for kind in EventKind), SILENT, OFF_DUTY]
+CODES = {kind: code for code, kind in enumerate(_KINDS)}
 
-_COUNTS = ("rider", "driver", "leg", "seconds", "meters", "aboard", "refusal")
-_ENTRY = np.dtype(
-    [(name, "i8") for name in ("time", "due", "quote")]
-    + [(name, "f8") for name in ("lat", "lon")]
-    + [(name, "i4") for name in (*_COUNTS, "kind")]
-)
-_BLANK = np.array([(0, -NEVER, NOBODY, np.nan, np.nan, *[NOBODY] * len(_COUNTS), 0)], _ENTRY)
+Why = tuple[str | None, str | None]
+"""A reason's code and its sentence."""
+
+
+class _Entry(Record, Generic[Int, Real]):
+    """The fields of EVENT_SCHEMA. One that keeps its first value does not apply."""
+
+    time: Int
+    kind: Tiny[Int]
+    rider: Row[Int]
+    driver: Row[Int]
+    leg: Row[Int]
+    lat: Degrees[Real]
+    lon: Degrees[Real]
+    seconds: Lower[Int]
+    meters: Lower[Int]
+    aboard: Row[Int]
+    due: Lower[Int]
+    quote: Lower[Int]
+    why: Row[Int]
+
+
+_Entries = _Entry[Ints, Floats]
+_COUNTS = dict.fromkeys(("rider", "driver", "leg", "aboard", "why"), NOBODY)
+_COUNTS |= dict.fromkeys(("seconds", "meters", "due", "quote"), -NEVER)
 
 
 class Journal:
@@ -26,56 +49,68 @@ class Journal:
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self._chunks: list[Records] = []
-        self._refusals: dict[tuple[Reason, str], int] = {}
+        self._chunks: list[_Entries] = []
+        self._reasons: dict[Why, int] = {}
 
-    def note(self, kind: EventKind | Ints, time: Any, count: int, **fields: Any) -> None:
-        """Add events. `rider` and `driver` are persons; a count that is NOBODY does not apply."""
+    def note(self, kind: str | Ints, time: Any, count: int, **fields: Any) -> None:
+        """Add events. `rider` and `driver` are persons, and `why` is a list of reasons."""
         if count:
-            chunk = _BLANK.repeat(count)
-            chunk["time"] = time
-            chunk["kind"] = CODES[kind] if isinstance(kind, EventKind) else kind
+            chunk = _Entries.blank(count)
+            chunk.time[:], chunk.kind[:] = time, CODES[kind] if isinstance(kind, str) else kind
+            if reasons := fields.pop("why", None):
+                chunk.why[:] = [self._reasons.setdefault(r, len(self._reasons)) for r in reasons]
             for name, values in fields.items():
-                chunk[name] = values
+                chunk.rows[name] = values
             self._chunks.append(chunk)
 
-    def note_riders(self, kind: EventKind, time: Any, legs: Ints, **fields: Any) -> None:
+    def note_riders(self, kind: str, time: Any, legs: Ints | list[int], **fields: Any) -> None:
         """Add an event about the rider of each leg."""
-        if len(legs):
-            self.note(kind, time, len(legs), rider=self._state.legs["person"][legs], **fields)
+        self.note(kind, time, len(legs), rider=self._state.legs.person[legs], **fields)
 
-    def note_refusals(self, time: Any, legs: Ints, reasons: list[tuple[Reason, str]]) -> None:
-        numbers = [self._refusals.setdefault(reason, len(self._refusals)) for reason in reasons]
-        self.note_riders(EventKind.UNSERVED, time, legs, refusal=numbers)
+    def note_driver(self, kind: str, time: int, car: int, **fields: Any) -> None:
+        self.note(kind, time, 1, driver=self._state.cars.person[car], **fields)
 
     def take(self, until: int) -> pl.DataFrame:
         """Remove and return the events up to a time, in order."""
         if not self._chunks:
             return pl.DataFrame(schema=EVENT_SCHEMA)
-        entries = np.concatenate([chunk.view(np.uint8) for chunk in self._chunks]).view(_ENTRY)
-        later = entries["time"] > until
+        raw = np.concatenate([chunk.rows.view(np.uint8) for chunk in self._chunks])
+        entries = _Entries(raw.view(_Entries.dtype))
+        later = entries.time > until
         self._chunks = [entries[later]] if later.any() else []
-        order = np.argsort(entries["time"], kind="stable")[: len(entries) - later.sum()]
-        frame = pl.DataFrame({name: entries[name][order] for name in _ENTRY.names or ()})
+        rows = entries[np.argsort(entries.time, kind="stable")[: len(entries) - later.sum()]].rows
+        frame = pl.DataFrame({name: rows[name].copy() for name in rows.dtype.names or ()})
         frame = frame.with_columns(
-            *(pl.when(pl.col(name) != NOBODY).then(name) for name in (*_COUNTS, "quote")),
-            pl.when(pl.col("due") != -NEVER).then("due"),
+            *(pl.when(pl.col(name) != blank).then(name) for name, blank in _COUNTS.items()),
             pl.col("lat", "lon").fill_nan(None),
         )
-        reasons = pl.DataFrame(
-            [(reason.value, detail) for reason, detail in self._refusals],
-            schema={"reason": pl.String, "detail": pl.String},
-            orient="row",
-        )
+        schema = {"reason": pl.String, "detail": pl.String}
+        reasons = pl.DataFrame(list(self._reasons), schema=schema, orient="row")
+        self._reasons = self._reasons if self._chunks else {}
         return frame.with_columns(
-            *(column.gather(frame["refusal"]) for column in reasons),
-            kind=pl.Series([kind.value for kind in EventKind]).gather(frame["kind"]),
+            *(column.gather(frame["why"]) for column in reasons),
+            kind=pl.Series(_KINDS).gather(frame["kind"]),
             rider=self._names(frame["rider"]),
             driver=self._names(frame["driver"]),
         ).select(pl.col(name).cast(kind) for name, kind in EVENT_SCHEMA.items())
 
+    def take_rows(self) -> Iterator[dict[str, Any]]:
+        """Like `take`, for all events in the order noted. For a few, it is far quicker."""
+        chunks, reasons, names = self._chunks, list(self._reasons), self._state.names
+        self._chunks, self._reasons = [], {}
+        for chunk in chunks:
+            for values in chunk.rows.tolist():
+                given = zip(chunk.dtype.names or (), values, strict=True)
+                row: dict[str, Any] = {
+                    k: None if v == _COUNTS.get(k) or v != v else v for k, v in given
+                }
+                why = row.pop("why")
+                row["reason"], row["detail"] = (None, None) if why is None else reasons[why]
+                row["rider"], row["driver"] = names.get(row["rider"]), names.get(row["driver"])
+                yield row | {"kind": _KINDS[row["kind"]]}
+
     def _names(self, people: pl.Series) -> pl.Series:
-        names = self._state.names
-        if len(people) < len(names):
-            return pl.Series([None if p is None else names[p] for p in people], dtype=pl.String)
-        return pl.Series(names, dtype=pl.String).gather(people)
+        names, count = self._state.names, len(self._state.person_store.used)
+        if len(people) < count:
+            return pl.Series([*map(names.get, people)], dtype=pl.String)
+        return pl.Series([*map(names.get, range(count))], dtype=pl.String).gather(people)

@@ -2,8 +2,10 @@
 
 from enum import StrEnum
 
-from jitney.dispatch import diagnosis, wishes
-from jitney.dispatch.state import State
+from jitney.routing import compatibility
+from jitney.routing.records import Leg
+from jitney.routing.state import State
+from jitney.search import diagnosis
 
 
 class Reason(StrEnum):
@@ -19,11 +21,16 @@ class Reason(StrEnum):
     UNPROFITABLE = "unprofitable"
     NO_SAVING = "no_saving"
     PASSED_OVER = "passed_over"
+    # The rest come only with real drivers.
+    NO_SHOW = "no_show"
+    DRIVER_LEFT = "driver_left"
+    DRIVER_LATE = "driver_late"
+    DRIVER_SILENT = "driver_silent"
 
 
 _PLAIN = {
     diagnosis.NO_DRIVER: (Reason.NO_DRIVER, "no driver was on duty"),
-    diagnosis.BETWEEN_ROUNDS: (
+    diagnosis.UNTRIED: (
         Reason.WINDOW_TOO_SHORT,
         "their own window is too short: it closed before the next matching round",
     ),
@@ -38,37 +45,52 @@ _PLAIN = {
     ),
 }
 
-_WISHES = {
-    wishes.NEEDS: "they need '{}', which no driver who could take them offers",
-    wishes.DRIVER_NEEDS: "a driver who could take them needs riders with the tag '{}'",
-    wishes.AVOID: "they avoid '{}', whom they would meet in a car that could take them",
-    wishes.AVOIDED: "someone in a car that could take them has them in their avoid list",
-    wishes.CIRCLE: "members of the circle '{}' ride only with each other (circle_only)",
-    wishes.ALONE: "they ride alone, and the cars that could take them carry others",
-    wishes.DETOUR: "the detour is longer than the driver's max_detour",
-    wishes.PAY: "the pay for the detour is below the least that the driver takes (min_pay_per_km)",
-    wishes.PROFIT: "the profit is below the driver's min_profit",
+_PREFERENCES = {
+    compatibility.NEEDS: "they need '{}', which no driver who could take them offers",
+    compatibility.DRIVER_NEEDS: "a driver who could take them needs riders with the tag '{}'",
+    compatibility.AVOID: "they avoid '{}', whom they would meet in a car that could take them",
+    compatibility.AVOIDED: "someone in a car that could take them has them in their avoid list",
+    compatibility.CIRCLE: "members of the circle '{}' ride only with each other (circle_only)",
+    compatibility.ALONE: "they ride alone, and the cars that could take them carry others",
+    compatibility.DETOUR: "the detour is longer than the driver's max_detour",
+    compatibility.PAY: "the pay for the detour is below the driver's least (min_pay_per_km)",
+    compatibility.PROFIT: "the profit is below the driver's min_profit",
 }
 
 
 def explain(state: State, row: int) -> tuple[Reason, str]:
     """The reason for a leg that has been diagnosed, or whose window is empty."""
-    leg = state.legs[row]
-    obstacle = int(leg["obstacle"])
-    if leg["closes"] < leg["opens"]:
-        allowed, needed = leg["deadline"] - leg["opens"], leg["seconds"] + state.settings.stop_time
+    reason, sentence = _explain(state, row)
+    if state.legs.requeued[row]:
+        return Reason.DRIVER_LEFT, f"their driver dropped out, and then {sentence}"
+    return reason, sentence
+
+
+def _explain(state: State, row: int) -> tuple[Reason, str]:
+    leg: Leg = state.legs.rows[row]
+    obstacle = int(leg.obstacle)
+    if leg.off_map:
+        return Reason.OUT_OF_REACH, "the map no longer covers their trip"
+    if leg.closes < leg.opens:
+        allowed, needed = leg.deadline - leg.opens, leg.seconds + state.settings.stop_time
         detail = f"their own window is too short: {max(allowed, 0)} s for a ride of {needed} s"
         return Reason.WINDOW_TOO_SHORT, detail
     if obstacle == diagnosis.PARTY:
         return Reason.PARTY_TOO_LARGE, f"a party of {leg['party']} fits no car on duty"
-    if obstacle == diagnosis.OUT_OF_REACH and leg["party"] > 1:
+    if obstacle == diagnosis.OUT_OF_REACH and leg.party > 1:
         return Reason.OUT_OF_REACH, f"no driver with {leg['party']} seats could reach them in time"
     if obstacle in _PLAIN:
         return _PLAIN[obstacle]
     if obstacle == diagnosis.NO_GAIN:
         return _no_gain(state)
-    base = diagnosis.WISH if obstacle > diagnosis.WISH else diagnosis.WISH_OF_BUSY_CAR
-    return Reason.PREFERENCE, _WISHES[obstacle - base].format(state.spellings.get(int(leg["word"])))
+    base = (
+        diagnosis.PREFERENCE
+        if obstacle > diagnosis.PREFERENCE
+        else diagnosis.PREFERENCE_OF_BUSY_CAR
+    )
+    return Reason.PREFERENCE, _PREFERENCES[obstacle - base].format(
+        state.spellings.get(int(leg.word))
+    )
 
 
 def _no_gain(state: State) -> tuple[Reason, str]:

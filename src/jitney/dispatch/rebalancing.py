@@ -6,11 +6,18 @@ shared among the cars that can reach it.
 
 import numpy as np
 
-from jitney.dispatch import diagnosis, waves, zones
-from jitney.dispatch.layout import NEVER, NOBODY, OPEN, REFUSED, Floats, Ints
-from jitney.dispatch.state import State
+from jitney.dispatch import zones
 from jitney.dispatch.zones import Zones
+from jitney.roads.base import Floats, Ints
 from jitney.roads.metric import UNREACHABLE
+from jitney.routing.records import (
+    NEVER,
+    NOBODY,
+    OPEN,
+    REFUSED,
+)
+from jitney.routing.state import State
+from jitney.search import diagnosis, waves
 
 PERIOD = 60  # Seconds between two looks at supply and demand.
 _REZONE = 300
@@ -26,7 +33,7 @@ _TOLERATED = 0.02  # Missing this share of requests doubles that worth, ...
 _MOST_URGENT = 4.0  # ... up to this many times.
 _SHARE = 0.3  # Of the idle cars, the most that are sent at once.
 _MOST_SENT = 500
-_STRANDING = 0.6  # How much of a place's worth is charged to the route that ends there.
+_END_COST = 0.6  # How much of a place's worth is charged to the route that ends there.
 
 
 class Rebalancer:
@@ -35,49 +42,49 @@ class Rebalancer:
     def __init__(self, state: State) -> None:
         self._state = state
         self._due = self._rezone = -NEVER
-        self._zones: Zones | None = None
-        self._stranding: Floats = np.empty(0)
+        self.zones: Zones | None = None
+        self._end_costs: Floats = np.empty(0)
 
     def value_ends(self, cars: Ints, waiting: Ints) -> None:
         """Mark what it costs to end a route where these cars are, and where these legs end."""
         state = self._state
-        if self._zones is not None:
+        if self.zones is not None:
             # A route can end at its head only if nobody is aboard.
-            cars = cars[~state.cars["carpool"][cars] & (state.heads(cars, "load") == 0)]
-            heads = state.cars["first"][cars]
-            places = np.append(state.stops["place"][heads], state.legs["destination"][waiting])
-            costs = self._stranding[self._zones.find(places)]
-            state.stops["stranding"][heads] = costs[: len(heads)]
-            state.legs["stranding"][waiting] = costs[len(heads) :]
-            state.refresh(cars[state.cars["count"][cars] == 1])
+            cars = cars[~state.cars.has_end[cars] & (state.cars.aboard[cars] == 0)]
+            heads = state.cars.first[cars]
+            places = np.append(state.stops.place[heads], state.legs.destination[waiting])
+            costs = self._end_costs[self.zones.find(places)]
+            state.stops.end_cost[heads] = costs[: len(heads)]
+            state.legs.end_cost[waiting] = costs[len(heads) :]
+            state.update(cars[state.cars.count[cars] == 1])
 
     def send_idle_cars(self, cars: Ints, recent: Ints, now: int) -> None:
         """Set some cars' `goal`, given the riders who asked lately."""
         state, rows = self._state, self._state.cars
         if now < self._due or len(recent) < _FEWEST_REQUESTS:
             return
-        cars = cars[~rows["carpool"][cars] & (rows["starts"][cars] <= now)]
-        cars = cars[rows["seats"][cars] > 0]
+        cars = cars[~rows.has_end[cars] & (rows.starts[cars] <= now)]
+        cars = cars[rows.seats[cars] > 0]
         if not len(cars):
             return
         self._due = now + PERIOD
-        last, goals = rows["first"][cars] + rows["count"][cars] - 1, rows["goal"][cars]
-        ends = np.where(goals == NOBODY, state.stops["place"][last], goals)
-        if self._zones is None or now >= self._rezone:
-            self._zones = Zones(state, recent, ends)
-            self._rezone = now + min(_REZONE, now - int(state.legs["known"][recent[0]]))
-        area = self._zones
+        last, goals = rows.first[cars] + rows.count[cars] - 1, rows.goal[cars]
+        ends = np.where(goals == NOBODY, state.stops.place[last], goals)
+        if self.zones is None or now >= self._rezone:
+            self.zones = Zones(state, recent, ends)
+            self._rezone = now + min(_REZONE, now - int(state.legs.known[recent[0]]))
+        area = self.zones
         homes = area.find(ends)
-        free = np.clip(1 - (state.stops["time"][last] - now) / (_BUSY * area.trip), 0, 1)
+        free = np.clip(1 - (state.stops.time[last] - now) / (_BUSY * area.trip), 0, 1)
         supply = np.bincount(homes, free, len(area.centers)).astype(float)
         demand, missed = self._demand(area, recent, now)
         cover, rates = (area.reach * supply).sum(axis=1), np.empty(len(supply))
         zones.catch_rates(area.reach, demand, cover, rates)
         worth = _WORTH * area.trip
         best = (worth * rates[:, None] - area.seconds).max(axis=0)
-        self._stranding = _STRANDING * state.second * (best.mean() - best)
+        self._end_costs = _END_COST * state.second * (best.mean() - best)
 
-        idle = (rows["count"][cars] == 1) & (goals == NOBODY)
+        idle = (rows.count[cars] == 1) & (goals == NOBODY)
         if idle.any():
             worth *= min(1 + missed / _TOLERATED, _MOST_URGENT)
             before = rates.copy()
@@ -89,14 +96,14 @@ class Rebalancer:
         """The requests to expect in each zone within the horizon, and the share lately missed."""
         legs, stride = self._state.legs, 1 + len(recent) // _MOST_COUNTED
         recent = recent[::stride]
-        ages, status = now - legs["known"][recent], legs["status"][recent]
+        ages, status = now - legs.known[recent], legs.status[recent]
         span = _MEMORY * (1 - np.exp(-max(ages.max(), PERIOD) / _MEMORY))
-        missed = (status == REFUSED) | ((status == OPEN) & (legs["car"][recent] == NOBODY))
-        missed &= np.isin(legs["obstacle"][recent], (diagnosis.OUT_OF_REACH, diagnosis.TAKEN))
+        missed = (status == REFUSED) | ((status == OPEN) & (legs.car[recent] == NOBODY))
+        missed &= np.isin(legs.obstacle[recent], (diagnosis.OUT_OF_REACH, diagnosis.TAKEN))
         weights = np.exp(-ages / _MEMORY)
         share = float(weights[missed].sum() / weights.sum())
         weights[missed] *= _MISSED
-        counts = np.bincount(area.find(legs["origin"][recent]), weights, len(area.centers))
+        counts = np.bincount(area.find(legs.origin[recent]), weights, len(area.centers))
         return counts * (stride * _HORIZON * area.trip / span), share
 
     def _send(self, cars: Ints, homes: Ints, goals: Ints, gains: Floats) -> None:
@@ -112,10 +119,11 @@ class Rebalancer:
         rows, columns = np.nonzero(gains > 0)
         chosen = waves.solve(cars, rows, columns, gains[rows, columns]).chosen
         cars, goals = cars[rows[chosen]], goals[columns[chosen]]
-        seconds, _ = state.roads.trips(state.heads(cars, "place"), goals)
-        in_shift = state.heads(cars, "time") + seconds <= state.cars["until"][cars]
+        heads = state.stops[state.cars.first[cars]]
+        seconds, _ = state.roads.trips(heads.place, goals)
+        in_shift = heads.time + seconds <= state.cars.latest[cars]
         going = (seconds > 0) & (seconds < UNREACHABLE) & in_shift
-        state.cars["goal"][cars[going]] = goals[going]
+        state.cars.goal[cars[going]] = goals[going]
 
 
 def _offers(

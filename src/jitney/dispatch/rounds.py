@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jitney.dispatch.intake import FREE_DRIVING
-from jitney.dispatch.state import State
-from jitney.dispatch.waves import Wave
+from jitney.routing.state import State
+from jitney.search.waves import Wave
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,15 +42,15 @@ def moment(seconds: int, zone: tzinfo | None) -> datetime:
 def describe(state: State, wave: Wave, time: datetime) -> Round:
     settings = state.settings
     in_money = settings.objective == "profit" and settings.profit_function is None
-    unit = (state.rules["cents_per_meter"][0] or FREE_DRIVING) / 100 if in_money else 1.0
+    unit = (state.cents_per_meter or FREE_DRIVING) / 100 if in_money else 1.0
     profit = np.full((len(wave.legs), len(wave.cars)), -np.inf)
     profit[wave.rows, wave.columns] = wave.profits * unit
     assigned = np.zeros(profit.shape, np.bool_)
     assigned[wave.rows[wave.chosen], wave.columns[wave.chosen]] = True
     return Round(
         time=time,
-        riders=tuple(state.names[person] for person in state.legs["person"][wave.legs]),
-        drivers=tuple(state.names[person] for person in state.cars["person"][wave.cars]),
+        riders=tuple(state.ids(state.legs.person[wave.legs])),
+        drivers=tuple(state.ids(state.cars.person[wave.cars])),
         profit=profit,
         seats=wave.seats,
         legs=np.ones(len(wave.legs), np.int64),

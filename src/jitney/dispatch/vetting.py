@@ -8,19 +8,20 @@ from jitney.roads.base import CUT_OFF, OFF_ROAD, Roads
 from jitney.roads.metric import UNREACHABLE
 
 _SWAPPED = min(OFF_ROAD, CUT_OFF) - 1
+_NO_TRIP = (pl.col("direct_seconds") == 0) & (pl.col("direct_meters") == 0)
 
 
 def vet_riders(riders: pl.DataFrame, roads: Roads, settings: Settings) -> pl.DataFrame:
     """Add each rider's places and direct trip, and a `problem` where there is none."""
-    no_trip = (pl.col("direct_seconds") == 0) & (pl.col("direct_meters") == 0)
     same = "the origin and the destination are the same place on the roads; check the coordinates"
-    return _add_problems(_place(riders, roads), pl.when(no_trip).then(pl.lit(same)))
+    return _add_problems(_place(riders, roads), pl.when(_NO_TRIP).then(pl.lit(same)))
 
 
 def vet_drivers(
     drivers: pl.DataFrame, roads: Roads, settings: Settings, live: bool, opening: int | None = None
 ) -> pl.DataFrame:
-    """Like `vet_riders`. A fleet car's `destination` is null and its direct trip 0."""
+    """Like `vet_riders`. It adds `carpool`. A fleet car's direct trip is 0, and its
+    `destination` is its depot or null."""
     allowed = pl.col("latest") - driver_start(live, opening)
     too_slow = pl.format(
         "their own trip takes {} s, but only {} s lie before their latest; "
@@ -29,7 +30,8 @@ def vet_drivers(
         allowed,
     )
     late = pl.col("destination").is_not_null() & (pl.col("direct_seconds") > allowed)
-    return _add_problems(_place(drivers, roads), pl.when(late).then(too_slow))
+    placed = _place(drivers, roads).with_columns(carpool=~_NO_TRIP)
+    return _add_problems(placed, pl.when(late).then(too_slow))
 
 
 def driver_start(live: bool, opening: int | None) -> pl.Expr:

@@ -1,24 +1,28 @@
 """A rider and a driver as the engine sees them now: E-CARGO's agent and role."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from jitney.dispatch import candidates
-from jitney.dispatch.layout import (
+from jitney.roads.base import Ints
+from jitney.routing.records import (
     ABOARD,
     ARRIVED,
     CANCELLED,
     DROPOFF,
     NOBODY,
+    OPEN,
     PICKUP,
     REFUSED,
-    STALE,
     UNKNOWN,
-    Ints,
 )
-from jitney.dispatch.shortlists import Fleet
-from jitney.dispatch.state import State
+from jitney.routing.state import State
+from jitney.search import candidates
+from jitney.search.shortlists import Fleet
+
+RideStatus = Literal["waiting", "matched", "riding", "served", "unserved", "cancelled"]
+_ENDINGS: dict[int, RideStatus] = {ARRIVED: "served", REFUSED: "unserved", CANCELLED: "cancelled"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,18 +52,23 @@ class DriverView:
     aboard: tuple[str, ...]
 
 
+def rider_status(state: State, rider: int) -> RideStatus:
+    chain = state.chain(rider)
+    first, last = int(state.legs.status[chain[0]]), int(state.legs.status[chain[-1]])
+    if last in _ENDINGS:
+        return _ENDINGS[last]
+    if first != OPEN and first != UNKNOWN:
+        return "riding"
+    return "waiting" if state.legs.car[chain[0]] == NOBODY else "matched"
+
+
 def view_rider(state: State, rider: int) -> RiderView:
     legs, chain = state.legs, state.chain(rider)
-    status = legs["status"][chain]
-    ahead = [leg for leg in chain if legs["status"][leg] != ARRIVED and legs["car"][leg] != NOBODY]
-    if status[-1] in (ARRIVED, REFUSED, CANCELLED):
-        word = {ARRIVED: "served", REFUSED: "unserved", CANCELLED: "cancelled"}[status[-1]]
-    else:
-        word = "riding" if status[0] in (ABOARD, ARRIVED) else "matched" if ahead else "waiting"
-    drivers = [state.names[person] for person in state.cars["person"][legs["car"][ahead]]]
+    ahead = [leg for leg in chain if legs.status[leg] != ARRIVED and legs.car[leg] != NOBODY]
+    drivers = state.ids(state.cars.person[legs.car[ahead]])
     return RiderView(
-        status=word,
-        quote=None if status[0] == UNKNOWN else int(legs["fare"][rider]) / 100,
+        status=rider_status(state, rider),
+        quote=None if legs.status[rider] == UNKNOWN else int(legs.fare[rider]) / 100,
         driver=drivers[0] if drivers else None,
         later_drivers=tuple(drivers[1:]),
         companions=_riders(state, _companions(state, ahead[0])) if ahead else (),
@@ -68,20 +77,21 @@ def view_rider(state: State, rider: int) -> RiderView:
 
 def view_driver(state: State, car: int, open_legs: Ints) -> DriverView:
     route = state.route(car)
-    matched = route["leg"][route["action"] == DROPOFF]
-    others = open_legs[:0] if state.cars["gone"][car] else open_legs[~np.isin(open_legs, matched)]
+    matched = route.leg[route.action == DROPOFF]
+    others = open_legs[:0] if state.cars.done[car] else open_legs[~np.isin(open_legs, matched)]
     with Fleet(state, np.array([car])).batch(others, 1) as options:
-        options["car"], options["version"] = car, STALE
-        candidates.reprice(state.plan, others, options)
+        options.car[:] = car
+        candidates.reprice(state.plan, others, options.rows)
     return DriverView(
         matched_riders=_riders(state, matched),
-        possible_riders=_riders(state, others[np.isfinite(options["cost"][:, 0])]),
-        aboard=_riders(state, matched[state.legs["status"][matched] == ABOARD]),
+        possible_riders=_riders(state, others[np.isfinite(options.cost[:, 0])]),
+        aboard=_riders(state, matched[state.legs.status[matched] == ABOARD]),
     )
 
 
 def _companions(state: State, leg: int) -> Ints:
-    stops = list(enumerate(state.route(state.legs["car"][leg])[["action", "leg"]].tolist()))
+    route = state.route(state.legs.car[leg])
+    stops = list(enumerate(zip(route.action.tolist(), route.leg.tolist(), strict=True)))
     boards = {other: k for k, (action, other) in stops if action == PICKUP}
     alights = {other: k for k, (action, other) in stops if action == DROPOFF}
     met = [
@@ -93,4 +103,4 @@ def _companions(state: State, leg: int) -> Ints:
 
 
 def _riders(state: State, legs: Ints) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(state.names[person] for person in state.legs["person"][legs]))
+    return tuple(dict.fromkeys(state.ids(state.legs.person[legs])))

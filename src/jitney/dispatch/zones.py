@@ -3,9 +3,9 @@
 import numpy as np
 
 from jitney._jit import lean_kernel
-from jitney.dispatch.layout import Floats, Ints
-from jitney.dispatch.state import State
+from jitney.roads.base import Floats, Ints
 from jitney.roads.metric import EARTH_RADIUS_M, chord
+from jitney.routing.state import State
 
 _MOST_ZONES = 256
 _MOST_SAMPLES = 2000
@@ -18,12 +18,12 @@ class Zones:
     def __init__(self, state: State, riders: Ints, ends: Ints) -> None:
         self._roads = roads = state.roads
         legs, sample = state.legs, riders[:: 1 + len(riders) // _MOST_SAMPLES]
-        points, places = roads.metric.points, legs["origin"][sample].astype(np.int64)
-        self.trip = max(float(legs["seconds"][sample].mean()), 1.0)
+        points, places = roads.metric.points, legs.origin[sample].astype(np.int64)
+        self.trip = max(float(legs.seconds[sample].mean()), 1.0)
         """The seconds of a mean direct trip."""
-        lines = np.linalg.norm(points[places] - points[legs["destination"][sample]], axis=1)
+        lines = np.linalg.norm(points[places] - points[legs.destination[sample]], axis=1)
         speed = EARTH_RADIUS_M * lines.mean() / self.trip
-        patience = np.clip(np.median(legs["closes"][sample] - legs["opens"][sample]), 60, 1800)
+        patience = np.clip(np.median(legs.closes[sample] - legs.opens[sample]), 60, 1800)
         centers, radius = np.empty(_MOST_ZONES, np.int64), float(_RADIUS * patience * speed)
         places = np.append(ends[:: 1 + len(ends) // _MOST_SAMPLES], places)
         count = _spread_centers(points, places, radius, np.empty(len(places)), centers)

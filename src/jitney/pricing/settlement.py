@@ -16,14 +16,29 @@ class Share(NamedTuple):
     commission: int
 
 
-def settle_ride(tariff: Tariff, quote: int, legs: Sequence[int]) -> list[Share]:
-    """Split a quote among a ride's legs, given the direct meters of each.
+def settle_leg(
+    tariff: Tariff, quote: int, earlier: Sequence[Share], meters: int, onward: int | None
+) -> Share:
+    """A leg's part of what the earlier legs have left of a quote, by its direct meters and those
+    of the legs to come. The last leg has no `onward`, and takes the rest.
 
-    Under cost sharing these are only ceilings, for `jitney.pricing.sharing.settle_route`.
+    Under cost sharing it is only a ceiling, for `jitney.pricing.sharing.settle_shift`.
     """
-    pay = int(driver_pay(tariff, quote))
-    parts = zip(apportion(pay, legs), apportion(quote - pay, legs), strict=True)
-    return [Share(paid + kept, paid, kept) for paid, kept in parts]
+    left = quote - sum(share.fare for share in earlier)
+    pay = min(max(int(driver_pay(tariff, quote)) - sum(share.pay for share in earlier), 0), left)
+    weights = [meters] if onward is None else [meters, onward]
+    paid, kept = (apportion(cents, weights)[0] for cents in (pay, left - pay))
+    return Share(paid + kept, paid, kept)
+
+
+def settle_ride(tariff: Tariff, quote: int, legs: Sequence[int]) -> list[Share]:
+    """Split a quote among a ride's legs, given the direct meters of each."""
+    shares: list[Share] = []
+    for n, meters in enumerate(legs, 1):
+        shares.append(
+            settle_leg(tariff, quote, shares, meters, sum(legs[n:]) if legs[n:] else None)
+        )
+    return shares
 
 
 def apportion(cents: int, weights: Sequence[int]) -> list[int]:

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +31,7 @@ class Route(NamedTuple):
     min_pay_per_km: int = 0
 
 
-class Ride(NamedTuple):
+class Passenger(NamedTuple):
     """One party's leg of a route."""
 
     board: int
@@ -42,8 +44,40 @@ class Ride(NamedTuple):
     """The most that they may pay: their quote, or this leg's `fare` from `settle_ride`."""
 
 
+def settle_shift(
+    tariff: Tariff, route: Route, rides: Sequence[Passenger], distance: Distance
+) -> list[int]:
+    """The cents that each ride pays, in order of boarding.
+
+    A carpool is one tour. A fleet car ends one whenever it empties, and spreads its tolls by km.
+    """
+    if route.own_meters is not None:
+        return settle_route(tariff, route, rides, distance)
+    ends: list[int] = []
+    tours: list[list[Passenger]] = []
+    for ride in rides:
+        if not ends or ride.board > ends[-1]:
+            ends, tours = [*ends, 0], [*tours, []]
+        ends[-1] = max(ends[-1], ride.alight)
+        tours[-1].append(ride)
+    spans = list(pairwise([0, *ends]))
+    tolls = apportion(route.tolls, [sum(route.stretches[a:b]) for a, b in spans])
+    fares = []
+    for (start, end), tour, toll in zip(spans, tours, tolls, strict=True):
+        shifted = [r._replace(board=r.board - start, alight=r.alight - start) for r in tour]
+        part = Route(route.stretches[start:end], None, toll)
+        fares += settle_route(tariff, part, shifted, partial(_from_point, distance, start))
+    return fares
+
+
+def _from_point(
+    distance: Distance, start: int, a: NDArray[np.int64], b: NDArray[np.int64]
+) -> NDArray[np.int64]:
+    return distance(a + start, b + start)
+
+
 def settle_route(
-    tariff: Tariff, route: Route, rides: Sequence[Ride], distance: Distance
+    tariff: Tariff, route: Route, rides: Sequence[Passenger], distance: Distance
 ) -> list[int]:
     """The cents that each ride pays the driver. Only the Shapley split asks for a `distance`.
 
@@ -76,12 +110,12 @@ def _least_pay(tariff: Tariff, route: Route, cost: int) -> int:
 
 
 def _weights(
-    tariff: Tariff, route: Route, rides: Sequence[Ride], distance: Distance
+    tariff: Tariff, route: Route, rides: Sequence[Passenger], distance: Distance
 ) -> list[float]:
     """Each ride's part in the cost, and after them a carpool driver's."""
     travellers = list(rides)
     if route.own_meters is not None:
-        travellers.append(Ride(0, len(route.stretches), 1, route.own_meters, 0))
+        travellers.append(Passenger(0, len(route.stretches), 1, route.own_meters, 0))
     if tariff.split == "distance":
         return [ride.party * ride.meters for ride in travellers]
     if tariff.split == "equal":
@@ -91,7 +125,7 @@ def _weights(
     return [max(part, 0) * tariff.cost_per_km / 10 + tolls for part in meters]
 
 
-def _by_stretch(stretches: Sequence[int], travellers: Sequence[Ride]) -> list[float]:
+def _by_stretch(stretches: Sequence[int], travellers: Sequence[Passenger]) -> list[float]:
     aboard = [0] * len(stretches)
     for ride in travellers:
         for k in range(ride.board, ride.alight):

@@ -1,16 +1,15 @@
 """Settles every leg of a plan, by the rules in `jitney.pricing`."""
 
 from functools import partial
-from itertools import groupby
 
 import numpy as np
 import polars as pl
 from polars import col
 
 from jitney.pricing.quotes import driver_pay, shares_costs
-from jitney.pricing.settlement import apportion, settle_ride
-from jitney.pricing.sharing import Ride, Route, settle_route
-from jitney.results.history import History, of_kind, starts_group
+from jitney.pricing.settlement import settle_ride
+from jitney.pricing.sharing import Passenger, Route, settle_shift
+from jitney.results.history import History, of_kind
 from jitney.roads.base import Ints, Roads
 
 
@@ -52,47 +51,19 @@ def _shared_costs(history: History, legs: pl.DataFrame) -> Ints:
     legs = legs.with_row_index("row").sort("board")
     rides = legs.select("board", "alight", "party", "meters", "ceiling").rows()
     rows, boards = legs["row"].to_numpy(), legs["board"].to_numpy()
+    own = pl.when("carpool").then("direct_meters").alias("own")
+    terms = history.drivers.select("driver", own, col("tolls", "min_pay_per_km").fill_null(0))
+    by_driver = history.stops.with_row_index().group_by("driver")
+    shifts = by_driver.agg(first=col("index").min(), stop=col("index").max() + 1)
     fares = np.zeros(len(legs), np.int64)
-    for first, stop, own_meters, min_pay, tolls in _tours(history):
+    for _, first, stop, *asked in shifts.join(terms, on="driver").iter_rows():
         aboard = slice(*np.searchsorted(boards, [first, stop]))
-        route = Route(stretches[first:stop], own_meters, tolls, min_pay)
-        tour = [Ride(a - first + 1, b - first + 1, *rest) for a, b, *rest in rides[aboard]]
+        carried = [Passenger(a - first + 1, b - first + 1, *rest) for a, b, *rest in rides[aboard]]
         distance = partial(_distance, roads, np.append(starts[first], ends[first:stop]))
-        fares[rows[aboard]] = settle_route(tariff, route, tour, distance)
+        route = Route(stretches[first:stop], *asked)
+        fares[rows[aboard]] = settle_shift(tariff, route, carried, distance)
     return fares
 
 
 def _distance(roads: Roads, places: Ints, starts: Ints, ends: Ints) -> Ints:
     return roads.trips(places[starts], places[ends])[1]
-
-
-def _tours(history: History) -> list[tuple[int, int, int | None, int, int]]:
-    """The rows of stops whose cost is shared, with the driver's own meters, least pay and tolls.
-
-    A carpool is one tour. A fleet car ends one whenever it empties, and spreads its tolls by km.
-    """
-    own = pl.when(col("destination_lat").is_not_null()).then("direct_meters")
-    drivers = history.drivers.select("driver", col("min_pay_per_km", "tolls").fill_null(0), own=own)
-    empties = (col("action") == "dropoff") & (col("aboard") == 0) & col("own").is_null()
-    tours = (
-        history.stops.join(drivers, on="driver", maintain_order="left")
-        .with_row_index("row")
-        .group_by(tour=(starts_group("driver") | empties.shift(fill_value=False)).cum_sum())
-        .agg(
-            col("row", "driver", "own", "min_pay_per_km", "tolls").first(),
-            col("meters").sum(),
-            stops=pl.len(),
-            carried=col("aboard").max() > 0,
-        )
-        .filter("carried")
-        .sort("tour")
-    )
-    found = []
-    for _, group in groupby(tours.iter_rows(named=True), key=lambda tour: tour["driver"]):
-        driven = list(group)
-        tolls = apportion(driven[0]["tolls"], [tour["meters"] for tour in driven])
-        found += [
-            (tour["row"], tour["row"] + tour["stops"], tour["own"], tour["min_pay_per_km"], toll)
-            for tour, toll in zip(driven, tolls, strict=True)
-        ]
-    return found

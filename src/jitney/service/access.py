@@ -4,7 +4,7 @@ import base64
 import hmac
 from typing import Literal, NamedTuple
 
-from jitney.dispatch.reported.records import Car
+from jitney.service.records import CarRecord
 
 
 class Caller(NamedTuple):
@@ -15,7 +15,7 @@ class Caller(NamedTuple):
     shift: str = ""
 
     @classmethod
-    def driving(cls, car: Car) -> "Caller":
+    def driving(cls, car: CarRecord) -> "Caller":
         """The driver of a car."""
         return cls("driver", car.id, car.shift.id)
 

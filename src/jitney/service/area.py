@@ -12,16 +12,16 @@ from typing import Any, TypeVar
 from sqlalchemy.exc import SQLAlchemyError
 
 from jitney._errors import InputError
-from jitney.dispatch.reported.board import Board
 from jitney.model.settings import Settings
 from jitney.service.errors import Unavailable
+from jitney.service.leadership import Leadership
+from jitney.service.ledger import Ledger
 from jitney.service.metrics import Metrics
 from jitney.service.options import PATIENCE_SECONDS
 from jitney.service.rounds import Rounds
 from jitney.service.store.database import Database, describe
 from jitney.service.store.reader import Reader
 from jitney.service.store.writer import Writer, area_secret
-from jitney.service.term import Term
 
 T = TypeVar("T")
 
@@ -45,7 +45,7 @@ class Area:
         self.settings = settings
         self.secret: bytes | None = None
         """What signs tokens, once the database has been reached."""
-        self.current: Term | None = None
+        self.current: Leadership | None = None
         self._state = "starting"
         self._database, self._rounds, self._metrics = database, rounds, metrics
         self._reader = Reader(database.engine, name)
@@ -57,8 +57,8 @@ class Area:
         """``ok``, or why this process cannot match."""
         return "rounds_failing" if self.current and self._rounds.failing else self._state
 
-    def term(self) -> Term:
-        """The present term, for a request to work in."""
+    def leadership(self) -> Leadership:
+        """The present leadership, for a request to work in."""
         if self.current is None:
             raise Unavailable(f"{_WHY_NOT[self._state]}; try again shortly")
         return self.current
@@ -103,22 +103,24 @@ class Area:
                 message = f"Another process is dispatching area {self.name!r}. Standing by."
                 return self._enter("standby", logging.WARNING, message)
             writer = Writer(connection, self.name)
-            term = Term(Board(self.settings, *await call(writer.load)), self._metrics)
-            await self._dispatch(term, term.keep_writing(writer, call))
+            leadership = Leadership(
+                Ledger(self._rounds.new_engine(), *await call(writer.load)), self._metrics
+            )
+            await self._dispatch(leadership, leadership.keep_writing(writer, call))
         finally:
             self._writing.submit(_close, claim)  # After any write that is still under way.
 
-    async def _dispatch(self, term: Term, writing: Any) -> None:
+    async def _dispatch(self, leadership: Leadership, writing: Any) -> None:
         gc.freeze()  # So that collections, which stop every thread, pass over the libraries.
-        self.current = term
-        counts = f"{len(term.board.cars)} drivers and {len(term.board.rides)} rides"
+        self.current = leadership
+        counts = f"{len(leadership.ledger.cars)} drivers and {len(leadership.ledger.rides)} rides"
         self._enter("ok", logging.INFO, f"Dispatching area {self.name!r}, with {counts} under way.")
-        rounds = asyncio.create_task(self._rounds.keep_running(term))
+        rounds = asyncio.create_task(self._rounds.keep_running(leadership))
         try:
             await writing
         finally:
             self.current, self._state = None, "starting"
-            term.end()
+            leadership.end()
             rounds.cancel()
 
     def _enter(self, state: str, level: int, message: str) -> None:

@@ -8,74 +8,79 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 from jitney._errors import InputError
-from jitney.dispatch.reported import cars, rides
-from jitney.dispatch.reported.records import Quote, Ride
-from jitney.service.desk import Desk
 from jitney.service.errors import Expired, NotFound
+from jitney.service.leadership import now
+from jitney.service.ledger import Ledger
 from jitney.service.options import KEEP_KEYS_SECONDS
+from jitney.service.quoting import Quoting
+from jitney.service.records import QuoteRecord, RideRecord
+from jitney.service.request_context import RequestContext
 from jitney.service.store.batch import Reply
 from jitney.service.store.reader import Reader
-from jitney.service.term import now
-from jitney.service.visit import Visit
 
 
 class Bookings:
     """Quote ``q_X`` can only become ride ``r_X``, which is why accepting it twice books once."""
 
-    def __init__(self, desk: Desk, quote_time: int) -> None:
-        self._desk, self._quote_time = desk, quote_time
+    def __init__(self, quoting: Quoting, quote_time: int) -> None:
+        self._quoting, self._quote_time = quoting, quote_time
         self._busy: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
-    async def quote(self, visit: Visit, rider: Mapping[str, Any]) -> Quote:
+    async def quote(self, context: RequestContext, rider: Mapping[str, Any]) -> QuoteRecord:
         """Price a rider's trip."""
-        trip, fare = await self._desk.price(rider, visit.board, now())
+        trip = await self._quoting.trip(rider, now())
+        fare = context.ledger.quote(trip, now())
         expires = now() + 1 + self._quote_time  # The present second is partly gone.
-        quote = Quote(id=f"q_{secrets.token_hex(10)}", trip=trip, fare=fare, expires=expires)
-        visit.term.batch.quotes.append(quote)
-        fresh = visit.term.quotes
+        quote = QuoteRecord(id=f"q_{secrets.token_hex(10)}", trip=trip, fare=fare, expires=expires)
+        context.leadership.batch.quotes.append(quote)
+        fresh = context.leadership.quotes
         while fresh and next(iter(fresh.values())).expires < now():
             fresh.popitem(last=False)
         fresh[quote.id] = quote
         return quote
 
-    async def accept(self, visit: Visit, name: str) -> str:
+    async def accept(self, context: RequestContext, name: str) -> str:
         """Book a quote. Gives the ride's id."""
         ride_id = f"r{name[1:]}"
         if not name.startswith("q_"):
             raise NotFound("quote", name)
         async with self._alone(name):
-            if (quote := visit.term.quotes.pop(name, None)) is None:
-                if await visit.find(Ride, visit.board.rides, ride_id):
+            if (quote := context.leadership.quotes.pop(name, None)) is None:
+                if await context.find(RideRecord, context.ledger.rides, ride_id):
                     return ride_id
-                quote = await visit.area.read(Reader.find, Quote, name)
+                quote = await context.area.read(Reader.find, QuoteRecord, name)
             if quote is None:
                 raise NotFound("quote", name)
             if now() >= quote.expires:
                 raise Expired(f"quote {name!r} has expired; ask for a new one")
-            return visit.report(rides.book, ride_id, quote.trip, quote.fare).id
+            return context.report(Ledger.book, ride_id, quote.trip, quote.fare).id
 
-    async def enlist(self, visit: Visit, driver: Mapping[str, Any]) -> str:
+    async def enlist(self, context: RequestContext, driver: Mapping[str, Any]) -> str:
         """Start a driver's shift. Gives the driver's id."""
         name = driver.get("id", f"d_{secrets.token_hex(6)}")
         if "/" in name or name in (".", ".."):
             raise InputError(f"id is {name!r}; give one that can be part of a URL, with no slash")
-        shift = await self._desk.vet({**driver, "id": name}, now())
-        return visit.report(cars.join, name, shift).id
+        shift = await self._quoting.shift({**driver, "id": name}, now())
+        return context.report(Ledger.start_shift, name, shift).id
 
     async def once(
-        self, visit: Visit, key: str | None, request: str, make: Callable[[], Awaitable[str]]
+        self,
+        context: RequestContext,
+        key: str | None,
+        request: str,
+        make: Callable[[], Awaitable[str]],
     ) -> str:
         """The id that `make` gives, or gave for this idempotency key before."""
         if key is None:
             return await make()
         name, fingerprint = (hashlib.sha256(text.encode()).hexdigest() for text in (key, request))
         async with self._alone(name):
-            if (reply := await visit.area.read(Reader.find, Reply, name)) is None:
+            if (reply := await context.area.read(Reader.find, Reply, name)) is None:
                 # Await nothing between the change and its reply, or a crash could part them.
                 made = await make()
                 reply = Reply(fingerprint=fingerprint, made=made, expires=now() + KEEP_KEYS_SECONDS)
-                visit.term.batch.replies[name] = reply
-                await visit.term.stored()
+                context.leadership.batch.replies[name] = reply
+                await context.leadership.stored()
         if reply.fingerprint != fingerprint:
             raise InputError("this Idempotency-Key was used for another request; send a new one")
         return reply.made

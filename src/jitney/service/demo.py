@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from jitney._errors import InputError
-from jitney.dispatch.reported import cars, rides
-from jitney.dispatch.reported.board import Conflict
+from jitney.dispatch.tracking import Conflict
 from jitney.model.settings import Settings
 from jitney.roads.base import Roads, as_ints
 from jitney.service.access import OPERATOR
 from jitney.service.errors import Unavailable
 from jitney.service.http.context import Service
-from jitney.service.visit import Visit
+from jitney.service.ledger import Ledger
+from jitney.service.request_context import RequestContext
 from jitney.simulation.town import make_town
 
 _TIME_LAPSE = 8
@@ -63,7 +63,7 @@ class Traffic:
         riders = _FIRST_RIDERS
         while True:
             with suppress(Unavailable):
-                async with Visit(self._service.area, OPERATOR) as here:
+                async with RequestContext(self._service.area, OPERATOR) as here:
                     await self._enlist(here)
                     for _ in range(riders):
                         await self._book(here)
@@ -72,13 +72,13 @@ class Traffic:
                 riders = self._random.poisson(self._rate)
             await asyncio.sleep(1)
 
-    async def _enlist(self, here: Visit) -> None:
+    async def _enlist(self, here: RequestContext) -> None:
         for driver, place in zip(self._drivers, self._at, strict=True):
-            if driver not in here.board.cars:
+            if driver not in here.ledger.cars:
                 fields = {"id": driver, **self._end("origin", place)}
                 await self._service.bookings.enlist(here, fields)
 
-    async def _book(self, here: Visit) -> None:
+    async def _book(self, here: RequestContext) -> None:
         origin, destination = self._random.choice(self._corners, 2)
         rider = self._end("origin", origin) | self._end("destination", destination)
         name = f"{self._random.choice(_NAMES)} {chr(self._random.integers(65, 91))}."
@@ -87,12 +87,12 @@ class Traffic:
             quote = await self._service.bookings.quote(here, rider)
             await self._service.bookings.accept(here, quote.id)
 
-    def _cancel(self, here: Visit) -> None:
-        matched = [ride for ride in here.board.rides.values() if ride.status == "matched"]
+    def _cancel(self, here: RequestContext) -> None:
+        matched = [ride for ride in here.ledger.rides.values() if ride.status == "matched"]
         if matched and self._random.random() < _CANCELS_PER_RIDE * self._rate:
-            here.report(rides.cancel, matched[self._random.integers(len(matched))])
+            here.report(Ledger.cancel, matched[self._random.integers(len(matched))])
 
-    def _drive(self, here: Visit) -> None:
+    def _drive(self, here: RequestContext) -> None:
         clock = time.time()
         self._free = np.maximum(self._free, clock - 1)
         for number, driver in enumerate(self._drivers):
@@ -100,11 +100,11 @@ class Traffic:
                 while self._free[number] <= clock and self._step(here, number, driver):
                     pass
                 position = self._end("", self._at[number])
-                here.report(cars.move, here.board.cars[driver], *position.values())
+                here.report(Ledger.move, here.ledger.cars[driver], *position.values())
 
-    def _step(self, here: Visit, number: int, driver: str) -> bool:
+    def _step(self, here: RequestContext, number: int, driver: str) -> bool:
         """Drive to the next junction, or make a stop. False if there is nothing to do yet."""
-        if not (stops := here.board.cars[driver].stops):
+        if not (stops := here.ledger.cars[driver].stops):
             return False
         stop, at = stops[0], self._at[number : number + 1]
         goal = self._roads.locate(np.array([stop.lat]), np.array([stop.lon]))
@@ -114,8 +114,8 @@ class Traffic:
             return True
         if stop.rider is None:
             return False
-        report = rides.pickup if stop.action == "pickup" else rides.dropoff
-        here.report(report, here.board.rides[stop.rider], driver)
+        report = Ledger.pickup if stop.action == "pickup" else Ledger.dropoff
+        here.report(report, here.ledger.rides[stop.rider], driver)
         return True
 
     def _end(self, end: str, place: int) -> dict[str, object]:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from jitney.dispatch.reported.records import Notice
+from jitney.service.records import EventRecord
 from jitney.service.store.reader import Topic
 
 _MOST_HELD = 5000
@@ -15,15 +15,15 @@ class Listener:
     """One client's events. It starts `behind`, and falls behind again if it reads too slowly."""
 
     def __init__(self) -> None:
-        self.held: list[Notice] = []
+        self.held: list[EventRecord] = []
         self.behind = True
         """Whether `held` lacks events, which must then be read from the database."""
         self.news = asyncio.Event()
 
-    def add(self, notice: Notice) -> None:
+    def add(self, event: EventRecord) -> None:
         """Hold an event, if there is room."""
         if len(self.held) < _MOST_HELD:
-            self.held.append(notice)
+            self.held.append(event)
         else:
             self.behind = True
         self.news.set()
@@ -48,13 +48,13 @@ class Feed:
             if not self._listeners[topic]:
                 del self._listeners[topic]
 
-    def publish(self, notices: Iterable[Notice]) -> None:
+    def publish(self, events: Iterable[EventRecord]) -> None:
         """Pass on events that are on disk."""
-        for notice in notices:
-            self.last_event = notice.id
-            for topic in {(None, None), (notice.rider, None), (None, notice.driver)}:
+        for event in events:
+            self.last_event = event.id
+            for topic in {(None, None), (event.rider, None), (None, event.driver)}:
                 for listener in self._listeners.get(topic, ()):  # type: ignore[call-overload]
-                    listener.add(notice)
+                    listener.add(event)
 
     def close(self) -> None:
         """End every stream. Clients come back with the number of their last event."""

@@ -11,7 +11,7 @@ from prometheus_client import (
     generate_latest,
 )
 
-from jitney.dispatch.reported.board import Board
+from jitney.service.ledger import Ledger
 
 _QUICK = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.2, 0.5, 1, 5)
 _SLOW = (0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
@@ -36,11 +36,11 @@ class Metrics:
         self._rides = Gauge("rides", "Rides under way.", ["status"], **ours)
         self._drivers = Gauge("drivers", "Drivers on a shift.", ["status"], **ours)
 
-    def render(self, board: Board | None) -> bytes:
-        """The text format, with the counts of a board if this process has one."""
-        self._leading.set(board is not None)
-        rides = Tally(ride.status for ride in board.rides.values()) if board else Tally()
-        cars = Tally(car.status for car in board.cars.values()) if board else Tally()
+    def render(self, ledger: Ledger | None) -> bytes:
+        """The text format, with the counts of a ledger if this process has one."""
+        self._leading.set(ledger is not None)
+        rides = Tally(ride.status for ride in ledger.rides.values()) if ledger else Tally()
+        cars = Tally(car.status for car in ledger.cars.values()) if ledger else Tally()
         for ride_status in ("waiting", "matched", "riding"):
             self._rides.labels(ride_status).set(rides[ride_status])
         for driver_status in ("on_duty", "silent"):

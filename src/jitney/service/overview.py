@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 import pydantic_core
 
-from jitney.dispatch.reported.board import Snapshot
-from jitney.dispatch.reported.records import Car, Ride
 from jitney.roads.base import Paths
+from jitney.service.records import CarRecord, RideRecord, Snapshot
 from jitney.service.store.reader import Totals
 
 LISTED = 50
@@ -22,15 +21,15 @@ _MOST_STREETS = 100_000
 
 
 def overview(
-    area: str, board: Snapshot, totals: Mapping[str, Totals], ended: Sequence[Ride]
+    area: str, ledger: Snapshot, totals: Mapping[str, Totals], ended: Sequence[RideRecord]
 ) -> bytes:
     """The map's points, the lists of rides and the key figures, as JSON."""
-    rides: dict[str, list[Ride]] = {"waiting": [], "matched": [], "riding": []}
-    for ride in board.rides.values():
+    rides: dict[str, list[RideRecord]] = {"waiting": [], "matched": [], "riding": []}
+    for ride in ledger.rides.values():
         rides.get(ride.status, []).append(ride)
     cars = [
-        (car.id, board.positions[car.id].lat, board.positions[car.id].lon, _occupation(car))
-        for car in board.cars.values()
+        (car.id, ledger.positions[car.id].lat, ledger.positions[car.id].lon, _occupation(car))
+        for car in ledger.cars.values()
         if car.status != "off_duty" or car.stops
     ]
     kerb = rides["waiting"] + rides["matched"]
@@ -43,7 +42,7 @@ def overview(
     return pydantic_core.to_json(
         {
             "area": area,
-            "time": board.time,
+            "time": ledger.time,
             "cars": cars,
             "riders": [(r.id, r.trip.origin_lat, r.trip.origin_lon, r.status) for r in drawn],
             "counts": Counter(car[3] for car in cars) | Counter({s: len(rides[s]) for s in rides}),
@@ -68,15 +67,15 @@ def street_lines(streets: Paths | None) -> bytes:
     return gzip.compress(pydantic_core.to_json(lines), 3)
 
 
-def _occupation(car: Car) -> str:
+def _occupation(car: CarRecord) -> str:
     return "silent" if car.status == "silent" else "busy" if car.has_riders else "idle"
 
 
-def _urgency(ride: Ride) -> tuple[bool, int]:
+def _urgency(ride: RideRecord) -> tuple[bool, int]:
     return ride.warned is not None, ride.requested
 
 
-def _row(ride: Ride) -> dict[str, Any]:
+def _row(ride: RideRecord) -> dict[str, Any]:
     return {
         "id": ride.id,
         "name": ride.trip.name or ride.trip.person,

@@ -5,44 +5,45 @@ import logging
 import os
 import sys
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
-from jitney.dispatch.reported.board import Snapshot
-from jitney.dispatch.reported.cars import call_roll
-from jitney.dispatch.reported.planner import Planner
-from jitney.dispatch.reported.plans import Plan, merge
+from jitney.dispatch.engine import Engine
 from jitney.roads.base import RoadsError
 from jitney.service.errors import Unavailable
+from jitney.service.leadership import Leadership, now
+from jitney.service.ledger import Ledger
 from jitney.service.metrics import Metrics
-from jitney.service.term import Term, now
+from jitney.service.records import EventRecord
 
 log = logging.getLogger("jitney.service")
 
-_PART_SIZE = 100
-"""Cars or rides changed in one go, before requests get their turn."""
 _FAILURES_TO_REPORT = 3
 
 
 class Rounds:
-    """Runs a planner for one term after another."""
+    """Holds the rounds of one leadership after another. `engine` has no riders or drivers."""
 
-    def __init__(self, planner: Planner, silence: int, metrics: Metrics) -> None:
-        self._planner, self._silence, self._metrics = planner, silence, metrics
+    def __init__(self, engine: Engine, silence: int, metrics: Metrics) -> None:
+        self._engine, self._silence, self._metrics = engine, silence, metrics
         self._planning = ThreadPoolExecutor(1, "planner", _give_way)
         self._failures = 0
+
+    def new_engine(self) -> Engine:
+        return self._engine.copy()
 
     @property
     def failing(self) -> bool:
         """Whether the last few rounds all ended in an error."""
         return self._failures >= _FAILURES_TO_REPORT
 
-    async def keep_running(self, term: Term) -> None:
+    async def keep_running(self, leadership: Leadership) -> None:
         """Start a round now, and then at every interval, or later if the last is not done."""
         while True:
             started = time.monotonic()
             try:
-                await self._round(term)
+                await self._round(leadership)
                 self._failures = 0
             except Unavailable:
                 return
@@ -51,27 +52,21 @@ class Rounds:
                 self._metrics.failed_rounds.inc()
                 is_bug = not isinstance(error, RoadsError)
                 log.error("A round failed, and no ride is dropped: %s", error, exc_info=is_bug)
-            await asyncio.sleep(started + term.board.settings.round - time.monotonic())
+            await asyncio.sleep(started + leadership.ledger.settings.round - time.monotonic())
 
-    async def _round(self, term: Term) -> None:
+    async def _round(self, leadership: Leadership) -> None:
         started = time.monotonic()
-        term.apply(call_roll, now(), self._silence, term.began)
-        before = term.board.snapshot(now())
-        await term.stored()
-        loop = asyncio.get_running_loop()
-        plan, parts = await loop.run_in_executor(self._planning, self._plan, before)
-        for part in parts:
-            merging = time.monotonic()
-            term.apply(merge, part, now())
-            await asyncio.sleep(time.monotonic() - merging)  # As long again, for requests.
-            await term.stored()
+        work = leadership.apply(Ledger.start_round, now(), self._silence, leadership.began)
+        try:
+            await leadership.stored()
+            drafts = await asyncio.get_running_loop().run_in_executor(self._planning, work)
+            events = leadership.apply(Ledger.finish_round, drafts, now())
+        finally:
+            leadership.ledger.drop_round()
+        await leadership.stored()
         seconds = time.monotonic() - started
         self._metrics.rounds.observe(seconds)
-        _report(plan, seconds, term.board.settings.round)
-
-    def _plan(self, before: Snapshot) -> tuple[Plan, list[Plan]]:
-        plan = self._planner.plan(before)
-        return plan, list(plan.parts(_PART_SIZE))
+        _report(leadership.ledger, events, seconds)
 
 
 def _give_way() -> None:
@@ -81,18 +76,13 @@ def _give_way() -> None:
             os.nice(5)
 
 
-def _report(plan: Plan, seconds: float, interval: int) -> None:
-    matched = sum(plan.before.rides[rider].needs_car for rider in plan.legs)
-    counts = {
-        "drivers": len(plan.before.cars),
-        "rides": len(plan.before.rides),
-        "matched": matched,
-        "reassigned": len(plan.legs) - matched,
-        "late": len(plan.delays),
-        "unserved": len(plan.refusals),
-    }
-    level = logging.INFO if plan.legs or plan.refusals else logging.DEBUG
+def _report(ledger: Ledger, events: list[EventRecord], seconds: float) -> None:
+    kinds = Counter(event.kind for event in events)
+    counts = {"drivers": len(ledger.cars), "rides": len(ledger.rides)}
+    counts |= {"matched": kinds["matched"], "reassigned": kinds["reassigned"]}
+    counts |= {"late": kinds["delayed"], "unserved": kinds["unserved"]}
+    level = logging.INFO if events else logging.DEBUG
     figures = " ".join(f"{name}={count}" for name, count in counts.items())
     log.log(level, "Round: seconds=%.2f %s", seconds, figures)
-    if seconds > interval:
+    if seconds > ledger.settings.round:
         log.warning("The round outlasted --round. Lower --effort, or split the area.")

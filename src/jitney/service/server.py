@@ -19,22 +19,22 @@ from zoneinfo import ZoneInfo
 import uvicorn
 
 from jitney._errors import InputError
-from jitney.dispatch.reported.planner import Planner
-from jitney.dispatch.reported.rehearsal import rehearse
+from jitney.dispatch.engine import Engine
 from jitney.files.hubs import read_hubs
 from jitney.model.settings import Settings
 from jitney.service import demo
 from jitney.service.area import Area
 from jitney.service.bookings import Bookings
-from jitney.service.desk import Desk
 from jitney.service.http.app import create_app
 from jitney.service.http.context import Service
 from jitney.service.http.views import Views
 from jitney.service.metrics import Metrics
 from jitney.service.options import Options
 from jitney.service.overview import street_lines
+from jitney.service.quoting import Quoting
 from jitney.service.rounds import Rounds
 from jitney.service.store.database import open_database
+from jitney.service.warm_up import warm_up
 from jitney.simulation.loading import load_roads
 
 log = logging.getLogger("jitney.service")
@@ -84,14 +84,14 @@ def _assemble(settings: Settings, options: Options, db: str) -> Service:
     zone = ZoneInfo(settings.timezone) if settings.timezone else UTC
     roads, metrics = load_roads(settings), Metrics()
     threads = min(settings.threads, max((os.cpu_count() or 1) - 1, 1))  # One core is for requests.
-    planner = Planner(replace(settings, threads=threads), roads, hubs)
-    rehearse(settings, roads, hubs)
-    desk = Desk(settings, load_roads(settings), zone)  # Roads serve one thread only.
+    engine = Engine(replace(settings, threads=threads), roads, hubs)
+    warm_up(settings, roads)
+    quoting = Quoting(settings, load_roads(settings), zone)  # Roads serve one thread only.
     log.info("Storing in %s", database.name)
-    rounds = Rounds(planner, options.silence, metrics)
+    rounds = Rounds(engine, options.silence, metrics)
     return Service(
         area=Area(options.area, database, settings, rounds, metrics),
-        bookings=Bookings(desk, options.quote_time),
+        bookings=Bookings(quoting, options.quote_time),
         views=Views(zone),
         metrics=metrics,
         streets=street_lines(roads.streets()),

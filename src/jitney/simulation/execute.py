@@ -9,12 +9,13 @@ import polars as pl
 from jitney import __version__
 from jitney.checker import check
 from jitney.dispatch.engine import Engine
-from jitney.dispatch.planner import Progress
 from jitney.model.settings import Settings
 from jitney.results import summary
 from jitney.results.inputs import Inputs, usable
 from jitney.results.outcomes import driver_outcomes, rider_outcomes
 from jitney.results.run import Run
+from jitney.search.planner import Progress
+from jitney.simulation.clock import Simulation
 from jitney.simulation.loading import load_inputs
 
 
@@ -39,10 +40,11 @@ def _dispatch(
     inputs: Inputs, progress: Progress, on_round: Callable[..., Any] | None
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     engine = Engine(inputs.settings, inputs.roads, inputs.hubs, on_round, inputs.zone)
-    engine.add_drivers(usable(inputs.drivers))
-    engine.add_riders(usable(inputs.riders))
-    (engine.replay if inputs.live else engine.match)(progress)
-    return engine.take_events(), engine.rounds()
+    simulation = Simulation(engine, inputs.live)
+    simulation.add_drivers(usable(inputs.drivers))
+    simulation.add_riders(usable(inputs.riders))
+    (simulation.replay if inputs.live else simulation.match)(progress)
+    return engine.journal.take(simulation.now), simulation.rounds()
 
 
 def conclude(inputs: Inputs, events: pl.DataFrame, rounds: pl.DataFrame) -> Run:

@@ -5,7 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from jitney.dispatch.reported.records import Action, DriverStatus, RideStatus
+from jitney.dispatch.views import RideStatus
+from jitney.service.records import Action, DriverStatus
 
 Json = dict[str, Any]
 

@@ -8,7 +8,7 @@ from fastapi.exceptions import RequestValidationError
 
 from jitney import __version__
 from jitney._errors import InputError
-from jitney.dispatch.reported.board import Conflict
+from jitney.dispatch.tracking import Conflict
 from jitney.service.errors import Refusal
 from jitney.service.http import drivers, events, operator, rides
 from jitney.service.http.context import Service
@@ -32,7 +32,7 @@ def create_app(service: Service, key: str, rate: int) -> Guard:
     app = _Api(
         title="Jitney",
         version=__version__,
-        summary="Quote, accept, match, ride and settle.",
+        summary="QuoteRecord, accept, match, ride and settle.",
         openapi_url=None,
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,

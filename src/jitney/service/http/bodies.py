@@ -1,18 +1,18 @@
 """The JSON that callers send. `files.records` judges the values, as it does a file's."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, create_model
+
+from jitney.model.fields import FieldSpec, Kind, specs_of
+from jitney.model.people import Driver, Rider
 
 _PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
 
 Text = Annotated[str, StringConstraints(max_length=200, pattern=_PRINTABLE)]
 Id = Annotated[str, StringConstraints(min_length=1, max_length=100, pattern=_PRINTABLE)]
-Words = Annotated[list[Text], Field(max_length=100)] | Text | None
 Lat = Annotated[float, Field(ge=-90, le=90, examples=[40.7580])]
 Lon = Annotated[float, Field(ge=-180, le=180, examples=[-73.9855])]
-Time = Annotated[float | Text | None, Field(description="ISO 8601, or seconds since 1970.")]
-Money = Annotated[float, Field(ge=0, le=1e9)]
 
 
 class Body(BaseModel):
@@ -21,43 +21,58 @@ class Body(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
-class PersonBody(Body):
-    name: Text | None = None
-    origin_lat: Lat
-    origin_lon: Lon
-    earliest: Time = None
-    latest: Time = None
-    tags: Words = None
-    needs: Words = None
-    avoid: Words = None
-    circle: Text | None = None
-    circle_only: bool | None = None
+_TYPES: dict[Kind, Any] = {
+    Kind.ID: Id,
+    Kind.LABEL: Text,
+    Kind.WORDS: Annotated[list[Text], Field(max_length=100)] | Text,
+    Kind.TIME: float | Text,
+    Kind.COUNT: int,
+    Kind.MONEY: float,
+    Kind.FLAG: bool,
+}
+_EXAMPLES = {"origin": (40.7580, -73.9855), "destination": (40.7484, -73.9857)}
+_FIRST = (  # A stored idempotency key stands for the fields in this order.
+    *("origin_lat", "origin_lon", "earliest", "latest", "tags", "needs", "avoid", "circle"),
+    *("circle_only", "id", "destination_lat", "destination_lon", "announced"),
+)
 
 
-class RiderBody(PersonBody):
-    """A rider's fields. With no times, the ride is wanted now."""
+def _field(spec: FieldSpec, help: str) -> tuple[Any, Any]:
+    kind = _TYPES.get(spec.kind, float | Text)
+    limits: dict[str, Any] = {}
+    if spec.kind == Kind.DEGREES:
+        end, axis = spec.name.split("_")
+        kind, limits = Lat if axis == "lat" else Lon, {"examples": [_EXAMPLES[end][axis == "lon"]]}
+    elif spec.kind in (Kind.COUNT, Kind.MONEY):
+        limits = dict(zip(("ge", "le"), spec.bounds, strict=True))
+    if spec.required:
+        return kind, Field(description=help, **limits)
+    return kind | None, Field(None, description=help, **limits)
 
-    id: Id | None = Field(None, description="Your id for the person, which `avoid` may name.")
-    destination_lat: Lat = Field(examples=[40.7484])
-    destination_lon: Lon = Field(examples=[-73.9857])
-    requested: Time = None
-    party: int | None = Field(None, ge=1, le=1000)
-    max_transfers: int | None = Field(None, ge=0, le=5)
-    alone: bool | None = None
+
+def _body(person: type, doc: str, id_help: str) -> Any:
+    """A `name`, and the declared fields. A ride is cancelled by its own route."""
+    specs = specs_of(person)
+    names = [
+        name for name in dict.fromkeys([*_FIRST, *specs]) if name in specs.keys() - {"cancelled"}
+    ]
+    fields: dict[str, Any] = {"name": (Text | None, None)}
+    fields |= {
+        name: _field(specs[name], id_help if name == "id" else specs[name].help) for name in names
+    }
+    return create_model(f"{person.__name__}Body", __base__=Body, __doc__=doc, **fields)
 
 
-class DriverBody(PersonBody):
-    """A driver's fields. With a destination, the driver is a carpool driver."""
-
-    id: Id | None = Field(None, description="Made up if absent. It cannot hold a slash.")
-    destination_lat: Lat | None = None
-    destination_lon: Lon | None = None
-    announced: Time = None
-    seats: int | None = Field(None, ge=0, le=1000)
-    max_detour: float | Text | None = None
-    min_pay_per_km: Money | None = None
-    min_profit: float | None = Field(None, ge=-1e9, le=1e9)
-    tolls: Money | None = None
+if TYPE_CHECKING:
+    RiderBody = Body
+    DriverBody = Body
+else:
+    RiderBody = _body(
+        Rider,
+        "A rider's fields. A time is ISO 8601, or seconds since 1970. With none, it is for now.",
+        "Your id for the person, which `avoid` may name.",
+    )
+    DriverBody = _body(Driver, "A driver's fields.", "Made up if absent. It cannot hold a slash.")
 
 
 class PositionBody(Body):

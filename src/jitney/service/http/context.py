@@ -12,7 +12,7 @@ from jitney.service.errors import Forbidden
 from jitney.service.http.answers import Problem
 from jitney.service.http.views import Views
 from jitney.service.metrics import Metrics
-from jitney.service.visit import Visit
+from jitney.service.request_context import RequestContext
 
 IdempotencyKey = Annotated[
     str | None,
@@ -50,9 +50,9 @@ def service(request: Request) -> Service:
     return request.app.state.service
 
 
-def visit(request: Request) -> Visit:
+def context(request: Request) -> RequestContext:
     """Start a request's dealings with the area."""
-    return Visit(service(request).area, request.scope["caller"])
+    return RequestContext(service(request).area, request.scope["caller"])
 
 
 def require_operator(request: Request) -> None:

@@ -3,12 +3,12 @@
 from fastapi import APIRouter, Request
 
 from jitney._errors import InputError
-from jitney.dispatch.reported import cars
 from jitney.service.access import Caller
 from jitney.service.http import answers
 from jitney.service.http.answers import Json
 from jitney.service.http.bodies import DriverBody, PositionBody
-from jitney.service.http.context import IdempotencyKey, problems, require_operator, service, visit
+from jitney.service.http.context import IdempotencyKey, context, problems, require_operator, service
+from jitney.service.ledger import Ledger
 
 router = APIRouter(prefix="/v1/drivers", tags=["drivers"], responses=problems(404, 409))
 
@@ -16,19 +16,19 @@ router = APIRouter(prefix="/v1/drivers", tags=["drivers"], responses=problems(40
 @router.put("/{id}/position", response_model=answers.Driver)
 async def report_position(request: Request, id: str, body: PositionBody) -> Json:
     """Say where the driver is now. A driver who stops doing so gets no more riders."""
-    async with visit(request) as here:
+    async with context(request) as here:
         car = await here.car(id)
         if body.lat == body.lon == 0:
             raise InputError("lat 0, lon 0 is what a device gives with no fix; wait for one")
-        car = here.report(cars.move, car, body.lat, body.lon)
-        return service(request).views.driver(car, here.board)
+        car = here.report(Ledger.move, car, body.lat, body.lon)
+        return service(request).views.driver(car, here.ledger)
 
 
 @router.get("/{id}/stops", response_model=answers.Stops)
 async def get_stops(request: Request, id: str) -> Json:
     """What to do next, in order."""
-    async with visit(request) as here:
-        return service(request).views.stops(await here.car(id), here.board)
+    async with context(request) as here:
+        return service(request).views.stops(await here.car(id), here.ledger)
 
 
 @router.post("", status_code=201, response_model=answers.NewDriver)
@@ -38,25 +38,25 @@ async def start_shift(
     """Put a driver on duty."""
     require_operator(request)
     bookings, fields = service(request).bookings, body.model_dump(exclude_none=True)
-    async with visit(request) as here:
+    async with context(request) as here:
         name = await bookings.once(
             here, idempotency_key, f"driver {fields}", lambda: bookings.enlist(here, fields)
         )
         car = await here.car(name)
         token = here.token(Caller.driving(car))
-        return service(request).views.driver(car, here.board) | {"token": token}
+        return service(request).views.driver(car, here.ledger) | {"token": token}
 
 
 @router.get("/{id}", response_model=answers.Driver)
 async def get_driver(request: Request, id: str) -> Json:
     """The driver's status, position and pay."""
-    async with visit(request) as here:
-        return service(request).views.driver(await here.car(id), here.board)
+    async with context(request) as here:
+        return service(request).views.driver(await here.car(id), here.ledger)
 
 
 @router.delete("/{id}", response_model=answers.Driver)
 async def end_shift(request: Request, id: str) -> Json:
     """Go off duty. Riders aboard are still to be dropped off; the others get another car."""
-    async with visit(request) as here:
-        car = here.report(cars.leave, await here.car(id))
-        return service(request).views.driver(car, here.board)
+    async with context(request) as here:
+        car = here.report(Ledger.end_shift, await here.car(id))
+        return service(request).views.driver(car, here.ledger)

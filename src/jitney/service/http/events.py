@@ -11,15 +11,15 @@ from fastapi import APIRouter, Header, Query, Request
 from fastapi.responses import StreamingResponse
 
 from jitney._errors import InputError
-from jitney.dispatch.reported.records import Notice
 from jitney.service.access import OPERATOR, Caller
 from jitney.service.errors import Forbidden, TooMany, Unavailable
 from jitney.service.feed import Listener
 from jitney.service.http import answers
-from jitney.service.http.context import Service, problems, service, visit
+from jitney.service.http.context import Service, context, problems, service
 from jitney.service.options import MAX_STREAMS, TOKEN_STREAMS
+from jitney.service.records import EventRecord
+from jitney.service.request_context import RequestContext
 from jitney.service.store.reader import Reader, Topic
-from jitney.service.visit import Visit
 
 router = APIRouter(prefix="/v1", tags=["events"], responses=problems(404))
 
@@ -43,19 +43,19 @@ async def get_events(
     event as its data. It resumes from `Last-Event-ID` or `after`; without either, a ride's stream
     starts at its booking, and any other now.
     """
-    async with visit(request) as here:
+    async with context(request) as here:
         topic = await _topic(here, rider, driver)
     after = last_event_id if last_event_id is not None else after
     if _STREAM in request.headers.get("accept", ""):
         if after is None:
-            after = 0 if topic.rider else here.term.feed.last_event
+            after = 0 if topic.rider else here.leadership.feed.last_event
         return _Stream(service(request), here, topic, after).response(request.app.state.streams)
     notices = await here.area.read(Reader.events, topic, after or 0, _PAGE)
     events = [service(request).views.event(notice) for notice in notices]
     return {"events": events, "last": notices[-1].id if notices else after or 0}
 
 
-async def _topic(here: Visit, rider: str | None, driver: str | None) -> Topic:
+async def _topic(here: RequestContext, rider: str | None, driver: str | None) -> Topic:
     if here.caller.role == "rider" and driver is None:
         rider = rider or here.caller.id
     elif here.caller.role == "driver" and rider is None:
@@ -72,7 +72,7 @@ async def _topic(here: Visit, rider: str | None, driver: str | None) -> Topic:
 class _Stream:
     """Sends what is stored after an event, and then what comes, each once and in order."""
 
-    def __init__(self, parts: Service, here: Visit, topic: Topic, after: int) -> None:
+    def __init__(self, parts: Service, here: RequestContext, topic: Topic, after: int) -> None:
         self._parts, self._here, self._topic, self._last = parts, here, topic, after
 
     def response(self, streams: Counter[Caller | None]) -> StreamingResponse:
@@ -85,7 +85,7 @@ class _Stream:
         return StreamingResponse(self._counted(streams), headers=headers, media_type=_STREAM)
 
     async def _counted(self, streams: Counter[Caller | None]) -> AsyncIterator[bytes]:
-        caller, feed = self._here.caller, self._here.term.feed
+        caller, feed = self._here.caller, self._here.leadership.feed
         streams.update([None, caller])
         try:
             with (
@@ -118,6 +118,6 @@ class _Stream:
         self._last = max(self._last, notices[-1].id) if notices else self._last
         return b"".join(fresh) or b":\n\n"
 
-    def _frame(self, notice: Notice) -> bytes:
+    def _frame(self, notice: EventRecord) -> bytes:
         data = pydantic_core.to_json(self._parts.views.event(notice))
         return b"id: %d\ndata: %s\n\n" % (notice.id, data)

@@ -103,7 +103,7 @@ class Guard:
         if not token.startswith(TOKEN_PREFIX):
             return None
         if self._area.secret is None:
-            self._area.term()  # Raises: without the database, no token can be checked.
+            self._area.leadership()  # Raises: without the database, no token can be checked.
         return verify(token, self._area.secret or b"")
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:

@@ -11,10 +11,10 @@ from prometheus_client import CONTENT_TYPE_LATEST
 
 from jitney.service.errors import Unavailable
 from jitney.service.http import answers
-from jitney.service.http.context import problems, require_operator, service, visit
+from jitney.service.http.context import context, problems, require_operator, service
+from jitney.service.leadership import now
 from jitney.service.overview import LISTED, RECENT_SECONDS, overview
 from jitney.service.store.reader import Reader
-from jitney.service.term import now
 
 router = APIRouter(tags=["operations"])
 
@@ -39,7 +39,7 @@ async def get_health(request: Request) -> Response:
     """200 while this process can match. It needs no key."""
     area = service(request).area
     try:
-        await area.term().stored()
+        await area.leadership().stored()
         status = area.status
     except Unavailable:
         status = "no_database" if area.status == "ok" else area.status
@@ -54,8 +54,8 @@ async def get_health(request: Request) -> Response:
 async def get_metrics(request: Request) -> Response:
     """Figures for Prometheus, also from a process that stands by."""
     require_operator(request)
-    term = service(request).area.current
-    text = service(request).metrics.render(term.board if term else None)
+    leadership = service(request).area.current
+    text = service(request).metrics.render(leadership.ledger if leadership else None)
     return Response(text, media_type=CONTENT_TYPE_LATEST)
 
 
@@ -67,11 +67,11 @@ async def get_description(request: Request) -> Response:
 @router.get("/page/overview", include_in_schema=False)
 async def get_overview(request: Request) -> Response:
     require_operator(request)
-    async with visit(request) as here:
-        board = here.board.snapshot(now())
-    totals = await here.area.read(Reader.totals, board.time - RECENT_SECONDS)
+    async with context(request) as here:
+        ledger = here.ledger.snapshot(now())
+    totals = await here.area.read(Reader.totals, ledger.time - RECENT_SECONDS)
     ended = await here.area.read(Reader.last_ended, LISTED)
-    body = await asyncio.to_thread(overview, here.area.name, board, totals, ended)
+    body = await asyncio.to_thread(overview, here.area.name, ledger, totals, ended)
     return Response(body, media_type="application/json")
 
 

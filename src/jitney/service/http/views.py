@@ -3,9 +3,18 @@
 from dataclasses import fields
 from datetime import datetime, tzinfo
 
-from jitney.dispatch.reported.board import Board
-from jitney.dispatch.reported.records import Car, Leg, Notice, Position, Quote, Ride, Stop, Trip
 from jitney.service.http.answers import Json
+from jitney.service.ledger import Ledger
+from jitney.service.records import (
+    CarRecord,
+    EventRecord,
+    LegRecord,
+    PositionRecord,
+    QuoteRecord,
+    RideRecord,
+    StopRecord,
+    Trip,
+)
 
 
 class Views:
@@ -17,26 +26,26 @@ class Views:
     def time(self, seconds: int | None) -> datetime | None:
         return None if seconds is None else datetime.fromtimestamp(seconds, self._zone)
 
-    def position(self, position: Position | None) -> Json | None:
+    def position(self, position: PositionRecord | None) -> Json | None:
         if position is None:
             return None
         return {"lat": position.lat, "lon": position.lon, "time": self.time(position.time)}
 
-    def driver(self, car: Car, board: Board) -> Json:
+    def driver(self, car: CarRecord, ledger: Ledger) -> Json:
         return {
             "id": car.id,
             "name": car.shift.name,
             "status": car.status,
             "seats": car.shift.seats,
-            "position": self.position(board.positions.get(car.id)),
+            "position": self.position(ledger.positions.get(car.id)),
             "pay": money(car.earned),
         }
 
-    def stops(self, car: Car, board: Board) -> Json:
-        stops = [self._stop(stop, board) for stop in car.stops]
+    def stops(self, car: CarRecord, ledger: Ledger) -> Json:
+        stops = [self._stop(stop, ledger) for stop in car.stops]
         return {"driver": car.id, "status": car.status, "stops": stops}
 
-    def quote(self, quote: Quote) -> Json:
+    def quote(self, quote: QuoteRecord) -> Json:
         return {
             "id": quote.id,
             "fare": money(quote.fare),
@@ -45,7 +54,7 @@ class Views:
             "direct_meters": quote.trip.direct_meters,
         }
 
-    def ride(self, ride: Ride, board: Board) -> Json:
+    def ride(self, ride: RideRecord, ledger: Ledger) -> Json:
         present = next((leg for leg in ride.legs if leg.dropped_off is None), None)
         named = present or (ride.legs[-1] if ride.legs else None)
         return _places(ride.trip) | {
@@ -59,22 +68,22 @@ class Views:
             "quote": money(ride.quote),
             "fare": money(ride.fare),
             "driver": named.driver if named else None,
-            "position": self.position(board.positions[present.driver]) if present else None,
-            "legs": [self._leg(ride, number, board) for number in range(1, len(ride.legs) + 1)],
+            "position": self.position(ledger.positions[present.driver]) if present else None,
+            "legs": [self._leg(ride, number, ledger) for number in range(1, len(ride.legs) + 1)],
             "delayed": ride.deserted or ride.warned is not None,
             "reason_code": ride.reason_code,
             "reason": ride.reason,
         }
 
-    def event(self, notice: Notice) -> Json:
-        return {field.name: getattr(notice, field.name) for field in fields(notice)} | {
-            "time": self.time(notice.time),
-            "due": self.time(notice.due),
-            "quote": money(notice.quote),
+    def event(self, event: EventRecord) -> Json:
+        return {field.name: getattr(event, field.name) for field in fields(event)} | {
+            "time": self.time(event.time),
+            "due": self.time(event.due),
+            "quote": money(event.quote),
         }
 
-    def _stop(self, stop: Stop, board: Board) -> Json:
-        trip = board.rides[stop.rider].trip if stop.rider else None
+    def _stop(self, stop: StopRecord, ledger: Ledger) -> Json:
+        trip = ledger.rides[stop.rider].trip if stop.rider else None
         return {
             "action": stop.action,
             "rider": stop.rider,
@@ -86,9 +95,9 @@ class Views:
             "lon": stop.lon,
         }
 
-    def _leg(self, ride: Ride, number: int, board: Board) -> Json:
+    def _leg(self, ride: RideRecord, number: int, ledger: Ledger) -> Json:
         leg = ride.legs[number - 1]
-        ahead = board.cars[leg.driver].stops if leg.dropped_off is None else ()
+        ahead = ledger.cars[leg.driver].stops if leg.dropped_off is None else ()
         due = {s.action: s.time for s in ahead if (s.rider, s.leg) == (ride.id, number)}
         return _places(leg) | {
             "driver": leg.driver,
@@ -104,7 +113,7 @@ def money(cents: int | None) -> float | None:
     return None if cents is None else cents / 100
 
 
-def receipt(ride: Ride) -> Json:
+def receipt(ride: RideRecord) -> Json:
     """The money of a ride that is settled."""
     legs = [
         {"leg": number, "driver": leg.driver, **_split(leg.fare, leg.commission)}
@@ -118,7 +127,7 @@ def _split(fare: int, commission: int) -> Json:
     return {"fare": money(fare), "pay": money(fare - commission), "commission": money(commission)}
 
 
-def _places(way: Trip | Leg) -> Json:
+def _places(way: Trip | LegRecord) -> Json:
     return {
         "origin_lat": way.origin_lat,
         "origin_lon": way.origin_lon,

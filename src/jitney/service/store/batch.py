@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from jitney.dispatch.reported.board import Changes
-from jitney.dispatch.reported.records import Quote
+from jitney.service.records import Changes, QuoteRecord
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -19,8 +18,8 @@ class Reply:
 
 @dataclass
 class Batch:
-    """The board's changes, and the records that the board does not hold."""
+    """The ledger's changes, and the records that the ledger does not hold."""
 
     changes: Changes = field(default_factory=Changes)
-    quotes: list[Quote] = field(default_factory=list)
+    quotes: list[QuoteRecord] = field(default_factory=list)
     replies: dict[str, Reply] = field(default_factory=dict)

@@ -6,18 +6,18 @@ from typing import Any, NamedTuple, TypeVar
 import sqlalchemy as sa
 from pydantic import TypeAdapter
 
-from jitney.dispatch.reported.records import Car, Notice, Position, Quote, Ride
+from jitney.service.records import CarRecord, EventRecord, PositionRecord, QuoteRecord, RideRecord
 from jitney.service.store import tables
 from jitney.service.store.batch import Reply
 
 T = TypeVar("T")
 
 _HOMES: dict[type, sa.Table] = {
-    Car: tables.drivers,
-    Position: tables.positions,
-    Quote: tables.quotes,
+    CarRecord: tables.drivers,
+    PositionRecord: tables.positions,
+    QuoteRecord: tables.quotes,
     Reply: tables.replies,
-    Ride: tables.rides,
+    RideRecord: tables.rides,
 }
 _adapter: Any = functools.cache(TypeAdapter)
 
@@ -57,20 +57,20 @@ class Reader:
         rows = self._rows(self._select(table, table.c.record).where(table.c.id == name))
         return parse(kind, rows[0].record) if rows else None
 
-    def events(self, topic: Topic, after: int, limit: int) -> list[Notice]:
+    def events(self, topic: Topic, after: int, limit: int) -> list[EventRecord]:
         """The first events that come after a number."""
         column = tables.events.c
         query = self._select(tables.events, column.record).where(column.id > after)
         query = query.filter_by(**{key: name for key, name in topic._asdict().items() if name})
         rows = self._rows(query.order_by(column.id).limit(limit))
-        return [parse(Notice, row.record) for row in rows]
+        return [parse(EventRecord, row.record) for row in rows]
 
-    def last_ended(self, limit: int) -> list[Ride]:
+    def last_ended(self, limit: int) -> list[RideRecord]:
         """The rides that ended last, the latest first."""
         column = tables.rides.c
         query = self._select(tables.rides, column.record).where(column.active == sa.false())
         rows = self._rows(query.order_by(column.ended.desc()).limit(limit))
-        return [parse(Ride, row.record) for row in rows]
+        return [parse(RideRecord, row.record) for row in rows]
 
     def totals(self, since: int) -> dict[str, Totals]:
         """Figures of the rides that have ended since a time, by status."""

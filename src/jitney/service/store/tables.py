@@ -1,6 +1,6 @@
 """The tables as they are today. A change here needs a migration.
 
-A row's `record` is the whole of it, as JSON with the fields of `dispatch.reported.records`. The
+A row's `record` is the whole of it, as JSON with the fields of `service.records`. The
 other columns repeat what is searched or summed. Times are seconds since 1970, and money is cents.
 """
 

@@ -8,9 +8,8 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
-from jitney.dispatch.reported.board import Changes
-from jitney.dispatch.reported.records import Car, Position, Ride
 from jitney.service.options import KEEP_QUOTES_SECONDS
+from jitney.service.records import CarRecord, Changes, PositionRecord, RideRecord
 from jitney.service.store import tables
 from jitney.service.store.batch import Batch
 from jitney.service.store.reader import parse
@@ -43,9 +42,9 @@ class Writer:
         events = tables.events.c
         with self._connection.begin():
             known = Changes(
-                rides=self._read(rides, Ride, rides.c.active),
-                cars=self._read(drivers, Car, drivers.c.active),
-                positions=self._read(places, Position, places.c.id.in_(driving)),
+                rides=self._read(rides, RideRecord, rides.c.active),
+                cars=self._read(drivers, CarRecord, drivers.c.active),
+                positions=self._read(places, PositionRecord, places.c.id.in_(driving)),
             )
             last = sa.select(sa.func.max(events.id)).where(events.area == self._area)
             last_event = self._connection.scalar(last) or 0
@@ -60,7 +59,7 @@ class Writer:
                 self._write(tables.drivers, changes.cars.items()),
                 self._write(tables.positions, changes.positions.items()),
                 self._write(tables.rides, changes.rides.items()),
-                self._write(tables.events, ((notice.id, notice) for notice in changes.notices)),
+                self._write(tables.events, ((notice.id, notice) for notice in changes.events)),
                 self._write(tables.quotes, ((quote.id, quote) for quote in batch.quotes)),
                 self._write(tables.replies, batch.replies.items()),
             ]

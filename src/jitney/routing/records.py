@@ -1,0 +1,256 @@
+"""The records that kernels work on.
+
+Times are seconds since 1970 and both ends of a window count. A cost is in seconds of driving
+under the `riders` objective, and in meters of driving under the others. A field that is named
+like one of `Rider` or `Driver` is filled from it.
+"""
+
+from typing import Annotated, Generic, NamedTuple
+
+import numpy as np
+
+from jitney.roads.base import Floats, Ints
+from jitney.roads.metric import Metric
+from jitney.routing.by_reference import by_reference
+from jitney.routing.typed import Array, Bools, Flag, Int, Real, Record
+
+NOBODY = -1
+"""In place of a car, leg, place or row."""
+NEVER = 1 << 50
+"""A time after all others; its negative is one before all others."""
+STALE = -1
+"""In a stop's `seconds`: the stop before it has changed."""
+
+HEAD, PICKUP, DROPOFF, VIA, END, SKIPPED = range(6)
+"""A stop's action. A route is a HEAD, where the car can next change course, then its stops, and
+last any END at the driver's destination or depot. A SKIPPED stop's rider will not come."""
+
+UNKNOWN, OPEN, ABOARD, ARRIVED, SPLIT, REFUSED, CANCELLED = range(7)
+"""A leg's status. An OPEN leg may have a car. A SPLIT one was replaced by a chain of legs."""
+
+OFF_DUTY, ON_DUTY, SILENT = range(3)
+
+Tiny = Annotated[Int, np.int8, 0]
+Short = Annotated[Int, np.int32, 0]
+Row = Annotated[Int, np.int32, NOBODY]
+Upper = Annotated[Int, np.int64, NEVER]
+Lower = Annotated[Int, np.int64, -NEVER]
+Degrees = Annotated[Real, np.float64, np.nan]
+
+
+class _Stop(Record, Generic[Int, Real, Flag]):
+    action: Tiny[Int]
+    leg: Row[Int]
+    place: Row[Int]
+    opens: Lower[Int]
+    closes: Upper[Int]
+    dwell: Short[Int]
+    change: Short[Int]  # In the seats taken.
+    ideal: Int  # Delay counts from here, and each second of it costs `weight`.
+    weight: Real
+    end_cost: Real  # To expect later, if the route ends here.
+    has_preferences: Flag
+    # The rest follows from the order of the stops.
+    seconds: Row[Int]  # From the stop before.
+    meters: Short[Int]
+    earliest: Int  # From here to `latest`, it keeps its own window and all the others.
+    latest: Int
+    time: Int  # When it is planned.
+    load: Short[Int]  # The seats taken afterwards.
+
+
+class _Leg(Record, Generic[Int, Real, Flag]):
+    """A ride in one car. A rider's whole trip is a leg too, whose `after` starts any chain."""
+
+    person: Row[Int]
+    rider: Row[Int]  # The row of the whole trip.
+    before: Row[Int]
+    after: Row[Int]
+    number: Short[Int]
+    origin_lat: Degrees[Real]
+    origin_lon: Degrees[Real]
+    destination_lat: Degrees[Real]
+    destination_lon: Degrees[Real]
+    origin: Row[Int]
+    destination: Row[Int]
+    off_map: Flag  # The map has changed since the booking.
+    seconds: Short[Int]  # Of the direct way.
+    meters: Short[Int]
+    party: Short[Int]
+    max_transfers: Short[Int]
+    alone: Flag
+    has_preferences: Flag
+    # Time.
+    known: Int
+    latest: Upper[Int]  # The rider's own.
+    ready: Int  # The first moment of boarding, if no earlier leg is late.
+    pickup_by: Upper[Int]
+    deadline: Int
+    opens: Int  # Boarding between these two can keep every limit.
+    closes: Int
+    ideal: Int
+    picked_up: Upper[Int]
+    dropped_off: Upper[Int]
+    # Worth.
+    fare: Int
+    pay: Int
+    prize: Real  # For serving it.
+    limit: Real  # On the cost of the driving that it adds.
+    weight: Real
+    end_cost: Real
+    # The plan, and what the rider was told.
+    status: Tiny[Int]
+    car: Row[Int]
+    cost: Real  # These two are what it added when it was placed.
+    added_meters: Short[Int]
+    promised_car: Row[Int]
+    promised_pickup: Upper[Int]
+    locked: Flag
+    requeued: Flag  # A driver of theirs dropped out.
+    recovery: Tiny[Int]  # Why it had to change cars in this round.
+    warned: Lower[Int]  # The arrival that the last warning was based on.
+    # The search's notes.
+    slot: Row[Int]  # Its row in the present shortlists.
+    retry: Lower[Int]  # Transfers are not tried again before this.
+    obstacle: Tiny[Int]  # How near it has come to being served, and the word that stood in the way.
+    word: Int
+
+
+class _Car(Record, Generic[Int, Real, Flag]):
+    """A driver on one shift."""
+
+    person: Row[Int]
+    origin_lat: Degrees[Real]
+    origin_lon: Degrees[Real]
+    destination_lat: Degrees[Real]
+    destination_lon: Degrees[Real]
+    known: Lower[Int]
+    starts: Int
+    latest: Upper[Int]
+    seats: Short[Int]
+    has_end: Flag
+    carpool: Flag  # Its end is the driver's own destination, not a depot.
+    own_seconds: Short[Int]
+    own_meters: Int
+    # The driver's conditions, and what is waived because it can no longer be had.
+    has_conditions: Flag
+    metered: Flag  # Whether its meters matter.
+    max_detour: Upper[Int]
+    min_pay_per_km: Int
+    min_profit: Lower[Int]
+    waived_seconds: Int
+    waived_meters: Int
+    waived_profit: Real
+    # What it has done, up to its last stop at `anchor`.
+    duty: Tiny[Int]
+    started: Flag  # It is away from its origin or depot.
+    used: Flag
+    done: Flag  # It takes no more riders.
+    aboard: Short[Int]
+    anchor: Row[Int]
+    driven_seconds: Int
+    driven_meters: Int
+    paid: Int
+    surplus: Int  # Of its riders' fares over `min_profit`.
+    # Its way since: to the route's head and, if it has said so, on to `heading`.
+    lead_seconds: Short[Int]
+    lead_meters: Short[Int]
+    heading: Row[Int]
+    arrives: Int
+    rest_meters: Short[Int]
+    # Its last report in coordinates, when it was bound for `course`.
+    lat: Real
+    lon: Real
+    heard: Int
+    course: Row[Int]
+    between_stops: Flag
+    moved: Flag  # The head is not yet there.
+    off_map: Flag
+    # Its route is `count` stops from `first`, with `room` for more. With none it may have a `goal`.
+    first: Short[Int]
+    count: Short[Int]
+    room: Short[Int]
+    goal: Row[Int]
+    goal_lat: Real
+    goal_lon: Real
+    goal_time: Int
+    version: Short[Int]  # Changes with the route.
+    edits: Short[Int]
+    cost: Real
+    planned_seconds: Int  # These four are for the whole shift.
+    planned_meters: Int
+    planned_pay: Int
+    planned_surplus: Int
+    has_preferences: Flag  # The driver's conditions, or a rider's.
+    valid: Flag
+    relaxed: Flag  # Something on it is skipped, late or waived.
+    side: Tiny[Int]  # Which thread of the search may change it.
+
+
+class _Person(Record, Generic[Int, Flag]):
+    """Words are hashes. A person's tags, needs and avoids lie end to end in `Plan.words`."""
+
+    name: Int
+    circle: Int
+    circle_only: Flag
+    tags: Short[Int]
+    needs: Short[Int]
+    avoids: Short[Int]
+    end: Short[Int]
+
+
+class _Word(Record, Generic[Int]):
+    hash: Int
+
+
+class _Rules(Record, Generic[Int, Real, Flag]):
+    dwell: Int
+    circle_bonus: Real
+    cents_per_meter: Real
+    by_meters: Flag
+    pooling: Flag
+    gate_profit: Flag
+
+
+class _Option(Record, Generic[Int, Real]):
+    """The cheapest way to put a leg into a version of a car: after stops `i` and `j`."""
+
+    car: Row[Int]
+    version: Row[Int]
+    i: Short[Int]
+    j: Short[Int]
+    cost: Real
+    driving: Real
+    seconds: Short[Int]
+    meters: Short[Int]
+    pickup: Int
+    arrival: Int
+
+
+Stop = _Stop[int, float, bool]
+Stops = _Stop[Ints, Floats, Bools]
+Leg = _Leg[int, float, bool]
+Legs = _Leg[Ints, Floats, Bools]
+Car = _Car[int, float, bool]
+Cars = _Car[Ints, Floats, Bools]
+Person = _Person[int, bool]
+People = _Person[Ints, Bools]
+Word = _Word[int]
+Words = _Word[Ints]
+Rules = _Rules[int, float, bool]
+RuleColumns = _Rules[Ints, Floats, Bools]
+Option = _Option[int, float]
+Options = _Option[Ints, Floats]
+
+
+@by_reference
+class Plan(NamedTuple):
+    """All that kernels know."""
+
+    legs: Array[Leg]
+    cars: Array[Car]
+    stops: Array[Stop]
+    people: Array[Person]
+    words: Array[Word]
+    rules: Array[Rules]
+    metric: Metric

@@ -1,0 +1,1 @@
+"""Chooses who rides in which car. It changes routes, and makes no promise itself."""

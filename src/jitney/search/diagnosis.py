@@ -1,0 +1,74 @@
+"""The kernel that finds out how near an unserved rider came to being served."""
+
+import numpy as np
+
+from jitney._jit import inner, lean_kernel
+from jitney.roads.base import Floats, Ints
+from jitney.roads.metric import UNREACHABLE
+from jitney.routing.compatibility import ALONE, DETOUR, NONE, company, driver_objection
+from jitney.routing.insertion import best_insertion
+from jitney.routing.pay import detour_objection, too_far
+from jitney.routing.records import (
+    Leg,
+    Option,
+    Plan,
+)
+from jitney.routing.room import fits_empty
+from jitney.routing.schedule import drive_alone
+from jitney.routing.typed import Array
+from jitney.search.screening import CAR, sift
+
+# Obstacles, from the farthest to the nearest miss. To the two that are about preferences, add the
+# objection: one for a car that is taken anyway, and one for a car that had room.
+UNTRIED, NO_DRIVER, PARTY, OUT_OF_REACH, DRIVER_DEADLINE = range(5)
+PREFERENCE_OF_BUSY_CAR, TAKEN, PREFERENCE, NO_GAIN = 10, 30, 40, 60
+
+
+@inner
+def _obstacle(plan: Plan, leg: Leg, option: Option) -> tuple[int, int]:
+    """What keeps a leg out of the option's car, and the word that it is about."""
+    car = plan.cars[option.car]
+    in_time, seconds, _ = drive_alone(plan, car, leg)
+    if not in_time:
+        return OUT_OF_REACH, 0
+    if seconds >= UNREACHABLE:
+        return DRIVER_DEADLINE, 0
+    objection, word = driver_objection(plan, car, leg)
+    best_insertion(plan, leg, option, np.inf, True)
+    if option.cost < np.inf:
+        return NO_GAIN, 0
+    if leg.has_preferences or car.has_preferences or leg.alone:
+        best_insertion(plan, leg, option, np.inf, False)
+    if option.cost == np.inf:
+        if objection == NONE and too_far(car, car.driven_seconds + seconds):
+            objection = DETOUR
+        return TAKEN if objection == NONE else PREFERENCE_OF_BUSY_CAR + objection, word
+    if objection == NONE:
+        objection, word, _ = company(plan, car, leg, option.i, option.j)
+    if objection == NONE and car.has_conditions:
+        objection = detour_objection(plan, car, leg, option.seconds, option.meters)
+    return PREFERENCE + (ALONE if objection == NONE else objection), word
+
+
+@lean_kernel
+def diagnose(
+    plan: Plan, rows: Ints, cars: Ints, screen: Floats, scratch: Array[Option], passed: Ints
+) -> None:
+    """Raise each leg's `obstacle` to the nearest miss among these cars."""
+    for row in rows:
+        leg = plan.legs[row]
+        leg.obstacle = max(leg.obstacle, NO_DRIVER)
+        for c in cars:
+            if leg.obstacle >= OUT_OF_REACH:
+                break
+            car = plan.cars[c]
+            if car.starts <= leg.closes and car.latest >= leg.opens:
+                leg.obstacle = OUT_OF_REACH if fits_empty(car, leg) else PARTY
+        if leg.obstacle < OUT_OF_REACH:
+            continue
+        for n in range(sift(plan, leg, leg.opens, screen, passed)):
+            if fits_empty(plan.cars[passed[CAR, n]], leg):
+                scratch[0].car = passed[CAR, n]
+                obstacle, word = _obstacle(plan, leg, scratch[0])
+                if obstacle > leg.obstacle:
+                    leg.obstacle, leg.word = obstacle, word

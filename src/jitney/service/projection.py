@@ -1,0 +1,129 @@
+"""Reads the stored records off the dispatcher's events and state. It decides nothing."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from jitney.dispatch.engine import Engine
+from jitney.dispatch.recovery import LONGEST_ROUTE
+from jitney.dispatch.views import rider_status
+from jitney.roads.base import as_ints
+from jitney.routing.records import DROPOFF, END, NEVER, NOBODY, OFF_DUTY, OPEN, PICKUP
+from jitney.routing.state import State
+from jitney.service.records import CarRecord, LegRecord, RideRecord, StopRecord
+
+_ENDINGS = ("served", "unserved", "cancelled")
+
+
+def ride_after(ride: RideRecord, event: Mapping[str, Any], engine: Engine, now: int) -> RideRecord:
+    """A ride as the dispatcher has it, after an event about it."""
+    state, legs, row = engine.state, engine.state.legs, engine.rider_rows[ride.id]
+    ending: dict[str, Any] = {}
+    if event["kind"] in _ENDINGS:
+        ending = {"ended": now, "reason_code": event["reason"], "reason": event["detail"]}
+    return replace(
+        ride,
+        status=rider_status(state, row),
+        legs=_legs(ride, state, state.chain(row)),
+        ready=int(legs.ready[row]),
+        pickup_by=int(min(legs.pickup_by[row], legs.deadline[row])),
+        arrive_by=int(legs.deadline[row]),
+        deserted=bool(legs.requeued[row]),
+        warned=_time(legs.warned[row]),
+        **ending,
+    )
+
+
+def car_after(car: CarRecord, event: Mapping[str, Any]) -> CarRecord:
+    """A car after an event about it. Its way is kept only where money or a detour depends on it."""
+    kind, shares_costs = event["kind"], car.split != "commission"
+    if kind in ("on_duty", "silent", "off_duty"):
+        return replace(car, status=kind)
+    if not (shares_costs or car.shift.carpool):
+        return car
+    stop = StopRecord(
+        action=kind, **{name: event[name] for name in ("rider", "leg", "lat", "lon", "time")}
+    )
+    return replace(car, driven=(*car.driven, stop), settled=car.settled + (not shares_costs))
+
+
+def routes(state: State, cars: list[int], now: int) -> dict[int, tuple[StopRecord, ...]]:
+    """What each of some drivers is to do. A `via` is their own end, or a place to wait."""
+    if not cars:
+        return {}
+    found: dict[int, list[StopRecord]] = {c: [] for c in cars}
+    rows, stops = state.cars, state.stops[state.stop_rows(as_ints(cars))]
+    times = np.minimum(stops.time, now + LONGEST_ROUTE)
+    legs, owners = state.legs, np.repeat(cars, rows.count[cars])
+    for c, action, leg, time in zip(
+        *(a.tolist() for a in (owners, stops.action, stops.leg, times)), strict=True
+    ):
+        if action in (PICKUP, DROPOFF):
+            boards = action == PICKUP
+            stop = StopRecord(
+                action="pickup" if boards else "dropoff",
+                rider=state.names[legs.person[leg]],
+                leg=int(legs.number[leg]),
+                lat=float((legs.origin_lat if boards else legs.destination_lat)[leg]),
+                lon=float((legs.origin_lon if boards else legs.destination_lon)[leg]),
+                time=time,
+            )
+            found[c].append(stop)
+        elif rows.duty[c] == OFF_DUTY:
+            continue
+        elif action == END and (found[c] or (rows.used[c] and rows.started[c])):
+            found[c].append(_via(rows.destination_lat[c], rows.destination_lon[c], time))
+        elif rows.goal[c] != NOBODY and rows.count[c] == 1:
+            found[c].append(
+                _via(
+                    rows.goal_lat[c], rows.goal_lon[c], min(rows.goal_time[c], now + LONGEST_ROUTE)
+                )
+            )
+    return {c: tuple(some) for c, some in found.items()}
+
+
+def outline(
+    stops: Iterable[StopRecord], rides: Mapping[str, RideRecord] | None = None
+) -> list[Any]:
+    """Stops without their times and, given the rides, without those that have been made."""
+
+    def is_made(stop: StopRecord) -> bool:
+        ride = (rides or {}).get(stop.rider or "")
+        made = ride.legs[(stop.leg or 1) - 1 :] if ride else ()
+        return (
+            bool(made)
+            and (made[0].picked_up if stop.action == "pickup" else made[0].dropped_off) is not None
+        )
+
+    return [(stop.action, stop.rider, stop.lat, stop.lon) for stop in stops if not is_made(stop)]
+
+
+def _legs(ride: RideRecord, state: State, chain: list[int]) -> tuple[LegRecord, ...]:
+    legs, meters = state.legs, state.legs.meters[chain].tolist()
+    found = [leg for leg in ride.legs if leg.dropped_off is not None]
+    for n, row in list(enumerate(chain))[len(found) :]:
+        if legs.car[row] == NOBODY or (legs.status[row] != OPEN and legs.picked_up[row] == NEVER):
+            break
+        leg = LegRecord(
+            driver=state.names[state.cars.person[legs.car[row]]],
+            origin_lat=float(legs.origin_lat[row]),
+            origin_lon=float(legs.origin_lon[row]),
+            destination_lat=float(legs.destination_lat[row]),
+            destination_lon=float(legs.destination_lon[row]),
+            meters=meters[n],
+            onward_meters=sum(meters[n + 1 :]) if meters[n + 1 :] else None,
+            picked_up=_time(legs.picked_up[row]),
+            dropped_off=_time(legs.dropped_off[row]),
+        )
+        found.append(leg)
+    return tuple(found)
+
+
+def _via(lat: float, lon: float, time: int) -> StopRecord:
+    return StopRecord(action="via", lat=float(lat), lon=float(lon), time=int(time))
+
+
+def _time(seconds: int) -> int | None:
+    return None if abs(seconds) == NEVER else int(seconds)

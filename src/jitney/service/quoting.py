@@ -1,0 +1,110 @@
+"""Checks riders and drivers against the roads and measures their trips, on a thread of its own."""
+
+import asyncio
+import logging
+import secrets
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from datetime import tzinfo
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+import polars as pl
+
+from jitney._errors import InputError
+from jitney.dispatch.scoped_places import ScopedPlaces
+from jitney.dispatch.vetting import vet_drivers, vet_riders
+from jitney.files.records import driver_row, rider_row
+from jitney.model.people import Driver, Rider
+from jitney.model.settings import Settings
+from jitney.roads.base import Roads, RoadsError
+from jitney.roads.metric import UNREACHABLE
+from jitney.service.errors import Unavailable
+from jitney.service.options import MAX_DAYS_AHEAD
+from jitney.service.records import Shift, Trip, from_row
+
+T = TypeVar("T")
+Row = dict[str, Any]
+
+log = logging.getLogger("jitney.service")
+
+_PATIENCE_SECONDS = 10
+_VETTED = {
+    "problem": pl.String,
+    **{f"{end}_{axis}": pl.Float64 for end in ("origin", "destination") for axis in ("lat", "lon")},
+    **dict.fromkeys(("announced", "earliest", "latest"), pl.Int64),
+}
+
+
+class Quoting:
+    """Bad values raise InputError. A time that has passed means now."""
+
+    def __init__(self, settings: Settings, roads: Roads, zone: tzinfo) -> None:
+        self._settings, self._roads, self._zone = settings, ScopedPlaces(roads), zone
+        self._thread = ThreadPoolExecutor(1, "quoting")
+
+    async def trip(self, given: Mapping[str, Any], now: int) -> Trip:
+        """A rider's trip."""
+        times: Row = {} if "earliest" in given else {"requested": now}
+        row = _dated(rider_row(Rider(**times | _without_name(given)), self._zone), "requested", now)
+        if row["max_transfers"] is None:
+            row["max_transfers"] = self._settings.max_transfers
+        found = await self._call(self._vet, row, vet_riders)
+        return from_row(Trip, row | found | {"person": row["id"], "name": given.get("name")})
+
+    async def shift(self, given: Mapping[str, Any], now: int) -> Shift:
+        """A driver's shift."""
+        driver = Driver(**_without_name({"seats": self._settings.seats, **given}))
+        row = _dated(driver_row(driver, self._zone), "announced", now)
+        found = await self._call(self._vet, row, partial(vet_drivers, live=True))
+        own = {"id": secrets.token_hex(8), "name": given.get("name")}
+        return from_row(Shift, row | own | {"depot": not found.get("carpool", True)})
+
+    def _vet(self, row: Row, vet: Callable[..., pl.DataFrame]) -> Row:
+        """The direct trip. Vetting a frame takes milliseconds, so it judges only doubtful rows."""
+        try:
+            if (found := self._plain_trip(row)) is None:
+                frame = pl.DataFrame({name: [row.get(name)] for name in _VETTED}, _VETTED)
+                found = vet(frame, self._roads, self._settings).row(0, named=True)
+        finally:
+            self._roads.keep_only()
+        if found.get("problem"):
+            raise InputError(found["problem"])
+        return found
+
+    def _plain_trip(self, row: Row) -> Row | None:
+        """The direct trip of a row with which nothing can be wrong, or else None."""
+        ends = [end for end in ("origin", "destination") if row[f"{end}_lat"] is not None]
+        lat, lon = (np.array([row[f"{end}_{axis}"] for end in ends]) for axis in ("lat", "lon"))
+        places = self._roads.locate(lat, lon)
+        if places.min() < 0:
+            return None
+        if len(places) == 1:
+            return {}
+        seconds, meters = (int(part[0]) for part in self._roads.trips(places[:1], places[1:]))
+        allowed = UNREACHABLE if row["latest"] is None else row["latest"] - row["earliest"]
+        plain = 0 < seconds < min(allowed, UNREACHABLE)
+        return {"direct_seconds": seconds, "direct_meters": meters} if plain else None
+
+    async def _call(self, function: Callable[..., T], *arguments: Any) -> T:
+        loop = asyncio.get_running_loop()
+        try:
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                return await loop.run_in_executor(self._thread, function, *arguments)
+        except (RoadsError, TimeoutError) as error:  # A routing server is away, or slow.
+            log.error("No travel times: %s", str(error) or "no answer in time")
+            raise Unavailable("travel times cannot be had now; try again shortly") from None
+
+
+def _without_name(given: Mapping[str, Any]) -> Row:
+    return {field: value for field, value in given.items() if field != "name"}
+
+
+def _dated(row: Row, known: str, now: int) -> Row:
+    row["earliest"] = max(row["earliest"] or now, row[known] or now, now)
+    if row["latest"] is not None and row["latest"] < row["earliest"]:
+        raise InputError("latest is before they can start; give a later one, and check its zone")
+    if row["earliest"] > now + MAX_DAYS_AHEAD * 86400:
+        raise InputError(f"the start is over {MAX_DAYS_AHEAD} days ahead; ask nearer the time")
+    return row

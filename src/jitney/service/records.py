@@ -1,0 +1,284 @@
+"""What the service stores and shows, in seconds since 1970, meters and cents.
+
+These records are stored under their field names, so a field may be added, with a default, but
+never renamed or given another meaning. They are frozen, so that other threads can read them.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, NamedTuple, TypeVar
+
+from jitney.dispatch.views import RideStatus
+from jitney.model.fields import specs_of
+from jitney.model.people import Driver, Rider
+
+DriverStatus = Literal["on_duty", "silent", "off_duty"]
+Action = Literal["pickup", "dropoff", "via"]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Preferences:
+    """Whom a rider or driver may meet."""
+
+    tags: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
+    avoid: tuple[str, ...] = ()
+    circle: str | None = None
+    circle_only: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Trip:
+    """What a rider asked for."""
+
+    person: str | None = None
+    """The caller's id for the rider, which others' `avoid` may name."""
+    name: str | None = None
+    origin_lat: float
+    origin_lon: float
+    destination_lat: float
+    destination_lon: float
+    earliest: int
+    latest: int | None = None
+    party: int = 1
+    max_transfers: int = 0
+    alone: bool = False
+    wishes: Preferences = Preferences()
+    direct_seconds: int
+    direct_meters: int
+    more: dict[str, Any] = field(default_factory=dict)
+    """The other fields of `Rider` that were given."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class QuoteRecord:
+    """A price that holds until it `expires`."""
+
+    id: str
+    trip: Trip
+    fare: int
+    expires: int
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class LegRecord:
+    """A rider's stretch in one car."""
+
+    driver: str
+    origin_lat: float
+    origin_lon: float
+    destination_lat: float
+    destination_lon: float
+    meters: int
+    """Of the direct way."""
+    onward_meters: int | None = None
+    """From its end to the rider's destination. None if it ends there."""
+    picked_up: int | None = None
+    dropped_off: int | None = None
+    fare: int = 0
+    commission: int = 0
+    ceiling: int = 0
+    """Its part of the quote."""
+    settled: bool = False
+    """Under cost sharing, `fare` is only a ceiling until the car's costs are known."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class RideRecord:
+    """An accepted quote, and what became of it."""
+
+    id: str
+    trip: Trip
+    quote: int
+    requested: int
+    ready: int
+    pickup_by: int
+    arrive_by: int
+    """These three limits start anew for a rider whose driver drops out."""
+    status: RideStatus = "waiting"
+    legs: tuple[LegRecord, ...] = ()
+    deserted: bool = False
+    """Whether a driver of theirs dropped out."""
+    warned: int | None = None
+    """The arrival that their last `delayed` event was based on."""
+    ended: int | None = None
+    reason_code: str | None = None
+    reason: str | None = None
+    reported_by: str | None = None
+    """The driver who found nobody at the pickup."""
+
+    @property
+    def begun(self) -> tuple[LegRecord, ...]:
+        """The legs that no plan can change any more."""
+        return tuple(leg for leg in self.legs if leg.picked_up is not None)
+
+    @property
+    def aboard(self) -> LegRecord | None:
+        """The leg that they are riding now."""
+        return next((leg for leg in self.begun if leg.dropped_off is None), None)
+
+    @property
+    def active(self) -> bool:
+        """Whether anything about it may still change."""
+        return self.ended is None or not all(leg.settled for leg in self.legs)
+
+    @property
+    def fare(self) -> int | None:
+        """What the rider pays, once that is known."""
+        return None if self.active else sum(leg.fare for leg in self.legs)
+
+    @property
+    def wait(self) -> int | None:
+        """Seconds from when they first were ready to their first pickup."""
+        if not self.legs or self.legs[0].picked_up is None:
+            return None
+        return max(self.legs[0].picked_up - max(self.requested, self.trip.earliest), 0)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class StopRecord:
+    """A place on a route. `time` is when the action is expected, or when it happened."""
+
+    action: Action
+    rider: str | None = None
+    """The id of the ride."""
+    leg: int | None = None
+    """From 1."""
+    lat: float
+    lon: float
+    time: int
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Shift:
+    """What a driver offered."""
+
+    id: str
+    """Tells it from the same driver's other shifts."""
+    name: str | None = None
+    origin_lat: float
+    origin_lon: float
+    destination_lat: float | None = None
+    destination_lon: float | None = None
+    seats: int
+    earliest: int
+    latest: int | None = None
+    wishes: Preferences = Preferences()
+    max_detour: int | None = None
+    min_pay_per_km: int | None = None
+    min_profit: int | None = None
+    tolls: int = 0
+    depot: bool = False
+    """Whether the destination is a fleet car's depot."""
+    more: dict[str, Any] = field(default_factory=dict)
+    """The other fields of `Driver` that were given."""
+
+    @property
+    def carpool(self) -> bool:
+        ends = (self.origin_lat, self.origin_lon), (self.destination_lat, self.destination_lon)
+        return self.destination_lat is not None and not self.depot and ends[0] != ends[1]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class CarRecord:
+    """A driver on a shift."""
+
+    id: str
+    shift: Shift
+    split: str = "commission"
+    """The tariff's when the shift began, so that no ride is settled half one way, half another."""
+    status: DriverStatus = "on_duty"
+    stops: tuple[StopRecord, ...] = ()
+    """What is still to do, in order."""
+    driven: tuple[StopRecord, ...] = ()
+    """Stops and turns made: all of a carpool driver's, and a fleet car's until settled."""
+    settled: int = 0
+    """How many of `driven` have had their costs shared."""
+    tolls_shared: bool = False
+    earned: int = 0
+    """The pay for the legs driven in this shift, counting unsettled ones at their ceiling."""
+
+    @property
+    def has_riders(self) -> bool:
+        """Whether anyone is aboard or waiting for this car."""
+        return any(stop.rider for stop in self.stops)
+
+    @property
+    def active(self) -> bool:
+        """Whether anything about it may still change."""
+        return self.status != "off_duty" or bool(self.stops) or self.settled < len(self.driven)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class PositionRecord:
+    """Where a driver last was, and when they said so."""
+
+    lat: float
+    lon: float
+    time: int
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class EventRecord:
+    """An event, numbered in order within its area. The fields are those of `model.events`."""
+
+    id: int
+    time: int
+    kind: str
+    rider: str | None = None
+    driver: str | None = None
+    leg: int | None = None
+    lat: float | None = None
+    lon: float | None = None
+    due: int | None = None
+    quote: int | None = None
+    reason_code: str | None = None
+    reason: str | None = None
+
+
+@dataclass
+class Changes:
+    """Records that are new or different."""
+
+    rides: dict[str, RideRecord] = field(default_factory=dict)
+    cars: dict[str, CarRecord] = field(default_factory=dict)
+    positions: dict[str, PositionRecord] = field(default_factory=dict)
+    events: list[EventRecord] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return bool(self.rides or self.cars or self.positions or self.events)
+
+
+class Snapshot(NamedTuple):
+    """The records at one moment, which another thread may read."""
+
+    time: int
+    rides: Mapping[str, RideRecord]
+    cars: Mapping[str, CarRecord]
+    positions: Mapping[str, PositionRecord]
+
+
+T = TypeVar("T", Trip, Shift)
+_NOT_KEPT = ("id", "requested", "announced", "cancelled")
+
+
+def from_row(kind: type[T], row: Mapping[str, Any]) -> T:
+    """A trip or a shift from a vetted row."""
+    words = {name: tuple(row[name]) for name in ("tags", "needs", "avoid")}
+    wishes: Preferences = Preferences(circle=row["circle"], circle_only=row["circle_only"], **words)
+    own: dict[str, Any] = {f.name: row[f.name] for f in fields(kind) if f.name in row}
+    taken = {*own, *_NOT_KEPT, *(f.name for f in fields(wishes))}
+    specs = specs_of(Rider if kind is Trip else Driver).items()
+    more = {
+        name: row[name] for name, spec in specs if name not in taken and row[name] != spec.default
+    }
+    return kind(**own, wishes=wishes, more=more)
+
+
+def to_row(record: Trip | Shift, **others: Any) -> dict[str, Any]:
+    """The other way round."""
+    row = {f.name: getattr(part, f.name) for part in (record, record.wishes) for f in fields(part)}
+    derived = (
+        {"carpool": record.carpool} if isinstance(record, Shift) else {"known_as": record.person}
+    )
+    return row | record.more | derived | others
