@@ -1,15 +1,17 @@
 """Slow, obvious solvers, and seeded problems of every awkward kind."""
 
 import itertools
+from contextlib import contextmanager
 from fractions import Fraction
 from unittest.mock import patch
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import milp
+from scipy.optimize import linear_sum_assignment, milp
 
 import jitney
-from jitney.assignment import km
+from jitney.assignment import grid, km
+from jitney.assignment.problem import Profits
 
 
 def _vectors(shape, seats=4, legs=1, min_seats=0, min_legs=0, most_pairs=False):
@@ -31,10 +33,12 @@ def by_integer_program(profit, **limits):
     gains, constraints, count = profit[riders, drivers], [(matrix, least, most)], 0
 
     def best(objective):
-        options = {"mip_rel_gap": 0, "presolve": False}
-        return milp(
-            -objective, integrality=1, bounds=(0, 1), constraints=constraints, options=options
-        ).x
+        options = {"presolve": False}
+        found = milp(-objective, bounds=(0, 1), constraints=constraints, options=options)
+        assert found.status in (0, 2), found.message
+        # The constraints are those of a flow, so the simplex method ends on whole numbers.
+        assert found.x is None or np.allclose(found.x, np.rint(found.x), atol=1e-6)
+        return found.x
 
     if (least > most).any() or (chosen := best(gains)) is None:
         return None
@@ -43,6 +47,15 @@ def by_integer_program(profit, **limits):
         constraints.append((np.ones(len(gains)), count, count))
         chosen = best(gains)
     return count, gains[chosen > 0.5].sum()
+
+
+def by_copied_seats(profit, seats, most_pairs=False, **_):
+    """The same for one leg and no minimum, by SciPy's solver of square assignments."""
+    bonus = most_pairs * 2 * min(profit.shape) * seats * (abs(profit[profit > -np.inf]).max() + 1)
+    copied = np.repeat(profit, seats, axis=1)
+    chosen = copied[linear_sum_assignment(np.maximum(copied + bonus, 0), maximize=True)]
+    chosen = chosen[chosen + bonus > 0]
+    return len(chosen) * most_pairs, chosen.sum()
 
 
 def by_fractions(profit, **limits):
@@ -66,13 +79,31 @@ def by_fractions(profit, **limits):
     return max((s for loads, s in states.items() if (loads >= least[m:]).all()), default=None)
 
 
-def by_auction(profit, **limits):
-    """`assign`, made to treat the problem as a hard one after the first few riders."""
+@contextmanager
+def as_if_huge(searches, two_threads=True):
+    """Take the paths of huge problems: blocks, two threads, and auctions after failed searches."""
+    serve, blocks, calls = km._serve_while_easy, Profits.blocks, itertools.count()
 
     def give_up(problem, searcher, queue):
-        searcher.serve(queue, 0, 500)
+        if next(calls) >= searches:
+            return serve(problem, searcher, queue)
+        if searcher.serve(queue, 0, 500)[1] < 0:
+            raise km._Unmet(searcher.reached_riders(), 0)
+        return False
 
-    with patch.multiple(km, _serve_while_easy=give_up, _SMALL=0):
+    def in_thirds(self, size=0):
+        return blocks(self, len(self.cells) // 3 + 1)
+
+    with (
+        patch.multiple(km, _serve_while_easy=give_up, _SMALL=0),
+        patch.object(grid, "_TWO_THREADS", 1 if two_threads else np.inf),
+        patch.object(Profits, "blocks", in_thirds),
+    ):
+        yield
+
+
+def by_auction(profit, **limits):
+    with as_if_huge(3, two_threads=False):
         return jitney.assign(profit, **limits)
 
 

@@ -51,15 +51,17 @@ def run_auction(
     span = max(high - low, 1) * step
     # A large constant in every value would take long to bid up to, and one search adds it later.
     floor = low * step - 2 * span
-    margin = _opening(searcher, floor, span, step)
     finest, patience = max(step // 8, 1), auction_work(problem, searcher) // 2
+    widest = FAR
     for goal in sorted({max(span >> _BITS, finest), finest}, reverse=True):
+        # This moves prices under the riders' seats, so bidding must follow it.
+        margin = min(_opening(searcher, floor, span, step), widest)
         _bid_down(searcher, queue, (margin, goal), floor, span, patience)
         round_prices(market, step)
         for first, last in problem.profits.blocks(1 << 24):
             keep_best_pairs(market, searcher.rows, first, last)
         yield step
-        margin = min(_opening(searcher, floor, span, step), goal)
+        widest = goal
 
 
 def _opening(searcher: Searcher, floor: int, span: int, step: int) -> int:
@@ -87,7 +89,9 @@ def _bid_down(
     """Hold rounds of bidding, each from empty seats, from the first margin down to the last."""
     market, rows = searcher.market, searcher.rows
     bids = np.empty(len(market.seats), BID)
-    turns = np.empty(1 << (len(queue) + len(market.seats)).bit_length(), TURN)
+    # A rider waits once for each seat lost, so may be outbid on all legs before the next turn.
+    legs = np.minimum(market.riders["most"][:-1], np.diff(market.riders["start"]))
+    turns = np.empty(1 << int(np.maximum(legs, 1).sum()).bit_length(), TURN)
     # Prices fall this many margins between rounds. Less leaves seats overpriced and empty.
     overshoot = 2 if rows else 3
     discount, (margin, last) = 0, margins

@@ -38,13 +38,15 @@ def explain(problem: Instance, group: np.ndarray, side: int) -> InfeasibleError:
         links += np.bincount(ends[1 - side][inside[ends[side]]], minlength=len(links))
     unit, (other, other_unit) = _SIDES[side][1], _SIDES[1 - side]
     obstacle = f"every pair with a {other} is forbidden"
+    need, supply = limits[side].least[group].sum(), np.minimum(links, limits[1 - side].most).sum()
+    if need <= supply:
+        raise RuntimeError("The solver gave up on limits that it cannot show to be out of reach.")
     if links.any():
-        supply = np.minimum(links, limits[1 - side].most).sum()
         partners = _who(problem, 1 - side, np.flatnonzero(links))
         obstacle = f"the allowed pairs, with {partners}, can give only {supply:,}"
     return InfeasibleError(
         f"Cannot satisfy {_who(problem, side, group)}: min_{unit} asks for "
-        f"{_count(limits[side].least[group].sum(), 'pair')}, but {obstacle}. "
+        f"{_count(need, 'pair')}, but {obstacle}. "
         f"Lower min_{unit}, raise {other_unit}, or allow more pairs."
     )
 
