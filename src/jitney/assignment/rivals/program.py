@@ -60,8 +60,8 @@ def _constraints(problem: Instance, variables: Pairs) -> tuple:
     if problem.most_pairs:
         rows.append(np.full(count, m + n, np.int32))
         least, most = np.append(least, most_pairs(problem)), np.append(most, count)
-    indices = np.stack(rows, axis=1).ravel()
-    starts = np.arange(0, len(indices) + 1, len(rows))
+    indices = np.stack(rows, axis=1).ravel().astype(np.int32)  # SciPy 1.14 takes no other.
+    starts = np.arange(0, len(indices) + 1, len(rows), dtype=np.int32)
     matrix = sparse.csc_array((np.ones(len(indices)), indices, starts), (len(most), count))
     return matrix, least.astype(float), most.astype(float)
 
