@@ -9,4 +9,5 @@ def map_cache(tmp_path, monkeypatch):
     folder = tmp_path / "maps"
     folder.mkdir()
     monkeypatch.setattr(store, "cache_folder", lambda name: folder)
+    monkeypatch.setattr(store, "cache_location", lambda name: folder)
     return folder

@@ -37,6 +37,12 @@ def test_a_cache_that_cannot_be_written_costs_nothing_else(map_cache):
     assert store.cached("key", numbers)["numbers"][-1] == 999
 
 
+def test_a_warm_cache_that_can_only_be_read_is_used(map_cache, monkeypatch, tmp_path):
+    store.cached("key", numbers)
+    monkeypatch.setattr(store, "cache_folder", lambda name: tmp_path / "temporary")
+    assert store.cached("key", dict)["numbers"][-1] == 999
+
+
 def test_old_maps_make_way(map_cache, monkeypatch):
     monkeypatch.setattr(store, "_BUDGET", 20_000)
     for key in "abcde":

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from jitney._errors import InputError
+from jitney._process import refuse_forked_polars
 from jitney.checker.log import Log
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.rounds import Round, moment
@@ -43,6 +44,7 @@ class Dispatcher:
         on_round: Callable[[Round], object] | None = None,
         **options: Any,
     ) -> None:
+        refuse_forked_polars()
         self._settings = settings = load_settings(config, options)
         if settings.fleet is not None:
             raise InputError("a Dispatcher takes no fleet; add a Driver for each car")
@@ -176,6 +178,7 @@ class Dispatcher:
         self._behind = False
 
     def _require_running(self) -> None:
+        refuse_forked_polars()
         if self._finished:
             raise InputError("this dispatcher has finished; make a new one")
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from jitney._process import refuse_forked_polars
 from jitney.api.result import FOLDER, Result, write_folder
 from jitney.files.config import load_settings
 from jitney.files.output import staged_folder
@@ -71,6 +72,7 @@ def run_job(
     progress: Progress | None = None,
 ) -> Result:
     """Run and write. A folder that cannot be written is refused before the work, not after."""
+    refuse_forked_polars()
     sources = (riders, drivers, settings.hubs, settings.roads, config)
     inputs = [
         Path(source).expanduser().absolute()

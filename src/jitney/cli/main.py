@@ -1,6 +1,7 @@
 """The `jitney` command: gathers the subcommands, and turns errors into messages."""
 
 import gc
+import io
 import logging
 import sys
 from typing import Annotated
@@ -8,6 +9,7 @@ from typing import Annotated
 import typer
 
 from jitney import InfeasibleError, InputError, __version__
+from jitney._process import is_out_of_memory
 from jitney.cli.assign import assign
 from jitney.cli.demo import demo
 from jitney.cli.match import match, replay
@@ -48,7 +50,10 @@ def _root(
 
 
 def main() -> None:
-    """Run the command line. Exits 0 when done, 2 for bad input, and 130 on Ctrl-C."""
+    """Run the command line. Exits 0 when done, 2 for bad input or no memory, 130 on Ctrl-C."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A letter that the console lacks is escaped.
+            stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(20_000)  # Importing Numba makes many objects, and next to no garbage.
     log = logging.getLogger("jitney")
     log.addHandler(logging.StreamHandler())
@@ -57,6 +62,15 @@ def main() -> None:
         app(prog_name="jitney")
     except (InputError, InfeasibleError) as error:
         print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        print(
+            "Error: the fleet, the tables or the map are too large for the memory. "
+            "Use fewer cars or rows or a smaller map, or allow more memory.",
+            file=sys.stderr,
+        )
         sys.exit(2)
     finally:
         gc.freeze()  # Spares the exit a last collection, which takes a third of a second.

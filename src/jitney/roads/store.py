@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from jitney._cache import cache_folder
+from jitney._cache import cache_folder, cache_location
 from jitney._jit import source_key
 
 Arrays = dict[str, np.ndarray]
@@ -31,10 +31,10 @@ def key_of(module: str, *content: bytes | np.ndarray) -> str:
 def cached(key: str, prepare: Callable[[], Arrays]) -> Arrays:
     """The arrays stored under a key. If they are absent or damaged they are prepared anew."""
     folder = cache_folder("maps") / key
-    try:
-        return _open(folder)
-    except (OSError, ValueError, EOFError):
-        shutil.rmtree(folder, ignore_errors=True)
+    for stored in (folder, cache_location("maps") / key):  # They differ if the cache is read-only.
+        with contextlib.suppress(OSError, ValueError, EOFError):
+            return _open(stored)
+    shutil.rmtree(folder, ignore_errors=True)
     arrays = prepare()
     with contextlib.suppress(OSError):  # A full disk costs only the next run's time.
         _save(folder, arrays)

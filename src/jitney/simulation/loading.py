@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from jitney._errors import InputError
+from jitney._process import memory_left
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.files.graph import read_graph_table
 from jitney.files.hubs import read_hubs
@@ -16,6 +17,8 @@ from jitney.model.tables import DRIVER_SCHEMA
 from jitney.results.inputs import Inputs, opening, usable
 from jitney.roads.base import Roads
 from jitney.roads.sources import open_roads
+
+_CAR_BYTES = 2000  # Well under what a run takes for each car.
 
 
 def load_roads(settings: Settings) -> Roads:
@@ -50,6 +53,11 @@ def place_fleet(riders: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     """Cars at the origins of the first requests, so that later ones do not shape the start."""
     if riders.is_empty():
         return pl.DataFrame(schema=DRIVER_SCHEMA)
+    if (settings.fleet or 0) * _CAR_BYTES > (left := memory_left()):  # Polars would abort.
+        raise InputError(
+            f"fleet is {settings.fleet:,}, which is too large for the {left / 1e6:,.0f} MB of "
+            "memory that is left; give fewer cars"
+        )
     origins = riders.select("origin_lat", "origin_lon", "requested")
     origins = origins.sort("requested", maintain_order=True)
     number = pl.int_range(1, pl.len() + 1)
