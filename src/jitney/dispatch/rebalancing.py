@@ -6,6 +6,7 @@ shared among the cars that can reach it.
 
 import numpy as np
 
+from jitney._portable import exp
 from jitney.dispatch import zones
 from jitney.dispatch.zones import Zones
 from jitney.roads.base import Floats, Ints
@@ -97,10 +98,10 @@ class Rebalancer:
         legs, stride = self._state.legs, 1 + len(recent) // _MOST_COUNTED
         recent = recent[::stride]
         ages, status = now - legs.known[recent], legs.status[recent]
-        span = _MEMORY * (1 - np.exp(-max(ages.max(), PERIOD) / _MEMORY))
+        span = _MEMORY * (1 - exp(-max(ages.max(), PERIOD) / _MEMORY))
         missed = (status == REFUSED) | ((status == OPEN) & (legs.car[recent] == NOBODY))
         missed &= np.isin(legs.obstacle[recent], (diagnosis.OUT_OF_REACH, diagnosis.TAKEN))
-        weights = np.exp(-ages / _MEMORY)
+        weights = exp(-ages / _MEMORY)
         share = float(weights[missed].sum() / weights.sum())
         weights[missed] *= _MISSED
         counts = np.bincount(area.find(legs.origin[recent]), weights, len(area.centers))

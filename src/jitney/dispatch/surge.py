@@ -1,9 +1,8 @@
 """Counts the demand and the free seats near a request, for its surge."""
 
-import math
-
 import numpy as np
 
+from jitney._portable import cos
 from jitney.pricing import quotes
 from jitney.roads.base import Floats, Ints
 from jitney.roads.metric import EARTH_RADIUS_M
@@ -49,4 +48,5 @@ def _is_soon(legs: Legs) -> Bools:
 
 def _near(state: State, centers: Floats, points: Floats) -> Bools:
     reach = WINDOW * state.settings.speed / 3.6 / state.settings.circuity
-    return centers @ points.T >= math.cos(reach / EARTH_RADIUS_M)
+    x, y, z = (centers[:, axis, None] * points[:, axis] for axis in range(3))  # BLAS would vary.
+    return x + y + z >= cos(reach / EARTH_RADIUS_M)

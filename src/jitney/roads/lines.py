@@ -1,10 +1,9 @@
 """Travel without a map: the great circle, stretched, at one speed."""
 
-import math
-
 import numpy as np
 
 from jitney._jit import lean_kernel
+from jitney._portable import scalar_arcsin, scalar_sin
 from jitney.roads.base import OFF_ROAD, Floats, Ints, Paths, Roads, as_ints, tableless
 from jitney.roads.metric import EARTH_RADIUS_M, LINES, Metric, chord
 from jitney.roads.places import PlacePool
@@ -61,7 +60,7 @@ def _advance(
     """
     for k in range(len(origins)):
         a, b = origins[k], ends[k]
-        angle = 2 * math.asin(min(chord(points, a, b) * (0.5 / EARTH_RADIUS_M), 1.0))
+        angle = 2 * scalar_arcsin(min(chord(points, a, b) * (0.5 / EARTH_RADIUS_M), 1.0))
         whole = angle * EARTH_RADIUS_M * pace
         if seconds[k] <= 0:
             places[k], seconds[k] = a, 0
@@ -69,7 +68,7 @@ def _advance(
             places[k], seconds[k] = b, int(whole + 0.5)
         else:
             done = angle * seconds[k] / whole
-            behind, ahead, both = math.sin(angle - done), math.sin(done), math.sin(angle)
+            behind, ahead, both = scalar_sin(angle - done), scalar_sin(done), scalar_sin(angle)
             for axis in range(3):
                 points[places[k], axis] = (
                     behind * points[a, axis] + ahead * points[b, axis]

@@ -4,6 +4,7 @@ SciPy's tree takes longer to import than a city's requests take to place, so it 
 """
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ class Nearest:
     """Distance is measured in degrees, with longitudes squeezed as at the points' mean latitude."""
 
     def __init__(self, lat: Floats, lon: Floats) -> None:
-        self._squeeze = np.array([1, np.cos(np.radians(lat.mean()))])
+        self._squeeze = np.array([1, math.cos(np.radians(lat.mean()))])
         self._plane = np.column_stack((lat, lon)) * self._squeeze
         if len(lat) < _WORTH_STORING:
             tree = _split(self._plane)

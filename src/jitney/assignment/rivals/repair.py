@@ -29,8 +29,9 @@ def finish(problem: Instance, entries: np.ndarray) -> Solution:
     # Dropping a pair or adding one costs about 1,000; an added pair costs less the more it earns.
     allowed = profits.cells > -np.inf
     cells = np.where(allowed, profits.cells, 0.0)
-    typical = float(abs(cells[entries]).mean()) if len(entries) else 1.0
-    weights = np.rint(100 * np.arctan2(cells, typical)) - 1000
+    sizes = abs(cells) / 2  # Plain arithmetic gives the same bits on every processor.
+    typical = max((sizes[entries] / max(len(entries), 1)).sum(), 1e-300) if len(entries) else 0.5
+    weights = np.rint(75 * (cells / (sizes + typical))) - 1000
     weights[entries], weights[~allowed] = 1000, -np.inf
     nearest = problem._replace(profits=profits._replace(cells=weights))
     return Solution(solve_km(nearest, survey(nearest)).pairs, optimal=False)

@@ -128,7 +128,7 @@ class Client:
             )
             found[:, chosen] = np.array(self.table(rows[a], columns[b])[:2])[:, i, j]
 
-        order = np.argsort(batch)
+        order = np.argsort(batch, kind="stable")
         batches = np.split(order, np.flatnonzero(np.diff(batch[order])) + 1)
         self.each(ask, batches if len(order) else [])
         return found
