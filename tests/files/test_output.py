@@ -6,18 +6,24 @@ import polars as pl
 import pytest
 
 from jitney import InputError
-from jitney.files.output import localize, staged_folder, write_csv
-from tests.files.samples import RIDERS, save
+from jitney.files.datetimes.zones import localize
+from jitney.files.output import staged_folder, write_csv
+from tests.files.samples import save
+
+OURS = "time,waiting,matched,seconds\n"
 
 
 def listing(folder):
-    return {str(p.relative_to(folder)): p.is_file() and p.read_text() for p in folder.rglob("*")}
+    return {
+        str(p.relative_to(folder)): p.is_file() and p.read_text().removeprefix(OURS)
+        for p in folder.rglob("*")
+    }
 
 
 def write(out, inputs=(), **files):
     with staged_folder(out, inputs) as folder:
         for name, text in files.items():
-            (folder / name).write_text(text)
+            (folder / name).write_text(OURS + text)
 
 
 def round_trip(folder, frame):
@@ -76,12 +82,6 @@ def test_a_clash_is_refused_before_the_work_if_the_names_are_known(tmp_path):
     source = save(tmp_path, "mine", "a")
     with pytest.raises(InputError, match="overwrite"), staged_folder(tmp_path, [source], ["a"]):
         pytest.fail("The work began.")
-
-
-def test_a_riders_file_is_safe_even_if_the_run_was_given_a_frame_of_it(tmp_path):
-    save(tmp_path, RIDERS, "riders.csv")
-    with pytest.raises(InputError, match="would overwrite the input"):
-        write(tmp_path, **{"riders.csv": "id,status", "summary.json": "{}"})
 
 
 @pytest.mark.parametrize("out", ["file", "file/below"])

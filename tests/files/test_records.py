@@ -60,7 +60,7 @@ DRIVERS = st.builds(
 def agree(person, read_table, read_one):
     row = read_table([person], Settings(timezone=ZONE.key)).frame.row(0, named=True)
     if row["problem"] is None:
-        assert read_one(person, ZONE) == row
+        assert read_one(person, ZONE) | {"person": None} == row
     else:
         with pytest.raises(InputError):
             read_one(person, ZONE)

@@ -121,3 +121,9 @@ def _decimal_mark(column: pl.Series, separator: str | None) -> str | None:
     if point != comma:
         return "." if point else ","
     return "," if separator == ";" and not point and column.str.contains(",").any() else None
+
+
+def is_yes_or_no(text: pl.Series) -> bool:
+    """Whether a column of text has cells, and each is one or the other."""
+    words = text.drop_nulls().unique().str.to_lowercase()
+    return bool(len(words)) and words.is_in(list(values.SWITCHES)).all()

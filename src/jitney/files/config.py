@@ -17,7 +17,7 @@ from jitney.files.formats.unpacking import FilePath
 from jitney.model.settings import Settings
 
 _PATHS = ("roads", "hubs")
-_MERGED = ("tariff", "columns")
+_MERGED = ("tariff", "columns", "sheet")
 
 
 def load_settings(config: FilePath | None, options: Mapping[str, Any]) -> Settings:
@@ -31,8 +31,7 @@ def load_settings(config: FilePath | None, options: Mapping[str, Any]) -> Settin
         Settings.of(stored)
     except InputError as error:
         raise InputError(f"{os.fspath(config)}: {error}") from None
-    if "columns" in given:
-        given["columns"] = settings.columns
+    given |= {name: getattr(settings, name) for name in ("columns", "sheet") if name in given}
     for name in _MERGED:
         if isinstance(stored.get(name), Mapping) and isinstance(given.get(name), Mapping):
             given[name] = {**stored[name], **given[name]}

@@ -22,10 +22,12 @@ def read_hubs(source: Any, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
     mapping = titles.mapping_for("hubs", settings.columns)
     names = aliases.OF_TABLE["hubs"]
     known = titles.recogniser(names, mapping)
-    table = read_table(source, "hubs", encoding=settings.encoding, known=known)
+    table = read_table(
+        source, "hubs", encoding=settings.encoding, known=known, sheets=settings.sheet
+    )
     found = titles.find(table, names, mapping)
     if wanted := [name for name in names if name not in found]:
-        raise titles.missing(table, wanted, found.values())
+        raise titles.missing(table, wanted, f"name yours with --columns hubs.{wanted[0]}=NAME")
     table.refuse_faults()
     hubs = pl.DataFrame({ours: _degrees(table, title) for ours, title in found.items()})
     if not hubs.height:

@@ -1,25 +1,19 @@
-"""Write results: whole or not at all, never over an input, and safe to open in a spreadsheet."""
+"""Write results: whole or not at all, only over results, and safe to open in a spreadsheet."""
 
 import os
-import re
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from jitney._errors import InputError
-from jitney.files.datetimes import zones
-from jitney.files.datetimes.parsing import SECOND
 from jitney.files.formats.unpacking import FilePath
-from jitney.files.schema import aliases
-from jitney.files.schema.titles import key
+from jitney.files.ownership import written_by_jitney
 
-_MARK = "summary.json"  # A folder that has it holds the output of an earlier run.
 _SIGNS = r"=+\-@\uff1d\uff0b\uff0d\uff20"
 _FORMULA = rf"^(\s*[{_SIGNS}]|[\t\r])"
 _HARMLESS = r"^([+-]\d+(\.\d+)?|-)$"
@@ -34,7 +28,7 @@ def staged_folder(
     """Yield an empty folder, whose files move into `out` if the block ends well.
 
     Other files in `out` stay. Of `inputs`, all but paths are ignored. Giving the `names` that
-    will be written lets a clash with an input be refused before any work is done.
+    will be written lets a clash with a file of the user's be refused before any work is done.
     """
     folder = Path(os.path.abspath(os.path.expanduser(out)))
     sources = [
@@ -61,24 +55,16 @@ def staged_folder(
 
 
 def _refuse_clashes(folder: Path, names: list[str], sources: list[str]) -> None:
-    first_run = _MARK in names and not (folder / _MARK).exists()
     for target in (folder / name for name in names):
         if target.is_dir():
             raise InputError(f"{target} is a folder, where a file must go; give another folder")
-        if target.is_file() and (
-            any(os.path.exists(source) and target.samefile(source) for source in sources)
-            or (first_run and _looks_like_input(target))
-        ):
+        if target.is_file() and any(os.path.exists(s) and target.samefile(s) for s in sources):
             raise InputError(f"the output would overwrite the input {target}; give another folder")
-
-
-def _looks_like_input(path: Path) -> bool:
-    """A frame may have come from this file, which the run then has no way to know."""
-    with path.open("rb") as file:
-        head = file.readline(2**16).replace(b"\x00", b"").decode(errors="ignore")
-    titles = set(map(key, re.split(r"[,;|\t]", head)))
-    is_output = {"line", "status"} <= titles
-    return not is_output and not titles.isdisjoint(aliases.OF_TABLE["riders"]["origin_lat"])
+        if os.path.lexists(target) and not written_by_jitney(target):
+            raise InputError(
+                f"the output would overwrite {target}, which Jitney did not write; "
+                "give another folder, or move that file"
+            )
 
 
 def _publish(stage: Path, folder: Path, sources: list[str]) -> None:
@@ -132,14 +118,3 @@ def _defused(text: pl.Series) -> pl.Series:
     risky = text.str.contains(_FORMULA) & ~text.str.contains(_HARMLESS)
     text = text.str.replace_all(_INNER_FORMULA, "${1}'${2}")
     return ("'" + text).zip_with(risky.fill_null(False), text)
-
-
-def localize(frame: pl.DataFrame, columns: Iterable[str], zone: tzinfo | None) -> pl.DataFrame:
-    """Turn columns of seconds since 1970 into datetimes in `zone`, or naive ones without it."""
-    for name in columns:
-        instants = frame[name].cast(pl.Int64) * SECOND
-        moments = instants.cast(pl.Datetime("us", None if zone is None else "UTC"))
-        if zone is not None:
-            moments = moments.dt.convert_time_zone(zones.name_of(zone, instants))
-        frame = frame.with_columns(moments)
-    return frame

@@ -1,17 +1,21 @@
 """Read riders and drivers from files, frames or lists into the model's frames."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from typing import Any
 
 import polars as pl
 
 from jitney._errors import InputError
+from jitney.files import cells
 from jitney.files.datetimes import resolving
 from jitney.files.datetimes.columns import TimeColumns
 from jitney.files.formats.tables import InputTable, read_table
-from jitney.files.schema import aliases, layout, titles
+from jitney.files.schema import aliases, layout, persons, roles, titles
 from jitney.files.schema.rows import RowReader
+from jitney.files.values import shown
+from jitney.model.fields import specs_of
 from jitney.model.people import Driver, Rider
 from jitney.model.settings import Settings
 
@@ -28,35 +32,113 @@ class People:
 
 
 def read_people(riders: Any, drivers: Any, settings: Settings) -> tuple[People, People | None]:
-    """Read a run's tables together, so that one can settle the other's zone, day and dates."""
-    sources = {"riders": riders} if drivers is None else {"riders": riders, "drivers": drivers}
-    tables = {what: _table(source, what, settings) for what, source in sources.items()}
+    """Read a run's tables together, so that one can settle the other's zone, day and dates.
+
+    With neither `drivers` nor a fleet, the riders' table may hold both under a role column.
+    """
+    tables, shared = _tables(riders, drivers, settings)
     titles.check_mapping(tables, settings.columns)
-    readers = {what: _rows(table, what, settings) for what, table in tables.items()}
-    times = [TimeColumns(r.table, r.columns, r.notes, r.specs) for r in readers.values()]
+    readers = [_reader(table, what, settings, shared=shared) for what, table in tables.items()]
+    times = [TimeColumns(r.table, r.columns, r.notes, r.specs, settings.time_unit) for r in readers]
     zone = resolving.resolve(times, settings)
-    loaded, centre = [], None
-    for rows, own in zip(readers.values(), times, strict=True):
-        centre = rows.read_places(centre)
-        frame = rows.finish(own.instants, {"seats": settings.seats})
-        _refuse_if_all_bad(frame, rows.table)
-        loaded.append(People(frame, zone, rows.table.name, rows.notes))
-    return loaded[0], None if drivers is None else loaded[1]
+    frames, area = [], None
+    for reader, own in zip(readers, times, strict=True):
+        area = reader.read_places(area)
+        frames.append(reader.finish(own.instants))
+        _refuse_if_all_bad(frames[-1], reader.table)
+    if len(readers) == 2:
+        frames = _with_persons(readers, frames, shared=shared)
+    people = [
+        People(frame, zone, reader.table.name, reader.notes)
+        for frame, reader in zip(frames, readers, strict=True)
+    ]
+    return people[0], people[1] if len(people) == 2 else None
+
+
+def _tables(riders: Any, drivers: Any, settings: Settings) -> tuple[dict[str, InputTable], bool]:
+    """The tables by what they hold, and whether they are one."""
+    tables = {"riders": (asking := _table(riders, "riders", settings))}
+    shared = drivers is None and settings.fleet is None
+    if drivers is not None:
+        tables["drivers"] = driving = _table(drivers, "drivers", settings)
+        shared = (
+            _is_same(riders, drivers) and asking.sheet == driving.sheet and len(asking.lines) > 0
+        )
+    role_of = {
+        what: roles.role_column(table, titles.mapping_for(what, settings.columns))
+        for what, table in tables.items()
+    }
+    if shared and (title := role_of["riders"]):
+        asking, driving = roles.split(asking, title)
+        counts = f"{len(asking.lines):,} who may ride and {len(driving.lines):,} who may drive"
+        asking.notes.append(f"{asking.name}: {shown(title)} splits it into {counts}.")
+        return {"riders": asking, "drivers": replace(driving, notes=[])}, True
+    if shared and drivers is not None:
+        if asking.sheet is not None:
+            raise InputError(
+                f"{asking.name}: the sheet {asking.sheet!r} would be both the riders and the "
+                "drivers; name each, as in --sheet riders=Passengers --sheet drivers=Cars, or "
+                "add a column called role, with drive, ride or either"
+            )
+        asking.notes.append(
+            f"{asking.name} is both tables, so each row may ride or drive; to say which, add a "
+            "column called role, with drive, ride or either."
+        )
+        return tables, True
+    for what, title in role_of.items():
+        tables[what].notes.extend(roles.contradiction(tables[what], title, what) if title else ())
+    return tables, False
+
+
+def _is_same(one: Any, other: Any) -> bool:
+    if isinstance(one, str | os.PathLike) and isinstance(other, str | os.PathLike):
+        return os.path.samefile(os.path.expanduser(one), os.path.expanduser(other))
+    return one is other
 
 
 def _table(source: Any, what: str, settings: Settings) -> InputTable:
     known = titles.recogniser(aliases.OF_TABLE[what], titles.mapping_for(what, settings.columns))
-    return read_table(source, what, encoding=settings.encoding, known=known)
+    return read_table(source, what, encoding=settings.encoding, known=known, sheets=settings.sheet)
 
 
-def _rows(table: InputTable, what: str, settings: Settings) -> RowReader:
+def _reader(table: InputTable, what: str, settings: Settings, *, shared: bool) -> RowReader:
     person = Rider if what == "riders" else Driver
     if not table.frame.width:  # An empty list has no columns to miss.
-        return RowReader(person, table, {}, [])
-    taken, notes = layout.take_columns(table, what, titles.mapping_for(what, settings.columns))
+        return RowReader(person, table, {}, [], settings)
+    mapping = titles.mapping_for(what, settings.columns)
+    taken, notes = layout.take_columns(table, what, specs_of(person), mapping, shared=shared)
     if table.in_file and not table.frame.height:
         notes.append(f"{table.name} has a header but no rows.")
-    return RowReader(person, table, taken, table.notes + notes)
+    return RowReader(person, table, taken, table.notes + notes, settings)
+
+
+def _with_persons(
+    readers: list[RowReader], frames: list[pl.DataFrame], *, shared: bool
+) -> list[pl.DataFrame]:
+    def both(name: str, known: tuple[str, ...], proof: bool) -> list[Any]:
+        found = [reader.columns.get(name, reader.column_called(known)) for reader in readers]
+        columns = [cells.filled(column) for column in found if column is not None]
+        return [(*columns, proof)] if len(columns) == 2 else []
+
+    lines = [frame["line"].cast(pl.String) for frame in frames]
+    names = [(lines[0], lines[1], True)] if shared else []
+    names += both("person", (), True) + both("id", (), False)
+    for known in (aliases.PERSON_IDS, aliases.NAMES, aliases.EMAILS):
+        names += both("", known, False)
+    *found, unproven = persons.link(frames[0], frames[1], names)
+    asking, notes = found[0], readers[0].notes
+    if asking.count():
+        notes.append(
+            f"{asking.drop_nulls().n_unique():,} of the riders are drivers too, such as "
+            f"{shown(frames[0]['id'].filter(asking.is_not_null())[0])}. Nobody rides with "
+            "themselves, or drives and rides at once."
+        )
+    if named := [name for name in unproven if not name.isdecimal()]:
+        notes.append(
+            f"{shown(named[0])} is a rider and a driver, but at different places, so they count "
+            "as two people. If they are one, give both tables a column called person."
+        )
+    return [frame.with_columns(person=own) for frame, own in zip(frames, found, strict=True)]
 
 
 def _refuse_if_all_bad(frame: pl.DataFrame, table: InputTable) -> None:

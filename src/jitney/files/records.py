@@ -10,7 +10,7 @@ from jitney.files.datetimes.parsing import LAST, SECOND
 from jitney.files.datetimes.zones import instant
 from jitney.files.formats.frames import as_text
 from jitney.files.limits import MAX_TEXT
-from jitney.files.schema import coordinates, rules
+from jitney.files.schema import coordinates, persons, rules
 from jitney.model.fields import FieldSpec, Kind, specs_of
 from jitney.model.people import Driver, Rider, Time
 
@@ -56,7 +56,7 @@ def _row(person: Any, kind: type, zone: tzinfo | None, defaults: dict[str, Any])
             row[name] = list(row[name])
         elif row[name] is not None and spec.kind in (Kind.TIME, Kind.COUNT, Kind.MONEY):
             row[name] = int(rules.whole(spec, row[name]))
-    return row
+    return row | {"person": persons.person_of(row)}
 
 
 def _read(spec: FieldSpec, value: Any, zone: tzinfo | None) -> Any:
@@ -71,6 +71,8 @@ def _read(spec: FieldSpec, value: Any, zone: tzinfo | None) -> Any:
         return None
     if spec.kind in rules.TEXT_READERS:
         return rules.TEXT_READERS[spec.kind](text)
+    if spec.kind == Kind.DURATION:
+        return values.duration(text, usual=spec.usual, longest=spec.bounds[1])
     if spec.kind == Kind.TIME:
         return (
             round(value * SECOND) if plain and 0 <= value < LAST / SECOND else instant(text, zone)

@@ -5,7 +5,6 @@ import re
 import unicodedata
 
 from jitney.files.limits import MAX_TEXT
-from jitney.model.settings import duration as plain_duration
 
 
 def _split(words: str) -> frozenset[str]:
@@ -17,6 +16,8 @@ ABSENT = _split("na n/a #n/a <na> nan nat null none nil \\n - -- \u2013 \u2014")
 
 _YES = _split("true t yes y 1 1.0 x on wahr ja vrai oui si sí sim verdadero 是 ✓ ✔")
 _NO = _split("false f no n 0 0.0 off falsch nein faux non não falso 否")
+SWITCHES = _YES | _NO
+UNITS = {"s": 1, "m": 60, "h": 3600}
 _TOTALS = _split("total totals grandtotal sum summe gesamt totaal totale 合计 总计")
 
 _CURRENCY = re.compile(r"(?:\b(?:US|[ACR]))?[$€£¥₹₩₽]|\b(?:USD|EUR|GBP|CHF|AUD|CAD|CNY)\b|元")
@@ -25,6 +26,12 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:(?:\.\d{3})+|(?:[ ']\d{3})+)(?:,\d*)?"),
 }
 _PLAIN = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf|infinity|nan)", re.IGNORECASE)
+_AMOUNT = r"(\d+(?:\.\d+)?)"
+_CLOCK = re.compile(r"(?:1899-12-3[01] |1904-01-01 )?(\d{1,9}):([0-5]\d)(?::([0-5]\d)(?:\.0+)?)?")
+_PARTS = re.compile(
+    rf"(?:pt)?(?=\d)(?:{_AMOUNT} ?(?:h|hrs?|hours?) ?)?"
+    rf"(?:{_AMOUNT} ?(?:m|mins?|minutes?|$) ?)?(?:{_AMOUNT} ?(?:s|secs?|seconds?))?"
+)
 _DEGREES = re.compile(
     r"([NSEW]?) ?([+-]?)(\d+(?:\.\d+)?) ?[°º]? ?"
     r"(?:(\d+(?:\.\d+)?) ?['\u2032] ?(?:(\d+(?:\.\d+)?) ?(?:\"|''|\u2032\u2032))?)? ?([NSEW]?)"
@@ -98,12 +105,23 @@ def switch(text: str) -> bool:
     return word in _YES
 
 
-def duration(text: str, unit: str = "") -> int:
-    """Seconds, from what an option takes or a spreadsheet's 0:10:00. `unit` is a bare number's."""
-    clock = re.fullmatch(r"(?:1899-12-3[01] |1904-01-01 )?(\d+):([0-5]\d):([0-5]\d)(?:\.0+)?", text)
-    if clock:
-        return plain_duration(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3]))
-    return plain_duration(tidy(text).lower().replace("mins", "min") + unit * text[-1:].isdigit())
+def duration(text: str, unit: str = "s", *, usual: int, longest: int) -> int:
+    """Seconds, from 10m, 1h30m, PT10M or a spreadsheet's 0:10:00. `unit` is a bare number's.
+
+    Hours and minutes such as 10:00 are minutes and seconds if far longer than `usual`.
+    """
+    text = tidy(text).lower().replace(",", ".")
+    seconds = -1.0
+    if clock := _CLOCK.fullmatch(text):
+        seconds = int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)
+        seconds /= 60 if clock[3] is None and seconds > 12 * usual else 1
+    elif re.fullmatch(_AMOUNT, text):
+        seconds = float(text) * UNITS[unit]
+    elif parts := _PARTS.fullmatch(text):
+        seconds = sum(float(n or 0) * s for n, s in zip(parts.groups(), (3600, 60, 1), strict=True))
+    if not 0 <= seconds <= longest:
+        raise ValueError(f"give a duration of up to {longest // 86400} days, such as 300s or 5m")
+    return math.floor(seconds + 1e-9)
 
 
 def word(text: str) -> str:

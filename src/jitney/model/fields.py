@@ -37,7 +37,9 @@ class FieldSpec:
     default: Any
     """What stands for an empty cell."""
     bounds: tuple[int, int]
-    """The least and the most of a count, or of money in currency units."""
+    """The least and the most of a count, a duration, or money in currency units."""
+    usual: int
+    """A typical duration, against which a bare number's unit is judged."""
     round_down: bool
     """Whether a time ends a window. Others round up, so that a window can only shrink."""
     aliases: tuple[str, ...]
@@ -51,10 +53,11 @@ def declare(
     *,
     default: Any = None,
     bounds: tuple[int, int] = (0, 1000),
+    usual: int = 0,
     round_down: bool = False,
 ) -> Any:
     """A dataclass field. `aliases` is for `expand`, and a `default` of MISSING makes it needed."""
-    spec = {"kind": kind, "help": help, "bounds": bounds, "round_down": round_down}
+    spec = {"kind": kind, "help": help, "bounds": bounds, "usual": usual, "round_down": round_down}
     return field(default=default, metadata={"spec": spec, "aliases": aliases})
 
 
@@ -66,11 +69,16 @@ def specs_of(person: type) -> Mapping[str, FieldSpec]:
             name=f.name,
             required=f.default is MISSING,
             default=None if f.default is MISSING else f.default,
-            aliases=expand(f"{f.name.replace('_', '')} {f.metadata['aliases']}"),
+            aliases=_aliases(f.name, f.metadata["spec"]["kind"], f.metadata["aliases"]),
             **f.metadata["spec"],
         )
         for f in fields(person)
     }
+
+
+def _aliases(name: str, kind: Kind, patterns: str) -> tuple[str, ...]:
+    units = "{,s,sec,secs,seconds,min,mins,minutes,h,hrs,hours}" * (kind == Kind.DURATION)
+    return expand(" ".join(alias + units for alias in [name.replace("_", ""), *patterns.split()]))
 
 
 def expand(patterns: str) -> tuple[str, ...]:

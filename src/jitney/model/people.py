@@ -19,7 +19,7 @@ ORIGIN = (
 )
 DESTINATION = (
     "{destination,dropoff,dropoffcentroid,end,to,d,dest,dst,do,drop,work,endstation,arrival,"
-    "终点,下车}"
+    "终点,下车,office,workplace,school,campus}"
 )
 WHEN = "{time,datetime,timestamp,at}"
 _DEPARTURE = (
@@ -31,6 +31,7 @@ _DEADLINE = (
     "最晚到达时间"
 )
 _NEEDS = "need requires requirements"
+_DAY = 86_400
 _BILLION = 1_000_000_000
 
 
@@ -135,7 +136,9 @@ class Driver:
     max_detour: float | str | None = declare(
         Kind.DURATION,
         "The most driving time that riders may add to a carpool driver's own trip.",
-        "maxdetour{s,seconds,min,mins,minutes}",
+        "detour maximumdetour",
+        bounds=(0, 7 * _DAY),
+        usual=600,
     )
     min_pay_per_km: float | None = declare(
         Kind.MONEY,

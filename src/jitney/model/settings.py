@@ -88,6 +88,20 @@ def _columns(value: Any) -> dict[str, str]:
     return {ours.strip(): theirs.strip() for ours, _, theirs in (p.partition("=") for p in pairs)}
 
 
+def _sheets(value: Any) -> dict[str, str]:
+    """By table. A name alone is for riders and drivers."""
+    tables = ("riders", "drivers", "hubs")
+    if isinstance(value, Mapping):
+        value = [f"{table}={name}" for table, name in value.items()]
+    sheets: dict[str, str] = {}
+    for given in value if isinstance(value, list | tuple) else [value]:
+        table, equals, name = str(given).partition("=")
+        if equals and table.strip().lower() not in tables:
+            raise ValueError("give riders, drivers or hubs, and a sheet's name, as in riders=March")
+        sheets |= {table.strip().lower(): name} if equals else dict.fromkeys(tables[:2], table)
+    return sheets
+
+
 def _tariff(value: Any) -> Tariff:
     if isinstance(value, Tariff):
         return value
@@ -165,6 +179,15 @@ class Settings:
     encoding: str | None = _option(None, str, "NAME", "The encoding of text files.")
     columns: Mapping[str, str] | None = _option(
         None, _columns, "OURS=THEIRS", "Read a column under another name. May be repeated."
+    )
+    sheet: Mapping[str, str] | None = _option(
+        None, _sheets, "TABLE=NAME", "A workbook's sheet, as in riders=March. May be repeated."
+    )
+    time_unit: str | None = _option(
+        None,
+        _choice("seconds", "minutes", "hours", "clock"),
+        "UNIT",
+        "Of plain numbers in tables: seconds, minutes, hours, or clock (730 for 07:30).",
     )
     tariff: Tariff = _option(Tariff(), _tariff)
     profit_function: Callable[..., Any] | None = _option(None, _function)

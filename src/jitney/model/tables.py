@@ -6,7 +6,8 @@ null in a usable row; in any other it says what is wrong, and only `line` and `i
 
 An `id` is never null, and is unique among the usable rows. A rider's `requested` and `earliest`
 stand in for each other, and `rounded` says whether either lost a fraction of a second, which
-limits must allow for.
+limits must allow for. `person` is equal on the rider and driver rows of one person, and may be null
+for someone who is only on one side.
 """
 
 from typing import Any
@@ -25,10 +26,10 @@ DTYPES: dict[Kind, Any] = dict.fromkeys(Kind, pl.Int64) | {
 }
 
 
-def _schema(person: type, **derived: Any) -> pl.Schema:
+def _schema(person: type, /, **derived: Any) -> pl.Schema:
     declared = {name: DTYPES[spec.kind] for name, spec in specs_of(person).items()}
     return pl.Schema({"line": pl.Int64, "id": pl.String, "problem": pl.String} | declared | derived)
 
 
-RIDER_SCHEMA = _schema(Rider, rounded=pl.Boolean)
-DRIVER_SCHEMA = _schema(Driver)
+RIDER_SCHEMA = _schema(Rider, person=pl.Int64, rounded=pl.Boolean)
+DRIVER_SCHEMA = _schema(Driver, person=pl.Int64)

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import polars as pl
 
-from jitney.files.output import localize, write_csv
+from jitney.files.datetimes.zones import localize
+from jitney.files.output import write_csv
 from jitney.results.run import Run
 
 TABLES = ("stops", "riders", "drivers", "events", "settlement", "rounds")

@@ -14,7 +14,7 @@ from jitney.model.settings import Settings, duration
 from jitney.sweep.ranges import MOST_RUNS, is_range, values_of
 
 _INPUTS = ("riders", "drivers", "roads", "hubs")
-_FIXED = ("columns", "timezone", "date_order", "encoding", "threads")
+_FIXED = ("columns", "sheet", "time_unit", "timezone", "date_order", "encoding", "threads")
 _TIMES = {option.name for option in fields(Settings) if option.metadata["flag"] == "TIME"}
 
 
@@ -109,7 +109,7 @@ def _ranges(options: dict[str, Any]) -> dict[str, list[Any]]:
     for name in sorted(options, key=lambda name: name == "seed"):
         if name not in (*_FIXED, "tariff") and is_range(options[name]):
             ranges[name] = values_of(name, options[name], of_time=name in _TIMES)
-        elif name != "columns" and is_range(options[name]):
+        elif name not in ("columns", "sheet") and is_range(options[name]):
             raise InputError(f"{name} is {options[name]!r}, but it cannot vary; give one value")
     if (runs := math.prod(map(len, ranges.values()))) > MOST_RUNS:
         raise InputError(f"it makes {runs:,} runs, and {MOST_RUNS:,} is the most; try fewer values")

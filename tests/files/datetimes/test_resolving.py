@@ -4,7 +4,8 @@ import polars as pl
 import pytest
 
 from jitney import InputError
-from jitney.files.output import localize, write_csv
+from jitney.files.datetimes.zones import localize
+from jitney.files.output import write_csv
 from tests.files.samples import PLACES, TRIP, people_of, riders_of, said, trips, utc
 
 NEW_YORK = {"timezone": "America/New_York"}

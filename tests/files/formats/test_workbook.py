@@ -86,3 +86,57 @@ def test_a_cell_in_the_far_corner_is_refused_before_the_sheet_is_laid_out(tmp_pa
         far.write("XFD1048576", 1)
     with pytest.raises(InputError, match=r"too large.*cells"):
         read_matrix(tmp_path / "far.xlsx")
+
+
+@pytest.mark.parametrize("titles", [("Passengers", "Drivers"), ("Riders", "Cars"), ("A", "Vans")])
+def test_sheets_are_known_by_their_usual_names(tmp_path, titles):
+    riders = sheet(["id", "earliest"], ["r", "8:00"])
+    drivers = sheet(["id", "earliest", "seats"], ["d", "8:00", 3])
+    path = workbook(tmp_path, dict(zip(titles, (riders, drivers), strict=True)))
+    assert [own.frame["id"][0] for own in read_people(path, path, Settings())] == ["r", "d"]
+
+
+def test_the_sheet_option_settles_a_doubt(tmp_path):
+    path = workbook(tmp_path, {day: sheet(["id", "earliest"], [day, "8:00"]) for day in "AB"})
+    with pytest.raises(InputError, match=r"several sheets.*--sheet riders="):
+        read_riders(path, Settings())
+    people = read_people(path, path, Settings(sheet=["riders=b", "drivers=A"]))
+    assert [own.frame["id"][0] for own in people] == ["B", "A"]
+    with pytest.raises(InputError, match=r"would be both.*--sheet"):
+        read_people(path, path, Settings(sheet="A"))
+    with pytest.raises(InputError, match=r"no sheet 'C'.*'A', 'B'"):
+        read_riders(path, Settings(sheet="C"))
+
+
+@pytest.mark.parametrize("date_1904", [False, True])
+def test_time_cells_may_pass_midnight(tmp_path, date_1904):
+    rows = sheet(["earliest", "latest"], *([time(23), timedelta(hours=h)] for h in (24, 25.5)))
+    frame = read_riders(workbook(tmp_path, {"A": rows}, date_1904=date_1904), Settings()).frame
+    assert (frame["latest"] - frame["earliest"]).to_list() == [3600, 9000]
+
+
+@pytest.mark.parametrize(("stored", "party"), [("", None), (0, None), (3, 3)])
+def test_a_formula_without_a_result_costs_its_row(tmp_path, stored, party):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        page = book.add_worksheet()
+        for row, cells in enumerate(sheet(["party", "time"], [1, "8:00"], [1, "8:00"])):
+            page.write_row(row, 0, cells)
+        page.write_formula(2, 0, "=A2+2", None, stored)
+    loaded = read_riders(tmp_path / "book.xlsx", Settings())
+    assert (loaded.frame["problem"][1] is None) == bool(party) != said(loaded, "no stored result")
+    assert not party or loaded.frame["party"][1] == party
+
+
+def test_merged_cells_count_in_each_row_and_join_a_header(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        book.add_worksheet("Read me")
+        page = book.add_worksheet("R & D")
+        page.merge_range("C2:C3", "Time")
+        page.merge_range("D2:E2", "From")
+        page.merge_range("F2:G2", "To")
+        page.write_row("D3", ["lat", "lon"] * 2)
+        page.merge_range("C4:C5", "8:00")
+        page.write_row("D4", TRIP)
+        page.write_row("D5", TRIP)
+    frame = read_riders(tmp_path / "book.xlsx", Settings()).frame
+    assert frame["earliest", "destination_lon"].rows() == [(utc("2000-01-01 08:00"), 11.58)] * 2

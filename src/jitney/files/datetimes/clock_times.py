@@ -13,6 +13,7 @@ UNDATED = 10_957 * DAY
 
 _QUIET = 6 * HOUR
 _LONGEST_OVERNIGHT = 16 * HOUR
+_LONGEST_LEAD = 22 * HOUR
 _USUAL_SHIFT = 12 * HOUR
 _LEADS = {"requested": 20 * HOUR, "announced": 20 * HOUR, "cancelled": 12 * HOUR}
 
@@ -22,6 +23,7 @@ Span = tuple[int, int]
 
 def date_clocks(tables: list[TimeColumns], zone: ZoneInfo | None) -> None:
     """Date each row by its own dates, else by the riders' (who come first), else by any."""
+    _date_elapsed(tables, zone)
     dated = [_dated_starts(times, zone) for times in tables]
     span = next(filter(None, map(_span, dated)), None)
     for place, (times, starts) in enumerate(zip(tables, dated, strict=True)):
@@ -29,12 +31,34 @@ def date_clocks(tables: list[TimeColumns], zone: ZoneInfo | None) -> None:
         if bare.count():
             bare = _give_a_day(times, bare, span, leads=place == 0 and not starts.count())
             starts = starts.fill_null(bare)
+        firsts = _first_clocks(times)
         for name, found in times.parsed.items():
-            walls = pl.lit(_beside(found["wall"], starts, name))
+            walls = pl.lit(_beside(found["wall"], starts, firsts, name))
             walls = pl.when(is_form(Form.CLOCK)).then(walls).otherwise("wall")
             times.parsed[name] = found.with_columns(wall=walls)
+            if name == "earliest":  # The rest of a booking follows its pickup, not its request.
+                starts = (
+                    dated_walls(found, zone).fill_null(times.parsed[name]["wall"]).fill_null(starts)
+                )
         if place == 0:
             span = _span(starts) or span
+
+
+def _date_elapsed(tables: list[TimeColumns], zone: ZoneInfo | None) -> None:
+    """Count from midnight on the row's date, or else on the run's first day."""
+    elapsed = is_form(Form.ELAPSED)
+    if not (concerned := [times for times in tables if times.has(elapsed)]):
+        return
+    walls = (dated_walls(found, zone) for times in tables for found in times.parsed.values())
+    first = (_span(pl.concat(walls)) or [UNDATED])[0]
+    for times in concerned:
+        days = times.parsed.get("date")
+        midnight = pl.lit(first if days is None else days["wall"]) // DAY * DAY
+        wall = pl.when(elapsed).then(pl.col("wall") + midnight).otherwise("wall")
+        form = pl.when(elapsed).then(int(Form.DATED)).otherwise("form")
+        times.parsed = {n: f.with_columns(wall=wall, form=form) for n, f in times.parsed.items()}
+        if days is None:
+            times.note(f"plain numbers count from midnight on {moment(first):%Y-%m-%d}.")
 
 
 def _span(starts: pl.Series) -> Span | None:
@@ -96,18 +120,25 @@ def _over_midnight(clocks: pl.Series) -> pl.Series:
 def _near(start: pl.Series, end: pl.Series | None, span: Span) -> pl.Series:
     """Put each start inside the run's span, or else on the day when its shift is closest."""
     opens, closes = span
-    length = _USUAL_SHIFT if end is None else ((end - start) % DAY).fill_null(_USUAL_SHIFT)
+    length = _USUAL_SHIFT if end is None else _length(start, end).fill_null(_USUAL_SHIFT)
     after = opens + (start - opens) % DAY
     before = after - DAY
     return after.zip_with((after - closes <= opens - (before + length)) | (after <= closes), before)
 
 
-def _beside(clock: pl.Series, start: pl.Series, column: str) -> pl.Series:
-    """Date one of a row's times by the row's start."""
+def _length(start: pl.Series, end: pl.Series) -> pl.Series:
+    """From one clock time to the next. An end written as 24:00 or later says which day it is."""
+    return (end - start).zip_with((end >= DAY) & (end >= start), (end - start) % DAY)
+
+
+def _beside(clock: pl.Series, start: pl.Series, first: pl.Series, column: str) -> pl.Series:
+    """Date one of a row's times by the row's start. `first` is its first clock time."""
     if column in _LEADS:
         opens = start - _LEADS[column]
         return opens + (clock - opens) % DAY
+    opens = first.zip_with((first % DAY == start % DAY).fill_null(False), start % DAY)
+    ahead = _length(opens, clock)
     # An end a little before its start is a mistake to report, not a trip of 23 hours.
-    ahead = (clock - start) % DAY
-    mistaken = (ahead > _LONGEST_OVERNIGHT) & (clock < start % DAY)
+    longest = _LONGEST_LEAD if column == "earliest" else _LONGEST_OVERNIGHT
+    mistaken = (ahead > longest) & (clock < start % DAY) & (clock > 0)
     return start + ahead - mistaken.cast(pl.Int64) * DAY

@@ -24,6 +24,8 @@ class TimeColumns:
     columns: dict[str, pl.Series]
     notes: list[str]
     specs: Mapping[str, FieldSpec]
+    unit: str | None
+    """Of plain numbers, if the user gave one."""
     parsed: dict[str, pl.DataFrame] = field(init=False)
     """The time columns, and `date` if the day stands in a column of its own."""
     instants: dict[str, Parsed] = field(default_factory=dict)
@@ -33,8 +35,17 @@ class TimeColumns:
         declared = [name for name, spec in self.specs.items() if spec.kind == Kind.TIME]
         names = [name for name in (*_STARTS, *declared, "date") if name in self.columns]
         self.parsed = {
-            name: vectorised.parse_column(self.columns[name]) for name in dict.fromkeys(names)
+            name: vectorised.parse_column(self.columns[name], has_unit=self.unit is not None)
+            for name in dict.fromkeys(names)
         }
+        if "cancelled" in self.parsed and self._says_only_whether_cancelled():
+            del self.parsed["cancelled"]
+
+    def _says_only_whether_cancelled(self) -> bool:
+        """0 and 1 do too, unless they are an object's seconds."""
+        text = cells.filled(self.columns["cancelled"])
+        seconds = self.table.of_objects and text.is_in(["0", "1"]).any()
+        return cells.is_yes_or_no(text) and not seconds
 
     def has(self, condition: pl.Expr) -> bool:
         return any(found.select(condition.any()).item() for found in self.parsed.values())
@@ -60,4 +71,4 @@ def exact_instants(found: pl.DataFrame) -> pl.Series:
 def dated_walls(found: pl.DataFrame, zone: ZoneInfo | None) -> pl.Series:
     """The run's wall clock at each time that has a date."""
     walls = zones.to_wall(exact_instants(found), zone).fill_null(found["wall"])
-    return walls.set(found["form"] == int(Form.CLOCK), None)
+    return walls.set(found["form"].is_in([int(Form.CLOCK), int(Form.ELAPSED)]), None)

@@ -25,6 +25,8 @@ class Form(IntEnum):
     NUMBER = 4
     AM_PM = 5
     """As SLASHED, with a clock of twelve hours."""
+    ELAPSED = 6
+    """A number in a stated unit, counted from the first midnight."""
 
 
 class ParsedTime(NamedTuple):
@@ -56,7 +58,7 @@ def parse(text: str) -> ParsedTime:
     """Read anything but a plain number, or raise ValueError with the remedy."""
     text = tidy(text).lstrip("'").lower()
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6", text)
-    text = re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", text)
+    text = re.sub(r"^(\d\d?)(\d\d)$", r"\1:\2", text)
     day = _WEEKDAY.sub("", text)
     whole_date = _YEAR_FIRST.fullmatch(day) or _YEAR_LAST.fullmatch(day)
     found = None if whole_date else _CLOCK.search(day)

@@ -6,41 +6,29 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from jitney.files.cells import Parsed
-from jitney.files.datetimes import clock_times, date_order, vectorised, zones
+from jitney.files.datetimes import clock_times, date_order, numbers, zones
 from jitney.files.datetimes.columns import TimeColumns, exact_instants
-from jitney.files.datetimes.parsing import Form
+from jitney.files.datetimes.parsing import DAY, Form
 from jitney.files.datetimes.vectorised import is_form
+from jitney.files.datetimes.zone_rules import named_zone
 from jitney.model.settings import Settings
 
 
 def resolve(tables: list[TimeColumns], settings: Settings) -> ZoneInfo | None:
     """Fill each table's `instants`, and return the zone of the run. Riders come first."""
-    for times in tables:
-        _read_numbers(times)
-    clocked = [times.has(is_form(Form.CLOCK)) for times in tables]
+    numbers.read_numbers(tables, settings.time_unit)
+    clocked = [times.has(is_form(Form.CLOCK) | is_form(Form.ELAPSED)) for times in tables]
     for times, has_clocks in zip(tables, clocked, strict=True):
         if not has_clocks:
             times.parsed.pop("date", None)
     date_order.order_dates(tables, settings.date_order)
-    zone = ZoneInfo(settings.timezone) if settings.timezone else _zone_of(tables)
+    zone = named_zone(settings.timezone) if settings.timezone else _zone_of(tables)
     if any(clocked):
         clock_times.date_clocks(tables, zone)
     for times in tables:
         _place(times, zone)
+    _refuse_1970(tables)
     return zone
-
-
-def _read_numbers(times: TimeColumns) -> None:
-    if "date" in times.parsed:
-        times.parsed["date"] = vectorised.with_numbers_read(times.parsed["date"], excel=True)
-    if not times.has(is_form(Form.NUMBER)):
-        return
-    numbers = pl.concat(found["number"] for found in times.parsed.values()).drop_nulls()
-    excel = times.table.in_file and vectorised.are_excel_days(numbers)
-    times.change(lambda found: vectorised.with_numbers_read(found, excel=excel))
-    if times.table.in_file:
-        meaning = "Excel's days" if excel else "time since 1970 (UTC)"
-        times.note(f"read times that are numbers as {meaning}.")
 
 
 def _zone_of(tables: list[TimeColumns]) -> ZoneInfo | None:
@@ -61,7 +49,7 @@ def _zones_shown(times: TimeColumns) -> Iterator[ZoneInfo]:
     dtypes = [times.columns[name].dtype for name in times.parsed]
     names = [getattr(times.table.zone, "key", None)]
     names += [dtype.time_zone for dtype in dtypes if isinstance(dtype, pl.Datetime)]
-    yield from (ZoneInfo(name) for name in names if name)
+    yield from (named_zone(name) for name in names if name)
     if times.has(pl.col("offset").is_not_null() & pl.col("wall").is_not_null()):
         wall = pl.when(is_form(Form.CLOCK)).then(clock_times.UNDATED).otherwise("wall")
         found = pl.concat(times.parsed.values()).select("offset", instant=wall - pl.col("offset"))
@@ -90,3 +78,29 @@ def _place(times: TimeColumns, zone: ZoneInfo | None) -> None:
             f"the hour that {zone} has twice holds {repeated:,} of its times. Each was read as the "
             "first, unless their order shows the second; offsets such as -05:00 leave no doubt."
         )
+
+
+def _refuse_1970(tables: list[TimeColumns]) -> None:
+    """Among times of our day, one around 1970 is how a program wrote "none", or a stray number."""
+    found = [(times, name) for times in tables for name in times.instants]
+    old = [times.instants[name].values.abs() < 366 * DAY for times, name in found]
+    if not any(column.any() for column in old):
+        return
+    if not any((times.instants[name].values > 3650 * DAY).any() for times, name in found):
+        for times in tables:
+            if times.instants and not times.has(is_form(Form.NUMBER)):
+                times.note("its times are in 1970; check that no date was lost.")
+        return
+    for (times, name), is_old in zip(found, old, strict=True):
+        values, remedies = times.instants[name]
+        if name in ("earliest", "announced") and "announced" in times.specs:
+            is_old &= values != 0  # A driver who has always been there.
+        elif name == "requested" and "earliest" in times.instants:
+            is_old &= times.instants["earliest"].values.is_null()
+        if times.table.of_objects:
+            if is_old.any():
+                times.note(f"some {name} is in 1970, far from the run's other times.")
+            continue
+        remedy = pl.lit("that is in 1970, so give the real date and time, or nothing")
+        remedies = pl.select(pl.when(is_old).then(remedy).otherwise(remedies)).to_series()
+        times.instants[name] = Parsed(values, remedies)

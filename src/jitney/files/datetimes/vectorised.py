@@ -1,27 +1,30 @@
 """Whole columns of times, as frames with the fields of `ParsedTime`."""
 
 import re
+from functools import partial
 from typing import Any
 
 import polars as pl
 
 from jitney.files import cells
 from jitney.files.datetimes import parsing
-from jitney.files.datetimes.parsing import DAY, FIRST, LAST, SECOND, Form
+from jitney.files.datetimes.parsing import FIRST, LAST, Form
 
 _PARSED = pl.Struct(dict.fromkeys(parsing.ParsedTime._fields, pl.Int64))
 _FIELDS: dict[str, Any] = {**_PARSED.to_schema(), "number": pl.Float64, "remedy": pl.String}
 _OFFSET = r"(Z|[+-]\d\d:\d\d)$"
 _YEAR_LAST = re.compile(r"\d\d?([-/.])\d\d?\1\d{4} \d\d?:\d\d(:\d\d)?( [AP]M)?")
-_EXCEL_EPOCH = -25_569 * DAY
 
 
 def is_form(form: Form) -> pl.Expr:
     return pl.col("form") == int(form)
 
 
-def parse_column(column: pl.Series) -> pl.DataFrame:
-    """Also `number` for a plain number, and `remedy` for a cell that cannot be read."""
+def parse_column(column: pl.Series, *, has_unit: bool = False) -> pl.DataFrame:
+    """Also `number` for a plain number, and `remedy` for a cell that cannot be read.
+
+    Unless numbers have a unit, a column of 0830 or 8.30 holds clock times.
+    """
     if isinstance(column.dtype, pl.Datetime):
         wall = column.dt.replace_time_zone(None).dt.epoch("us")
         offset = wall - column.dt.epoch("us") if column.dtype.time_zone else None
@@ -38,7 +41,7 @@ def parse_column(column: pl.Series) -> pl.DataFrame:
         return _frame(wall, Form.DATED, wall=wall)
     column = cells.filled(column)
     found = _frame(column.clear(len(column)), Form.DATED)
-    for read in (_read_iso, _read_year_last, _read_numbers, _read_any):
+    for read in (_read_iso, _read_year_last, partial(_read_numbers, has_unit=has_unit), _read_any):
         if column.null_count() == len(column):
             break
         part = read(column)
@@ -91,13 +94,16 @@ def _walls(column: pl.Series, layout: str) -> pl.Series:
     return wall.set(~wall.is_between(FIRST, LAST), None)
 
 
-def _read_numbers(column: pl.Series) -> pl.DataFrame:
+def _read_numbers(column: pl.Series, *, has_unit: bool) -> pl.DataFrame:
     """Plain numbers, but for those that spell a date (202603020830) or a clock time (8.30)."""
     compact = column.str.contains(r"^20\d\d[01]\d[0-3]\d([0-2]\d([0-5]\d){1,2})?$")
     digits = column.set(~compact, None).str.pad_end(14, "0")
     wall = _walls(digits, "%Y%m%d%H%M%S")
     number = column.set(compact, None).str.replace(",", ".").cast(pl.Float64, strict=False)
-    if column.str.contains(r"^(([1-9]|[012]\d)\.|[012]\d)[0-5]\d$").all():
+    clocks = column.str.contains(r"^(([1-9]|[012]\d)\.|[012]\d)[0-5]\d$").all() or (
+        column.str.contains(r"^[012]?\d[0-5]\d$").all() and column.str.starts_with("0").any()
+    )
+    if clocks and not has_unit:
         number = number.clear(len(number))
     dated, plain = _frame(wall, Form.DATED, wall=wall), _frame(number, Form.NUMBER, number=number)
     return pl.DataFrame([field.fill_null(plain[field.name]) for field in dated])
@@ -108,30 +114,4 @@ def _read_any(column: pl.Series) -> pl.DataFrame:
     return parsed.values.struct.unnest().with_columns(
         number=pl.lit(None, pl.Float64),
         remedy=pl.lit(None, pl.String) if parsed.remedies is None else parsed.remedies,
-    )
-
-
-def are_excel_days(numbers: pl.Series) -> bool:
-    """Whether plain numbers are Excel's days (of this century, or of none), not seconds."""
-    usual = numbers.is_between(36_526, 73_050) | numbers.is_between(0, 1)
-    return usual.sum() >= 0.9 * len(numbers) and (numbers != numbers.floor()).any()
-
-
-def with_numbers_read(found: pl.DataFrame, *, excel: bool) -> pl.DataFrame:
-    """Read plain numbers as Excel's days, or as time since 1970 in the unit that fits."""
-    number, form = pl.col("number"), pl.col("form")
-    if excel:
-        clock = number < 2
-        wall = (number * 86_400).round() * SECOND + pl.when(clock).then(0).otherwise(_EXCEL_EPOCH)
-        new_form = pl.when(clock).then(int(Form.CLOCK)).otherwise(int(Form.DATED))
-    else:
-        wall, new_form = number * SECOND, form
-        for least, unit in ((1e11, 1e3), (1e14, 1.0), (1e17, 1e-3)):
-            wall = pl.when(number >= least).then(number * unit).otherwise(wall)
-    usable = wall.is_between(FIRST, LAST) & (number >= 0)
-    return found.with_columns(
-        form=pl.when(usable).then(new_form).when(number.is_null()).then(form),
-        wall=pl.when(usable).then(wall.round().cast(pl.Int64, strict=False)).otherwise("wall"),
-        remedy=pl.when(~usable).then(pl.lit(parsing.REMEDY)).otherwise("remedy"),
-        number=pl.lit(None, pl.Float64),
     )

@@ -1,13 +1,16 @@
 """Time zones: naming one from its offsets, and placing wall-clock times across its changes."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, tzinfo
+from itertools import chain
 from zoneinfo import ZoneInfo, available_timezones
 
 import polars as pl
 
-from jitney.files.datetimes.parsing import EPOCH, FIRST, HOUR, LAST, REMEDY, SECOND, moment
+from jitney.files.datetimes.parsing import DAY, EPOCH, FIRST, HOUR, LAST, REMEDY, SECOND
+from jitney.files.datetimes.zone_rules import named_zone, offset_at, offsets
 
 # Tried before the rest, so that the name is a familiar one and is found quickly.
 _USUAL = (
@@ -16,9 +19,9 @@ _USUAL = (
 )
 
 
-def zone_of_offsets(instants: pl.Series, offsets: pl.Series) -> ZoneInfo:
+def zone_of_offsets(instants: pl.Series, written: pl.Series) -> ZoneInfo:
     """A zone that shows these times as they were written, or at least the first of them."""
-    found = pl.DataFrame({"instant": instants, "offset": offsets})
+    found = pl.DataFrame({"instant": instants, "offset": written})
     ends = found.group_by("offset").agg(first=pl.min("instant"), last=pl.max("instant"))
     samples = [(instant, offset) for offset, *both in ends.rows() for instant in both]
     zone = _zone_with(samples) if ends.height <= 2 else None
@@ -27,14 +30,23 @@ def zone_of_offsets(instants: pl.Series, offsets: pl.Series) -> ZoneInfo:
 
 def _zone_with(samples: Sequence[tuple[int, int]]) -> ZoneInfo | None:
     """A named zone that has each offset at its instant, both in microseconds."""
-    offsets = {offset for _, offset in samples}
-    if len(offsets) == 1 and (offset := min(offsets)) % HOUR == 0 and -12 <= offset / HOUR <= 14:
-        return ZoneInfo(f"Etc/GMT{-offset // HOUR:+d}" if offset else "UTC")
+    if len({offset for _, offset in samples}) == 1 and (name := _fixed_name(samples[0][1])):
+        return ZoneInfo(name)
     for name in _names():
-        zone = ZoneInfo(name)
-        if all(offset_at(zone, instant) == offset for instant, offset in samples):
-            return zone
+        # The first test is only a quick one, by rules that may be old.
+        if all(
+            offset_at(load(name), instant) == offset
+            for load in (ZoneInfo, named_zone)
+            for instant, offset in samples
+        ):
+            return named_zone(name)
     return None
+
+
+def _fixed_name(offset: int) -> str | None:
+    if offset % HOUR or not -12 <= offset / HOUR <= 14:
+        return None
+    return f"Etc/GMT{-offset // HOUR:+d}" if offset else "UTC"
 
 
 def _names() -> Iterator[str]:
@@ -42,26 +54,19 @@ def _names() -> Iterator[str]:
     yield from sorted(name for name in available_timezones() if "/" in name)
 
 
-def offset_at(zone: tzinfo, instant: int) -> int:
-    offset = moment(instant).replace(tzinfo=UTC).astimezone(zone).utcoffset()
-    return round(offset.total_seconds()) * SECOND if offset else 0
-
-
 def to_wall(instants: pl.Series, zone: ZoneInfo | None) -> pl.Series:
-    if zone is None:
-        return instants
-    local = instants.cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(zone.key)
-    return local.dt.replace_time_zone(None).dt.epoch("us")
+    return instants if zone is None else instants + offsets(instants, zone)
 
 
 def to_instants(wall: pl.Series, zone: ZoneInfo | None) -> tuple[pl.Series, pl.Series]:
     """The first and last instant that each time can mean; null if the clocks skipped it."""
     if zone is None or zone.key == "UTC":
         return wall, wall
-    local = wall.cast(pl.Datetime("us")).dt
-    first = local.replace_time_zone(zone.key, ambiguous="earliest", non_existent="null")
-    last = local.replace_time_zone(zone.key, ambiguous="latest", non_existent="null")
-    return first.dt.epoch("us"), last.dt.epoch("us")
+    first, last = (wall - offsets(wall + shift, zone) for shift in (-DAY, DAY))
+    if first.equals(last):
+        return first, last
+    first, last = (found.set(to_wall(found, zone) != wall, None) for found in (first, last))
+    return first.fill_null(last), last.fill_null(first)
 
 
 def instant(text: str, zone: tzinfo | None) -> int:
@@ -110,12 +115,31 @@ def describe(zone: ZoneInfo | None) -> str:
     return f"UTC{-int(name[7:]):+03d}:00" if re.fullmatch(r"Etc/GMT[+-]\d+", name) else name
 
 
-def name_of(zone: tzinfo, instants: pl.Series) -> str:
-    """A name for any zone, such as a fixed offset, that holds for these instants."""
-    if name := getattr(zone, "key", None):
-        return name
-    ends = [
-        int(end or 0)
-        for end in instants.to_frame().select(a=pl.first().min(), b=pl.first().max()).row(0)
-    ]
-    return (_zone_with([(end, offset_at(zone, end)) for end in ends]) or ZoneInfo("UTC")).key
+def localize(frame: pl.DataFrame, columns: Iterable[str], zone: tzinfo | None) -> pl.DataFrame:
+    """Turn columns of seconds since 1970 into datetimes in `zone`, or naive ones without it.
+
+    Where Polars' rules for the zone are out of date, they get another zone with the right offsets.
+    """
+    instants = [frame[name].cast(pl.Int64) * SECOND for name in columns]
+    name = _name_for(zone, pl.concat(instants)) if zone and instants else None
+    return frame.with_columns(_in_zone(column, name) for column in instants)
+
+
+def _in_zone(instants: pl.Series, name: str | None) -> pl.Series:
+    moments = instants.cast(pl.Datetime("us", name and "UTC"))
+    return moments.dt.convert_time_zone(name) if name else moments
+
+
+def _name_for(zone: tzinfo, instants: pl.Series) -> str:
+    """The name of a zone under which Polars and Python both show these instants as `zone` does."""
+    samples = (instants // (HOUR // 4) * (HOUR // 4)).drop_nulls().unique()
+    right = offsets(samples, zone)
+    fixed = _fixed_name(right[0]) if right.n_unique() == 1 else None
+    for name in filter(None, chain([getattr(zone, "key", None), fixed], _names())):
+        with suppress(pl.exceptions.PolarsError):  # It may not know a new zone.
+            walls = _in_zone(samples, name).dt.replace_time_zone(None).dt.epoch("us")
+            if (walls - samples == right).all() and (
+                offsets(samples, ZoneInfo(name)) == right
+            ).all():
+                return name
+    return "UTC"

@@ -25,6 +25,7 @@ class CellGrid:
     """How many cells each row was written with, if that differs between rows."""
     has_header: bool = False
     """Whether the format itself says that the first row holds names."""
+    sheet: str | None = None
 
     def rows(self, which: slice | pl.Series) -> "CellGrid":
         """A slice of the rows, or those for which a mask is true."""

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from datetime import tzinfo
 from typing import Any
 
@@ -30,6 +30,14 @@ class InputTable:
     separator: str | None = None
     zone: tzinfo | None = None
     in_file: bool = True
+    sheet: str | None = None
+    of_objects: bool = False
+    """Whether its rows are `Rider` or `Driver` objects, whose numbers leave no doubt."""
+
+    def rows(self, mask: pl.Series) -> "InputTable":
+        faults = None if self.faults is None else self.faults.filter(mask)
+        frame, lines = self.frame.filter(mask), self.lines.filter(mask)
+        return replace(self, frame=frame, lines=lines, faults=faults)
 
     def place(self, row: int) -> str:
         return f"{self.name}, {'line' if self.in_file else 'row'} {self.lines[row]}"
@@ -41,11 +49,17 @@ class InputTable:
 
 
 def read_table(
-    source: Any, what: str = "table", *, encoding: str | None = None, known: Known | None = None
+    source: Any,
+    what: str = "table",
+    *,
+    encoding: str | None = None,
+    known: Known | None = None,
+    sheets: Mapping[str, str] | None = None,
 ) -> InputTable:
     """Read a path, a frame or records. `known` helps to find the header, separator and sheet."""
     if isinstance(source, str | os.PathLike):
-        content, notes = read_file(source, what, encoding=encoding, known=known)
+        sheet = (sheets or {}).get(what)
+        content, notes = read_file(source, what, encoding=encoding, known=known, sheet=sheet)
         name = os.fspath(source)
         table = _under_header(content, name, known) if isinstance(content, CellGrid) else content
         return replace(table, notes=notes + table.notes)
@@ -61,7 +75,8 @@ def read_table(
         )
     records = list(source)
     table = _of_records(records, range(1, len(records) + 1), what, "it is not a record")
-    return replace(table, zone=frames.zone_of(records), in_file=False)
+    of_objects = all(map(is_dataclass, records))
+    return replace(table, zone=frames.zone_of(records), in_file=False, of_objects=of_objects)
 
 
 def read_file(
@@ -71,13 +86,14 @@ def read_file(
     encoding: str | None = None,
     known: Known | None = None,
     widths: bool = False,
+    sheet: str | None = None,
 ) -> tuple[CellGrid | InputTable, list[str]]:
     """A table if the format names its columns, else a grid; and notes on how it was read."""
     name, data = os.fspath(path), unpacking.read_bytes(path)
     if data.startswith(b"PAR1"):
         return _of_frame(frames.from_parquet(data, name), name, in_file=True), []
     if workbook.is_workbook(data):
-        return workbook.read_sheet(data, name, known, what)
+        return workbook.read_sheet(data, name, known, what, sheet)
     data, notes = to_utf8(data, name, encoding)
     if not data or data.isspace():
         raise InputError(f"{name} is empty")
@@ -124,7 +140,7 @@ def _under_header(grid: CellGrid, name: str, known: Known | None) -> InputTable:
     frame = body[:, :width]
     frame.columns = frames.unique_names(header[:width])
     faults = _overflow(body, width) if grid.separator else None
-    return InputTable(name, frame, lines, faults, notes, grid.separator)
+    return InputTable(name, frame, lines, faults, notes, grid.separator, sheet=grid.sheet)
 
 
 def _filler(body: pl.DataFrame, header: list[str]) -> pl.Series:

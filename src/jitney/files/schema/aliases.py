@@ -21,14 +21,30 @@ RECORDED_DROPOFFS = expand(
 NAMES = expand("name fullname rider driver employee employeeid vehicle 姓名")
 """Taken as ids when there is no other, if they are all different."""
 
+TRIP_NUMBERS = expand("{request,trip,ride,booking,order}{no,nr,number,ref,reference}")
+"""Likewise, for riders."""
+
+PERSON_IDS = expand("{rider,passenger,driver,user,customer,client,employee,member,person}id")
+EMAILS = expand("email emailaddress mail")
+ROLES = expand(
+    "role rolle {user,person,participant,}type kind mode {driver,drive}or{rider,ride,passenger} "
+    "{rider,passenger}ordriver {driver,rider,passenger}{driver,rider,passenger} iam iama 角色"
+)
+ZONES = "(origin|destination|location|pickup|dropoff|from|to)id|zone|node|address|postcode|zip"
+"""A pattern for titles under which places stand without coordinates."""
+
 _POINT = "{location,point,coordinates,coords,latlon,latlng}"
 
 
 def _aliases(person: type, origin: str = "") -> Aliases:
     """A person's fields, and the columns that hold two of them or part of one."""
     return {name: spec.aliases for name, spec in specs_of(person).items()} | {
-        "origin": expand(f"{ORIGIN}{_POINT} origin pickup {origin}"),
-        "destination": expand(f"{DESTINATION}{_POINT} destination dropoff"),
+        "origin": expand(f"{ORIGIN}{_POINT} origin pickup home from start {origin}"),
+        "destination": expand(f"{DESTINATION}{_POINT} destination dropoff work office to end"),
+        "origin_lon_lat": expand(ORIGIN + "{lonlat,lnglat}"),
+        "destination_lon_lat": expand(DESTINATION + "{lonlat,lnglat}"),
+        "role": (),  # Found by its content.
+        "person": ("person",),
         "date": expand("date 日期 {trip,travel,service,pickup,ride}date"),
     }
 

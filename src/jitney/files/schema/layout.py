@@ -1,88 +1,131 @@
 """Which of a riders' or drivers' table's columns hold what, as real exports lay them out."""
 
+import difflib
+import re
 from collections.abc import Mapping
 
 import polars as pl
 
+from jitney._errors import InputError
 from jitney.files import cells
 from jitney.files.formats.tables import InputTable
-from jitney.files.schema import aliases, titles
+from jitney.files.schema import aliases, place_columns, roles, time_columns, titles
+from jitney.files.schema.choice import ColumnChoice
+from jitney.files.schema.titles import key
 from jitney.files.values import shown
+from jitney.model.fields import FieldSpec, Kind
 
-_NUMBER = r"([-+]?\d+\.\d+|[-+]?\d+)"
-_WKT = rf"(?i)^POINT ?\( ?{_NUMBER} {_NUMBER} ?\)$"
-_PAIR = rf"^\(?{_NUMBER}, ?{_NUMBER}\)?$"
+_LISTED = 12
+_LOOKS = {
+    Kind.DEGREES: r"^\D*\d{1,3}[.,°]",
+    Kind.TIME: r"\d[:h]\d\d|^\d{9}",
+    Kind.DURATION: r"^\d",
+    Kind.COUNT: r"^\d+$",
+    Kind.MONEY: r"\d",
+    Kind.FLAG: r"(?i)^(y|n|yes|no|true|false|x|0|1)$",
+}
+"""What most cells of a column must look like for a hint to name it."""
 
 
 def take_columns(
-    table: InputTable, what: str, mapping: Mapping[str, str]
+    table: InputTable,
+    what: str,
+    specs: Mapping[str, FieldSpec],
+    mapping: Mapping[str, str],
+    *,
+    shared: bool,
 ) -> tuple[dict[str, pl.Series], list[str]]:
     """The columns under Jitney's names, each still bearing its own; and notes on the choice."""
-    found = titles.find(table, aliases.OF_TABLE[what], mapping)
-    notes = _add_pickup_time(table, found, mapping) if what == "riders" else []
-    if "id" not in found and "id" not in mapping:
-        _add_names_as_ids(table, found)
-    _settle_date(table, found, what)
-    taken = {ours: table.frame[theirs] for ours, theirs in found.items()}
-    for end in ("origin", "destination"):
-        points = taken.pop(end, None)
-        halves = None if points is None or f"{end}_lat" in taken else _split(points)
-        if halves:
-            taken[f"{end}_lat"], taken[f"{end}_lon"] = halves
-        else:
-            found.pop(end, None)
+    choice = ColumnChoice(table, what, mapping, titles.find(table, aliases.OF_TABLE[what], mapping))
+    if shared:
+        _share_columns(choice)
+    time_columns.take_times(choice, [name for name in specs if specs[name].kind == Kind.TIME])
+    points = place_columns.take_places(choice)
+    _choose_id(choice)
+    taken = {ours: table.frame[theirs] for ours, theirs in choice.found.items()} | points
     if wanted := _missing(taken, what):
-        raise titles.missing(table, wanted, found.values())
-    return taken, titles.describe(table, found, aliases.OF_TABLE[what]) + notes
+        raise _missing_error(choice, specs, wanted)
+    return taken, _describe(choice, specs) + choice.notes
 
 
-def _add_pickup_time(
-    table: InputTable, found: dict[str, str], mapping: Mapping[str, str]
-) -> list[str]:
-    free = [title for title in table.frame.columns if title not in found.values()]
-    pickup = titles.first_of(free, aliases.PICKUP_TIMES)
-    dropoff = titles.first_of(free, aliases.RECORDED_DROPOFFS)
-    if pickup and "earliest" not in found:
-        # Beside a request, a pickup is a booking's wish, or else an export's record of the past.
-        ours = "earliest" if "requested" in found else "requested"
-        if mapping.get(ours) != "" and not (ours == "earliest" and dropoff):
-            found[ours] = pickup
-    if not dropoff or "latest" in found:
-        return []
-    return [
-        f"{table.name}: {shown(dropoff)} was taken for a record of the past, not a deadline; "
-        f"if it is one, pass --columns latest={shown(dropoff)}."
-    ]
+def _share_columns(choice: ColumnChoice) -> None:
+    """In a table of both riders and drivers, `seats` are a car's, and the role has been used."""
+    if role := roles.role_column(choice.table, choice.mapping):
+        choice.found["role"] = role
+    if key(choice.found.get("party", "")) == "seats" and "party" not in choice.mapping:
+        title = choice.found.pop("party")
+        choice.note(
+            f"{shown(title)} are those that drivers offer; if it is also the size of a rider's "
+            f"party, pass {choice.flag(party=title)}."
+        )
 
 
-def _add_names_as_ids(table: InputTable, found: dict[str, str]) -> None:
-    title = titles.first_of(table.frame.columns, aliases.NAMES)
-    if title and not cells.text(table.frame[title]).drop_nulls().is_duplicated().any():
-        found["id"] = title
+def _choose_id(choice: ColumnChoice) -> None:
+    """A person's id or name stands for their row only if they have no other."""
+    found, frame = choice.found, choice.table.frame
 
+    def repeats(title: str) -> bool:
+        return cells.text(frame[title]).drop_nulls().is_duplicated().any()
 
-def _settle_date(table: InputTable, found: dict[str, str], what: str) -> None:
-    """A `date` column dates the clock times beside it, or is the time itself if it has one."""
-    if "date" not in found:
+    if "id" in choice.mapping:
         return
-    if not found.keys() & {"requested", "earliest", "announced", "latest"}:
-        title = found.pop("date")
-        if what == "riders" and cells.text(table.frame[title]).str.contains(":").any():
-            found["requested"] = title
-
-
-def _split(points: pl.Series) -> tuple[pl.Series, pl.Series] | None:
-    """Latitudes and longitudes from cells such as `40.7, -73.9` or `POINT (-73.9 40.7)`."""
-    text = cells.text(points)
-    lat = text.str.extract(_PAIR, 1).fill_null(text.str.extract(_WKT, 2))
-    lon = text.str.extract(_PAIR, 2).fill_null(text.str.extract(_WKT, 1))
-    return (lat.fill_null(text), lon.fill_null(text)) if lat.count() else None
+    own = found.get("id", "")
+    if choice.what == "riders" and key(own) in aliases.PERSON_IDS and repeats(own):
+        found["rider"] = found.pop("id")
+        choice.note(f"{shown(own)} repeats, so it names people, not their trips.")
+    if "id" not in found:
+        names = aliases.NAMES if choice.what == "drivers" else aliases.TRIP_NUMBERS
+        for title in filter(None, map(choice.first_unused, (aliases.NAMES, names))):
+            if "id" not in found and not repeats(title):
+                found["id"] = title
 
 
 def _missing(taken: Mapping[str, pl.Series], what: str) -> list[str]:
     needed = ["origin_lat", "origin_lon"]
     if what == "riders" or taken.keys() & {"destination_lat", "destination_lon"}:
         needed += ["destination_lat", "destination_lon"]
-    if what == "riders" and "earliest" not in taken:
-        needed.append("requested")
+    if what == "riders" and not taken.keys() & {"earliest", "requested"}:
+        needed.append("earliest")
     return [name for name in needed if name not in taken]
+
+
+def _missing_error(
+    choice: ColumnChoice, specs: Mapping[str, FieldSpec], wanted: list[str]
+) -> InputError:
+    name, end = wanted[0], wanted[0].partition("_")[0]
+    guess: dict[str, str] = {}
+    if specs[name].kind == Kind.TIME:
+        guess = dict(zip([name], time_columns.unused_times(choice), strict=False))
+    elif f"{end}_lat" in wanted and f"{end}_lon" in wanted:
+        guess = place_columns.unused_pair(choice, end)
+    fitting = {key(title): title for title in choice.unused() if _fits(choice, title, specs[name])}
+    for close in difflib.get_close_matches(key(name), fitting, n=1, cutoff=0.7):
+        guess = guess or {name: fitting[close]}
+    remedy = f"name yours, as in {choice.flag(**guess or {name: 'NAME'})}"
+    if specs[name].kind == Kind.TIME:
+        remedy = f"which column is the time to leave? N{remedy[1:]}"
+    elif not guess and any(re.search(aliases.ZONES, key(title)) for title in choice.unused()):
+        remedy = place_columns.NO_ZONES
+    return titles.missing(choice.table, wanted, remedy)
+
+
+def _fits(choice: ColumnChoice, title: str, spec: FieldSpec) -> bool:
+    return choice.mostly(title, _LOOKS.get(spec.kind, ""))
+
+
+def _describe(choice: ColumnChoice, specs: Mapping[str, FieldSpec]) -> list[str]:
+    """Notes on the columns that were taken under another name, and on those left unused."""
+    notes, found = [], choice.found
+    if taken := [f"{shown(t)} as {ours}" for ours, t in found.items() if key(t) != key(ours)]:
+        notes.append(f"took {', '.join(taken)}.")
+    absent = {key(ours): ours for ours in specs if ours not in {*found, *choice.mapping}}
+    for title in choice.unused():
+        for close in difflib.get_close_matches(key(title), absent, n=1, cutoff=0.8):
+            if close != key(title) and _fits(choice, title, specs[absent[close]]):
+                notes.append(
+                    f"{shown(title)} looks like {absent[close]}, but was not used; "
+                    f"if it is, rename it or pass {choice.flag(**{absent[close]: title})}."
+                )
+    if unused := [title for title in choice.table.frame.columns if title not in found.values()]:
+        notes.append(f"did not use {titles.listed(unused, _LISTED)}.")
+    return [f"{choice.table.name}: {note}" for note in notes]

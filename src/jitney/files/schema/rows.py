@@ -1,9 +1,6 @@
 """Turn the columns of a riders' or drivers' table into the model's, and mark the bad rows."""
 
-import re
-from collections.abc import Mapping
-from functools import partial
-from typing import Any
+from collections.abc import Iterable
 
 import polars as pl
 
@@ -13,9 +10,12 @@ from jitney.files.datetimes.parsing import SECOND
 from jitney.files.formats.tables import InputTable
 from jitney.files.limits import MAX_TEXT
 from jitney.files.schema import coordinates, rules
-from jitney.files.schema.titles import key
+from jitney.files.schema.coordinates import ServiceArea
+from jitney.files.schema.durations import read_durations
+from jitney.files.schema.titles import first_of, key
 from jitney.model.fields import FieldSpec, Kind, specs_of
 from jitney.model.people import Rider
+from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA, DTYPES, RIDER_SCHEMA
 
 
@@ -23,36 +23,56 @@ class RowReader:
     """A table on its way to a frame. Each row keeps the first problem that is found in it."""
 
     def __init__(
-        self, person: type, table: InputTable, columns: dict[str, pl.Series], notes: list[str]
+        self,
+        person: type,
+        table: InputTable,
+        columns: dict[str, pl.Series],
+        notes: list[str],
+        settings: Settings,
     ) -> None:
         self.person, self.table, self.columns, self.notes = person, table, columns, notes
-        self.specs = specs_of(person)
+        self.specs, self.settings = specs_of(person), settings
         self.frame = table.lines.to_frame("line").with_columns(
-            problem=pl.lit(None, pl.String) if table.faults is None else table.faults
+            problem=pl.lit(None, pl.String) if table.faults is None else table.faults,
+            person=pl.lit(None, pl.Int64),
         )
 
-    def read_places(self, centre: coordinates.Point | None) -> coordinates.Point | None:
-        """Read the coordinates, and return the middle of the run, which may be given."""
+    def column_called(self, aliases: Iterable[str]) -> pl.Series | None:
+        title = first_of(self.table.frame.columns, aliases)
+        return None if title is None else self.table.frame[title]
+
+    def read_places(self, area: ServiceArea | None) -> ServiceArea | None:
+        """Read the coordinates, and return the area of the run, which may be given."""
         for spec in self._of_kind(Kind.DEGREES):
             self._read(spec, {})
-        centre = centre or coordinates.middle(self.frame["origin_lat"], self.frame["origin_lon"])
+        area = area or coordinates.area_of(self.frame)
         for end in ("origin", "destination"):
             lat, lon = pl.col(f"{end}_lat").is_null(), pl.col(f"{end}_lon").is_null()
             absent = lat | lon if self.specs[f"{end}_lat"].required else lat ^ lon
             self._reject(absent, pl.lit(coordinates.ABSENT.format(end)))
-            problem = coordinates.problem(f"{end}_lat", f"{end}_lon", end, centre)
+            problem = coordinates.problem(f"{end}_lat", f"{end}_lon", end, area and area.centre)
             self._set(problem=pl.coalesce("problem", problem))
-        return centre
+        if area and not coordinates.is_compact(self.frame, area):
+            far = (coordinates.far_problem(end, area) for end in ("origin", "destination"))
+            self._set(problem=pl.coalesce("problem", *far))
+            remote = self.frame.select(coordinates.is_remote(area) & pl.col("problem").is_null())
+            if len(rows := remote.to_series().arg_true()):
+                self.notes.append(
+                    f"{self.table.place(rows[0])} has a place hundreds of km from the middle of "
+                    f"the run ({len(rows):,} such rows in all); check the coordinates."
+                )
+        return area
 
-    def finish(self, instants: dict[str, Parsed], defaults: Mapping[str, Any]) -> pl.DataFrame:
-        """Read the other fields. `defaults` are the run's, which outrank the fields' own."""
+    def finish(self, instants: dict[str, Parsed]) -> pl.DataFrame:
+        """Read the other fields, and check them against each other."""
         for spec in self._of_kind(*set(Kind) - {Kind.DEGREES}):
             self._read(spec, instants)
-            if (default := defaults.get(spec.name, spec.default)) is not None:
+            default = self.settings.seats if spec.name == "seats" else spec.default
+            if default is not None:
                 default = pl.lit([] if default == () else default, self.frame[spec.name].dtype)
                 self._set(**{spec.name: pl.col(spec.name).fill_null(default)})
         if self.person is Rider:
-            self._complete_times()
+            self._complete_rider()
         for rule in rules.ROW_RULES[self.person]:
             self._reject(rule.broken(*map(pl.col, rule.fields.split())), pl.lit(rule.message))
         self._reject(pl.col("circle_only") & pl.col("circle").is_null(), pl.lit(rules.NO_CIRCLE))
@@ -84,10 +104,14 @@ class RowReader:
             return cells.degrees(column)
         if spec.kind in (Kind.COUNT, Kind.MONEY):
             return self._numbers(spec, column)
-        read = rules.TEXT_READERS[spec.kind]
-        if spec.kind == Kind.DURATION and re.search(r"min(ute)?s?$", key(column.name)):
-            read = partial(values.duration, unit="m")
-        return cells.each(cells.filled(column), read, DTYPES[spec.kind])
+        if spec.kind == Kind.DURATION:
+            found, note = read_durations(self.table, column, spec, self.settings.time_unit)
+            if note:
+                self._note(note)
+            return found
+        if spec.kind == Kind.TIME:  # Yes or no, which `_complete_rider` turns into a time.
+            return cells.each(cells.filled(column), values.switch, pl.Boolean)
+        return cells.each(cells.filled(column), rules.TEXT_READERS[spec.kind], DTYPES[spec.kind])
 
     def _numbers(self, spec: FieldSpec, column: pl.Series) -> Parsed:
         found, remedies = cells.numbers(column, self.table.separator)
@@ -100,7 +124,7 @@ class RowReader:
             return Parsed(found.set(outside, None), pl.select(remedy).to_series())
         return Parsed(found, remedies)
 
-    def _complete_times(self) -> None:
+    def _complete_rider(self) -> None:
         requested, earliest = (
             pl.coalesce("requested", "earliest"),
             pl.coalesce("earliest", "requested"),
@@ -108,6 +132,13 @@ class RowReader:
         self._reject(requested.is_null(), pl.lit(rules.NO_TIME))
         rounded = (requested % SECOND != 0) | (earliest % SECOND != 0)
         self._set(requested=requested, earliest=earliest, rounded=rounded.fill_null(False))
+        if self.frame["cancelled"].dtype == pl.Boolean:
+            count = self.frame["cancelled"].sum()
+            self._note(f"cancelled holds yes and no, so {count:,} rides are called off at once.")
+            self._set(cancelled=pl.when("cancelled").then("requested"))
+        if "rider" in self.columns:  # So that `avoid` finds them, as it would by their id.
+            names = cells.each(cells.text(self.columns["rider"]), values.word, pl.String).values
+            self._set(tags=pl.concat_list("tags", names).list.drop_nulls())
 
     def _name(self, prefix: str) -> None:
         """Give an id to each row that has none. Of rows that share one, the first usable stays."""
@@ -128,7 +159,9 @@ class RowReader:
         if self.frame["id"].n_unique() < len(ids):
             first = pl.when(pl.col("problem").is_null()).then("line").min().over("id")
             unit = "line" if self.table.in_file else "row"
-            message = pl.format(f"its id repeats that of {unit} {{}}; give each its own", first)
+            table = "riders" if self.person is Rider else "drivers"
+            remedy = f"give each its own, or name rows by their place with --columns {table}.id="
+            message = pl.format(f"its id repeats that of {unit} {{}}; {remedy}", first)
             self._reject(pl.col("line") > first, message)
 
     def _note(self, sentence: str) -> None:

@@ -4,7 +4,7 @@ A condition uses only operators that numbers and Polars expressions share.
 """
 
 from collections.abc import Callable
-from operator import lt
+from operator import eq, lt
 from typing import Any, NamedTuple
 
 from jitney.files import values
@@ -32,13 +32,17 @@ ROW_RULES: dict[type, list[RowRule]] = {
             "its origin and destination are the same",
         ),
     ],
-    Driver: _SHARED,
+    Driver: [
+        *_SHARED,
+        RowRule(
+            "latest earliest", eq, "its shift has no length; for a whole day, write 00:00 to 24:00"
+        ),
+    ],
 }
 
 TEXT_READERS: dict[Kind, Callable[[str], Any]] = {
     Kind.LABEL: values.circle,
     Kind.WORDS: values.words,
-    Kind.DURATION: values.duration,
     Kind.FLAG: values.switch,
 }
 

@@ -12,8 +12,6 @@ from jitney.files.formats.tables import InputTable
 from jitney.files.schema.aliases import OF_TABLE, Aliases
 from jitney.files.values import shown
 
-_LISTED = 12
-
 
 def key(title: str) -> str:
     """A title without its case, spaces and punctuation, or a remark such as `(deg)`."""
@@ -84,39 +82,15 @@ def _refuse_twin(table: InputTable, title: str) -> None:
                 )
 
 
-def missing(table: InputTable, wanted: list[str], taken: Iterable[str]) -> InputError:
+def missing(table: InputTable, wanted: list[str], remedy: str) -> InputError:
     """The error for needed columns that are not there."""
     titles = table.frame.columns
-    free = {key(title): title for title in titles if title not in taken}
-    close = difflib.get_close_matches(key(wanted[0]), free, n=1, cutoff=0.7)
-    remedy = f"name yours with --columns {wanted[0]}={free[close[0]] if close else 'NAME'}"
     if sum(bool(re.fullmatch(r"[-+\d.,: /T]+", title)) for title in titles) >= 2:
         remedy = "its first row looks like data, so add a header above it"
-    elif "lat" in wanted[0] and any(re.search("locationid|address|postcode", t) for t in free):
-        remedy = f"Jitney needs coordinates, not zones or addresses; if it has them, {remedy}"
     return InputError(
         f"{table.name} has no column for {', '.join(wanted)}; {remedy}. "
         f"Its columns are {listed(titles, 30)}"
     )
-
-
-def describe(table: InputTable, found: Mapping[str, str], names: Aliases) -> list[str]:
-    """Notes on the columns that were taken under another name, and on those left unused."""
-    notes = []
-    if taken := [f"{shown(t)} as {ours}" for ours, t in found.items() if key(t) != key(ours)]:
-        notes.append(f"{table.name}: took {', '.join(taken)}.")
-    unused = [title for title in table.frame.columns if title not in found.values()]
-    absent = {key(ours): ours for ours in names if ours not in found}
-    for title in unused[:100]:
-        close = difflib.get_close_matches(key(title), absent, n=1, cutoff=0.8)
-        if close and close[0] != key(title) and close[0] not in ("origin", "destination", "date"):
-            notes.append(
-                f"{table.name}: {shown(title)} looks like {absent[close[0]]}, but was not used; "
-                f"if it is, rename it or pass --columns {absent[close[0]]}={shown(title)}."
-            )
-    if unused:
-        notes.append(f"{table.name}: did not use {listed(unused, _LISTED)}.")
-    return notes
 
 
 def listed(titles: list[str], most: int) -> str:

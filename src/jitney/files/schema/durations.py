@@ -1,0 +1,57 @@
+"""Columns of durations, whose bare numbers may be in any unit."""
+
+import re
+from functools import partial
+
+import polars as pl
+
+from jitney._errors import InputError
+from jitney.files import cells, values
+from jitney.files.cells import Parsed
+from jitney.files.formats.tables import InputTable
+from jitney.files.schema.titles import key
+from jitney.model.fields import FieldSpec
+
+_NAMES = {"s": "seconds", "m": "minutes", "h": "hours"}
+
+
+def read_durations(
+    table: InputTable, column: pl.Series, spec: FieldSpec, option: str | None
+) -> tuple[Parsed, str | None]:
+    """Seconds, and a note if the unit was a guess."""
+    text, note = cells.filled(column), None
+    unit = _unit_in_title(column) or (option[0] if option and option != "clock" else None)
+    if unit is None:
+        unit, note = _guess_unit(table, text, spec)
+    read = partial(values.duration, unit=unit, usual=spec.usual, longest=spec.bounds[1])
+    found = cells.each(text, read, pl.Int64)
+    if (row := cells.first(text.str.contains(r"^\d+:\d\d$") & found.values.gt(0))) is not None:
+        note = note or f"read {column.name} {text[row]} as {found.values[row]:,} seconds."
+    return found, note
+
+
+def _unit_in_title(column: pl.Series) -> str | None:
+    if column.dtype == pl.Duration:
+        return "s"
+    found = re.search(r"(min(ute)?s?|sec(ond)?s?|hours?|hrs?)$", key(column.name))
+    found = found or re.search(r"(?<=[\W_])[sh](?=\W*$)", column.name.lower())
+    return found[0][0] if found else None
+
+
+def _guess_unit(table: InputTable, text: pl.Series, spec: FieldSpec) -> tuple[str, str | None]:
+    """Seconds, unless a file has so few of them that only minutes or hours can be meant."""
+    bare = text.str.replace(",", ".").cast(pl.Float64, strict=False)
+    bare = bare.filter(bare.is_finite() & (bare > 0)).sort()
+    if not len(bare) or bare[0] * 10 >= spec.usual:
+        return "s", None
+    said = f"{text.name} {bare[0]:g}"
+    remedy = f"write the unit, as in {bare[0]:g}m or {bare[0]:g}s, or set --time-unit"
+    middle, unit = bare[len(bare) // 2], "h" if spec.usual > 4 * 3600 else "m"
+    if not table.in_file or middle >= 60 or spec.usual < 600:
+        return "s", f"read {said} as seconds, though minutes may be meant; {remedy}."
+    if (bare[-1] < 3 and (bare % 1 != 0).any()) or bare[-1] > (24 if unit == "h" else 240):
+        raise InputError(f"{table.name}: {said} is too short to be seconds; {remedy}")
+    return (
+        unit,
+        f"read {said} as {_NAMES[unit]}, since seconds cannot be meant; to be sure, {remedy}.",
+    )
