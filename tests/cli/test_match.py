@@ -6,6 +6,7 @@ import shlex
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -103,3 +104,16 @@ def read_until(terminal, marker):
 def test_help_loads_no_heavy_package():
     code = "import sys, jitney.cli.main; print({'numpy', 'polars', 'rich'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_notes_come_before_the_run_and_a_role_column_needs_no_drivers(tmp_path):
+    (tmp_path / "people.csv").write_text(
+        "id,role,earliest,origin_lat,origin_lon,destination_lat,destination_lon\n"
+        "kim,driver,8:00,48.1,11.5,48.15,11.55\nlee,rider,8:00,48.1,11.5,48.14,11.54\n"
+    )
+    command = [*JITNEY, "match", "people.csv", "--out", "out"]
+    run = partial(subprocess.run, cwd=tmp_path, capture_output=True, text=True)
+    stopped = run([*command, "--roads", "nowhere"])
+    assert stopped.returncode == 2
+    assert stopped.stderr.index("'role' splits it") < stopped.stderr.index("nowhere")
+    assert "1 of 1 riders" in run(command).stdout

@@ -6,7 +6,6 @@ from dataclasses import replace
 from datetime import datetime, tzinfo
 from itertools import count
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -18,6 +17,7 @@ from jitney.dispatch.rounds import Round, moment
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.dispatch.views import DriverView, RiderView, view_driver, view_rider
 from jitney.files.config import load_settings
+from jitney.files.datetimes.zone_rules import named_zone
 from jitney.files.hubs import read_hubs
 from jitney.files.records import driver_row, rider_row, whole_seconds
 from jitney.model.events import Event, EventKind
@@ -49,7 +49,7 @@ class Dispatcher:
         if settings.fleet is not None:
             raise InputError("a Dispatcher takes no fleet; add a Driver for each car")
         hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
-        self._zone = ZoneInfo(settings.timezone) if settings.timezone else None
+        self._zone = named_zone(settings.timezone) if settings.timezone else None
         self._engine = Engine(settings, load_roads(settings), hubs, on_round, self._zone)
         self._roads, self._clock = self._engine.state.roads, Simulation(self._engine)
         self._log = Log(settings, self._roads, hubs)

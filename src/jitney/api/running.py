@@ -29,7 +29,8 @@ def match(
 
     Args:
         riders: A path, a pandas or polars frame, or a list of `Rider`.
-        drivers: Likewise, or of `Driver`. Leave it out and give ``fleet=N`` for N cars.
+        drivers: Likewise, or of `Driver`. Leave it out and give ``fleet=N`` for N cars, or
+            if `riders` has everyone, with a ``role`` column.
         out: A folder to write the result to.
         config: A TOML file of options and the tariff.
         on_round: A function that is shown each round's assignment problem.
@@ -70,6 +71,7 @@ def run_job(
     config: Location | None = None,
     on_round: Callable[..., Any] | None = None,
     progress: Progress | None = None,
+    on_note: Callable[[str], None] | None = None,
 ) -> Result:
     """Run and write. A folder that cannot be written is refused before the work, not after."""
     refuse_forked_polars()
@@ -80,6 +82,7 @@ def run_job(
         if isinstance(source, str | os.PathLike)
     ]
     arguments: dict[str, Any] = {"live": live, "progress": progress, "on_round": on_round}
+    arguments["on_note"] = on_note
     if out is None:
         return Result(execute(riders, drivers, settings, **arguments), inputs)
     with staged_folder(out, inputs, FOLDER) as staging:

@@ -16,7 +16,8 @@ _INVALID_ROWS_SHOWN = 5
 
 Riders = Annotated[Path, typer.Argument(metavar="RIDERS", help="A table of riders.")]
 Drivers = Annotated[
-    Path | None, typer.Argument(metavar="DRIVERS", help="A table of drivers. Or use --fleet.")
+    Path | None,
+    typer.Argument(metavar="DRIVERS", help="A table of drivers. Or use --fleet, or a role column."),
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the results to.")]
 
@@ -42,17 +43,17 @@ def run_and_tell(
 
     try:
         with progress_bar("Replaying" if live else "Matching") as progress:
-            result = run_job(riders, drivers, settings, live=live, out=out, progress=progress)
+            result = run_job(
+                riders, drivers, settings, live=live, out=out, progress=progress, on_note=_remark
+            )
     except KeyboardInterrupt:
         _remark("Interrupted. No results were written.")
         raise typer.Exit(130) from None
     except PlanError as error:
         typer.echo(f"Error: {error}", err=True)
         raise typer.Exit(1) from None
-    for note in result.notes:
-        _remark(note)
     _tell_invalid(result, "riders", riders, out)
-    _tell_invalid(result, "drivers", drivers, out)
+    _tell_invalid(result, "drivers", drivers or (None if settings.fleet else riders), out)
     typer.echo(f"{result}\n\nThe results are in {out}. Open {out / 'report.html'} to see them.")
 
 

@@ -14,12 +14,12 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC
-from zoneinfo import ZoneInfo
 
 import uvicorn
 
 from jitney._errors import InputError
 from jitney.dispatch.engine import Engine
+from jitney.files.datetimes.zone_rules import named_zone
 from jitney.files.hubs import read_hubs
 from jitney.model.settings import Settings
 from jitney.service import demo
@@ -81,7 +81,7 @@ def _assemble(settings: Settings, options: Options, db: str) -> Service:
     """Open everything and compile every kernel, so that the first request waits for nothing."""
     database = open_database(db)
     hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
-    zone = ZoneInfo(settings.timezone) if settings.timezone else UTC
+    zone = named_zone(settings.timezone) if settings.timezone else UTC
     roads, metrics = load_roads(settings), Metrics()
     threads = min(settings.threads, max((os.cpu_count() or 1) - 1, 1))  # One core is for requests.
     engine = Engine(replace(settings, threads=threads), roads, hubs)

@@ -27,10 +27,11 @@ def execute(
     live: bool,
     progress: Progress | None = None,
     on_round: Callable[..., Any] | None = None,
+    on_note: Callable[[str], None] | None = None,
 ) -> Run:
     """Replay if `live`, else match. `drivers` is None if the settings ask for a fleet."""
     started = time.perf_counter()
-    inputs = load_inputs(riders, drivers, settings, live=live)
+    inputs = load_inputs(riders, drivers, settings, live=live, on_note=on_note)
     run = conclude(inputs, *_dispatch(inputs, progress or (lambda done, total: None), on_round))
     run.summary["run_seconds"] = round(time.perf_counter() - started, 3)
     return run

@@ -1,5 +1,6 @@
 """Gathers what a run starts from: the roads, and riders and drivers vetted against them."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -26,13 +27,27 @@ def load_roads(settings: Settings) -> Roads:
     return open_roads(settings, partial(read_graph_table, encoding=settings.encoding))
 
 
-def load_inputs(riders: Any, drivers: Any, settings: Settings, *, live: bool) -> Inputs:
+def load_inputs(
+    riders: Any,
+    drivers: Any,
+    settings: Settings,
+    *,
+    live: bool,
+    on_note: Callable[[str], None] | None = None,
+) -> Inputs:
     """Read the tables first, so that a mistake in one shows before a map is prepared."""
-    if drivers is None and settings.fleet is None:
-        raise InputError("there are no drivers; give a drivers table, or a number of cars as fleet")
     if drivers is not None and settings.fleet is not None:
         raise InputError(f"fleet is {settings.fleet}, but there are drivers too; give only one")
     asking, driving = read_people(riders, drivers, settings)
+    if driving is None and settings.fleet is None:
+        raise InputError(
+            "there are no drivers; give a drivers table, a number of cars as fleet, "
+            "or a column called role with drive, ride or either"
+        )
+    notes = tuple(dict.fromkeys([*asking.notes, *(driving.notes if driving else ())]))
+    if on_note:
+        for note in notes:
+            on_note(note)
     hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
     roads = load_roads(settings)
     requests = vet_riders(asking.frame, roads, settings)
@@ -45,7 +60,7 @@ def load_inputs(riders: Any, drivers: Any, settings: Settings, *, live: bool) ->
         drivers=vet_drivers(cars, roads, settings, live, opening(usable(requests))),
         hubs=hubs,
         zone=asking.zone,
-        notes=(*asking.notes, *(driving.notes if driving else ())),
+        notes=notes,
     )
 
 

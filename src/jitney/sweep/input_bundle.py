@@ -33,7 +33,9 @@ class InputBundle:
 
 def pack(inputs: dict[str, Path]) -> InputBundle:
     """Of a folder of roads, only the tables of nodes and edges are taken."""
-    paths = {role: f"{role}/{path.name or role}" for role, path in inputs.items()}
+    # A file in two roles stays one file, which is how a table of both riders and drivers is known.
+    first = {path.resolve(): role for role, path in reversed(inputs.items())}
+    paths = {role: f"{first[path.resolve()]}/{path.name or role}" for role, path in inputs.items()}
     files: dict[str, bytes] = {}
     for role, path in inputs.items():
         try:

@@ -114,3 +114,21 @@ def test_a_hint_names_no_column_that_could_not_be_read(tmp_path):
 def test_a_riders_id_may_repeat_over_their_trips(tmp_path, title, ids):
     frame = riders_of(tmp_path, trips(f"Passenger ID,{title},time", "P,a,8:00", "P,b,9:00")).frame
     assert frame.select("id", "problem", "tags").rows() == [(id, None, ["p"]) for id in ids]
+
+
+def test_a_forms_own_date_and_time_outrank_its_timestamp(tmp_path):
+    text = trips("Timestamp,Date,Time", "4/27/2026 19:02:44,5/14/2026,6:50 AM")
+    assert riders_of(tmp_path, text).frame["earliest"][0] == utc("2026-05-14 06:50")
+
+
+def test_a_row_without_its_date_is_put_on_none_of_several_days(tmp_path):
+    frame = riders_of(
+        tmp_path, trips("date,time", "2026-05-04,8:00", ",8:00", "2026-05-05,8:00")
+    ).frame
+    assert frame["problem"].is_null().to_list() == [True, False, True]
+
+
+def test_a_drivers_hours_are_taken_or_asked_about(tmp_path):
+    loaded = drivers_of(tmp_path, trips("From,Off duty", "8:00,17:00"))
+    assert loaded.frame["earliest"][0] == utc("2000-01-01 08:00")
+    assert said(loaded, "--columns drivers.latest='Off duty'")

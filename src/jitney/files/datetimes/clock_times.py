@@ -84,7 +84,10 @@ def _dated_starts(times: TimeColumns, zone: ZoneInfo | None) -> pl.Series:
     starts = _first_of(times, [dated_walls(found, zone) for found in times.parsed.values()])
     if days is None:
         return starts
-    lost = is_form(Form.CLOCK) & pl.lit(days["remedy"]).is_not_null()
+    unknown = days["remedy"].is_not_null()
+    if days["wall"].drop_nulls().n_unique() > 1:  # An empty cell could be any of the days.
+        unknown |= days["wall"].is_null() & starts.is_null()
+    lost = is_form(Form.CLOCK) & pl.lit(unknown)
     remedy = pl.when(lost).then(pl.lit("its date cannot be read, so give one such as 2026-03-02"))
     times.change(lambda found: found.with_columns(remedy=remedy.otherwise("remedy")))
     return (days["wall"] // DAY * DAY + _first_clocks(times)).fill_null(starts)

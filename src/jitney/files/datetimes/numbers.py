@@ -1,8 +1,11 @@
 """Times that are plain numbers: Excel's days, time since 1970, or what `--time-unit` says."""
 
+import re
+
 import polars as pl
 
 from jitney._errors import InputError
+from jitney.files import cells
 from jitney.files.datetimes.columns import TimeColumns
 from jitney.files.datetimes.parsing import DAY, FIRST, LAST, REMEDY, SECOND, Form
 from jitney.files.datetimes.vectorised import is_form
@@ -25,6 +28,8 @@ def read_numbers(tables: list[TimeColumns], unit: str | None) -> None:
         days = times.parsed.pop("date", None)
         if times.has(is_form(Form.NUMBER)):
             doubts.append(_read_table(times, unit))
+        elif unit is None:
+            _note_clocks(times)
         if days is not None:
             times.parsed["date"] = _as_excel_days(days)
     if any(doubts) and None not in doubts:  # Else the other table's numbers show the unit.
@@ -56,6 +61,16 @@ def _read_table(times: TimeColumns, unit: str | None) -> str | None:
         times.note("read times that are numbers as time since 1970 (UTC).")
     times.change(_since_1970)
     return doubt
+
+
+def _note_clocks(times: TimeColumns) -> None:
+    """1030 and 7.25 were read as clock times, but could be minutes and hours."""
+    for name, found in times.parsed.items():
+        if (row := cells.first(found["form"] == int(Form.CLOCK))) is not None:
+            cell = str(times.columns[name][row]).strip()
+            if re.fullmatch(r"[1-9][\d.]+", cell):
+                times.note(f"read {cell} as a clock time; if it is none, set --time-unit.")
+                return
 
 
 def _in_doubt(small: pl.Series) -> bool:

@@ -88,7 +88,7 @@ def _refuse_1970(tables: list[TimeColumns]) -> None:
         return
     if not any((times.instants[name].values > 3650 * DAY).any() for times, name in found):
         for times in tables:
-            if times.instants and not times.has(is_form(Form.NUMBER)):
+            if times.has(is_form(Form.DATED)) and not times.table.of_objects:
                 times.note("its times are in 1970; check that no date was lost.")
         return
     for (times, name), is_old in zip(found, old, strict=True):

@@ -40,7 +40,7 @@ def _aliases(person: type, origin: str = "") -> Aliases:
     """A person's fields, and the columns that hold two of them or part of one."""
     return {name: spec.aliases for name, spec in specs_of(person).items()} | {
         "origin": expand(f"{ORIGIN}{_POINT} origin pickup home from start {origin}"),
-        "destination": expand(f"{DESTINATION}{_POINT} destination dropoff work office to end"),
+        "destination": expand(f"{DESTINATION}{_POINT} destination dest dropoff work office to end"),
         "origin_lon_lat": expand(ORIGIN + "{lonlat,lnglat}"),
         "destination_lon_lat": expand(DESTINATION + "{lonlat,lnglat}"),
         "role": (),  # Found by its content.

@@ -100,7 +100,7 @@ def is_compact(trips: pl.DataFrame, area: ServiceArea) -> bool:
 def is_remote(area: ServiceArea) -> pl.Expr:
     """Whether a row has an end far enough from the rest to be worth a note."""
     km = pl.max_horizontal(_km(*_point(end), area.centre) for end in ("origin", "destination"))
-    return km > min(max(_REGION_KM, 20 * area.radius), _CONTINENT_KM)
+    return km > min(max(_REGION_KM, 20 * area.radius), 2 * _REGION_KM)
 
 
 def _point(end: str) -> tuple[pl.Expr, pl.Expr]:

@@ -39,8 +39,8 @@ def take_columns(
     choice = ColumnChoice(table, what, mapping, titles.find(table, aliases.OF_TABLE[what], mapping))
     if shared:
         _share_columns(choice)
-    time_columns.take_times(choice, [name for name in specs if specs[name].kind == Kind.TIME])
     points = place_columns.take_places(choice)
+    time_columns.take_times(choice, [name for name in specs if specs[name].kind == Kind.TIME])
     _choose_id(choice)
     taken = {ours: table.frame[theirs] for ours, theirs in choice.found.items()} | points
     if wanted := _missing(taken, what):

@@ -107,8 +107,12 @@ def _refuse_zones(choice: ColumnChoice, end: str) -> None:
             f"{shown(lat)} cannot be both {end}_lat and {end}_lon; {remedy or NO_ZONES}"
         )
     for title in filter(None, (lat, lon)):
+        whole = len(sample := choice.sample(title)) and sample.str.contains(r"^\d+$").all()
         numbered = re.search("(id|zone|node|taz|code|zip|no)$", key(title))
-        if numbered and choice.sample(title).str.contains(r"^\d+$").all():
+        unnamed = (
+            not re.search("lat|lon|lng|x$|y$", key(title)) and title in choice.mapping.values()
+        )
+        if (numbered or unnamed) and whole:
             raise choice.refusal(f"{shown(title)} holds no degrees. {NO_ZONES}")
 
 

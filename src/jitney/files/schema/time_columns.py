@@ -35,6 +35,8 @@ def take_times(choice: ColumnChoice, fields: list[str]) -> None:
     _leave_out_form_times(choice)
     if choice.what == "riders":
         _add_pickup_time(choice)
+    else:
+        _add_shift(choice)
     if "date" in found and not found.keys() & fields:
         # It dates the clock times beside it, or is the time itself if it has one.
         title = found.pop("date")
@@ -90,9 +92,11 @@ def _leave_out_form_times(choice: ColumnChoice) -> None:
 
 def _add_pickup_time(choice: ColumnChoice) -> None:
     found = choice.found
-    pickup = choice.first_unused(aliases.PICKUP_TIMES)
+    free = {key(title): title for title in reversed(choice.unused())}
+    named = (free[alias] for alias in aliases.PICKUP_TIMES if alias in free)
+    pickup = next((title for title in named if not _is_form_timestamp(choice, title)), None)
     dropoff = choice.first_unused(aliases.RECORDED_DROPOFFS)
-    if pickup and "earliest" not in found and not _is_form_timestamp(choice, pickup):
+    if pickup and "earliest" not in found:
         # Beside a request, a pickup is a booking's wish, or else an export's record of the past.
         ours = "earliest" if "requested" in found else "requested"
         if choice.mapping.get(ours) == "":
@@ -109,6 +113,22 @@ def _add_pickup_time(choice: ColumnChoice) -> None:
         choice.note(
             f"{shown(dropoff)} was taken for a record of the past, not a deadline; "
             f"if it is one, pass {choice.flag(latest=dropoff)}."
+        )
+
+
+def _add_shift(choice: ColumnChoice) -> None:
+    """Without its times, a driver would work all day."""
+    for name, known in (("earliest", ("start", "from")), ("latest", ("end", "to", "until"))):
+        if name in {*choice.found, *choice.mapping}:
+            continue
+        if (title := choice.first_unused(known)) and _has_clocks(choice, title):
+            choice.found[name] = title
+    absent = [
+        name for name in ("earliest", "latest") if name not in {*choice.found, *choice.mapping}
+    ]
+    for name, title in zip(absent, unused_times(choice), strict=False):
+        choice.note(
+            f"drivers have no {name}; if {shown(title)} is it, pass {choice.flag(**{name: title})}."
         )
 
 
