@@ -67,4 +67,7 @@ def test_the_manual_lists_every_flag_with_its_true_default():
     listed = dict(re.findall(r"^\| `--([\w-]+)` \| *(\S*) *\|", page, re.MULTILINE))
     flagged = [option.name for option in fields(Settings) if option.metadata["flag"] is not None]
     stated = {name: listed[name.replace("_", "-")] or None for name in flagged}
-    assert Settings(**{k: {"yes": True}.get(v, v) for k, v in stated.items()}) == Settings()
+    assert (
+        Settings(**{k: {"yes": True, "no": False}.get(v, v) for k, v in stated.items()})
+        == Settings()
+    )

@@ -75,7 +75,7 @@ def run_job(
 ) -> Result:
     """Run and write. A folder that cannot be written is refused before the work, not after."""
     refuse_forked_polars()
-    sources = (riders, drivers, settings.hubs, settings.roads, config)
+    sources = (riders, drivers, settings.hubs, settings.roads, settings.traffic, config)
     inputs = [
         Path(source).expanduser().absolute()
         for source in sources

@@ -51,6 +51,15 @@ def _number(low: float, high: float, *, whole: bool = False) -> Reader:
     return read
 
 
+def _share(value: Any) -> float:
+    try:
+        if isinstance(value, str) and value.strip().endswith("%"):
+            value = round(float(value.strip()[:-1]) / 100, 9)
+        return _number(0.5, 0.999)(value)
+    except ValueError:
+        raise ValueError("give a share from 0.5 to 0.999, such as 0.9 or 90%") from None
+
+
 def _choice(*choices: str) -> Reader:
     def read(value: Any) -> str:
         if (word := str(value).strip().lower()) not in choices:
@@ -133,6 +142,23 @@ class Settings:
     circuity: float = _option(
         1.3, _number(1, 10), "X", "Without roads: distance driven over the straight line."
     )
+    traffic: str | None = _option(
+        None, _path, "FILE", "Factors by time of day. Default: traffic.csv in the roads folder."
+    )
+    spread: float | None = _option(
+        None,
+        _number(0, 2),
+        "X",
+        "The standard deviation of log(real / planned) for a ten-minute drive. "
+        "Default: the calibrated folder's, else 0.",
+    )
+    on_time: float | None = _option(
+        None,
+        _share,
+        "SHARE",
+        "Plan with margins, so that this share of riders has all limits kept.",
+    )
+    noise: bool = _option(False, _switch, "", "In a replay, drives take random times, by --spread.")
     max_wait: int = _option(300, duration, "TIME", "From earliest to the pickup.")
     max_delay: int = _option(600, duration, "TIME", "Arrival after earliest plus the direct time.")
     stop_time: int = _option(0, duration, "TIME", "Spent at each pickup and dropoff.")

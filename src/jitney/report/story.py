@@ -148,7 +148,7 @@ def options(run: Run) -> list[Figure]:
         if isinstance(value, dict):
             flat |= {f"{name}.{key}": inner for key, inner in value.items()}
         elif value is not None:
-            flat[name] = _last_part(value) if name in ("roads", "hubs") else value
+            flat[name] = _last_part(value) if name in ("roads", "hubs", "traffic") else value
     return [
         Figure(name, str(value).lower() if isinstance(value, bool) else str(value))
         for name, value in flat.items()

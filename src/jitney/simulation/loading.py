@@ -1,8 +1,9 @@
 """Gathers what a run starts from: the roads, and riders and drivers vetted against them."""
 
 from collections.abc import Callable
+from datetime import tzinfo
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -10,14 +11,17 @@ import polars as pl
 from jitney._errors import InputError
 from jitney._process import memory_left
 from jitney.dispatch.vetting import vet_drivers, vet_riders
+from jitney.files.calibration import read_calibration, traffic_file
 from jitney.files.graph import read_graph_table
 from jitney.files.hubs import read_hubs
 from jitney.files.people import read_people
+from jitney.files.traffic import read_traffic
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA
 from jitney.results.inputs import Inputs, opening, usable
 from jitney.roads.base import Roads
 from jitney.roads.sources import open_roads
+from jitney.roads.traffic import NO_TRAFFIC, Traffic, weekly
 
 _CAR_BYTES = 2000  # Well under what a run takes for each car.
 
@@ -25,6 +29,29 @@ _CAR_BYTES = 2000  # Well under what a run takes for each car.
 def load_roads(settings: Settings) -> Roads:
     """The travel times that the settings name."""
     return open_roads(settings, partial(read_graph_table, encoding=settings.encoding))
+
+
+class Conditions(NamedTuple):
+    """How real drives differ from the roads' free-flow times."""
+
+    traffic: Traffic
+    spread: float
+    notes: tuple[str, ...]
+
+
+def load_conditions(settings: Settings, zone: tzinfo | None) -> Conditions:
+    """The traffic and the spread: the option's, else the roads folder's, else none."""
+    notes: list[str] = []
+    traffic, spread = NO_TRAFFIC, settings.spread
+    if (path := settings.traffic or traffic_file(settings.roads)) is not None:
+        starts, factors, notes = read_traffic(path, settings.encoding)
+        traffic = weekly(starts, factors, zone)
+    if spread is None:
+        spread = read_calibration(settings.roads).get("spread")
+    if spread is None and (settings.on_time or settings.noise):
+        name = "on_time" if settings.on_time else "noise"
+        notes.append(f"{name} does nothing without a spread; give one, or calibrate the roads.")
+    return Conditions(traffic, spread or 0.0, tuple(notes))
 
 
 def load_inputs(

@@ -32,7 +32,7 @@ class InputBundle:
 
 
 def pack(inputs: dict[str, Path]) -> InputBundle:
-    """Of a folder of roads, only the tables of nodes and edges are taken."""
+    """Of a folder of roads, only the files that a run reads are taken."""
     # A file in two roles stays one file, which is how a table of both riders and drivers is known.
     first = {path.resolve(): role for role, path in reversed(inputs.items())}
     paths = {role: f"{first[path.resolve()]}/{path.name or role}" for role, path in inputs.items()}
@@ -60,5 +60,5 @@ def code_digest() -> str:
 
 
 def _road_tables(folder: Path) -> list[Path]:
-    tables = ("nodes.", "edges.")
+    tables = ("nodes.", "edges.", "traffic.", "calibration.json")
     return [f for f in folder.iterdir() if f.name.lower().startswith(tables) and f.is_file()]

@@ -1,0 +1,81 @@
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from jitney import InputError
+from jitney.files.traffic import read_traffic, weekdays
+from jitney.model.settings import Settings
+from jitney.simulation.loading import load_conditions
+
+MONDAY = 1_772_409_600
+
+
+@pytest.fixture
+def table(tmp_path):
+    def write(text):
+        (tmp_path / "traffic.csv").write_text(text.replace(" / ", "\n") + "\n")
+        return tmp_path / "traffic.csv"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("text", "by_hour"),
+    [
+        ("time,factor / 22:00,0.5 / 07:00,2", {0: 0.5, 7: 2, 23: 0.5, 150: 0.5, 151: 2}),
+        ("Hour;Factor / 7;1,5 / 7;1,5 / 9;1,250", {8: 1.5, 9: 1.25}),
+        ("time,factor / 7 AM,2 / 24:00,1.5 / 00:00,1.5", {0: 1.5, 7: 2, 24: 1.5}),
+        ("time,factor,days / 06:00,2,mon-fri / 22:00,3,Mon-Fri", {1: 1, 25: 3, 119: 3, 120: 1}),
+        ("time,factor,days / 00:00,1.5, / 08:00,2,weekends", {8: 1.5, 128: 2, 144: 1.5}),
+        ("from,to,factor / 07:00,08:59,2 / 23:00,01:00,3", {0: 3, 1: 1, 8.99: 2, 9: 1}),
+    ],
+)
+def test_a_table_is_read_as_meant(table, text, by_hour):
+    traffic = load_conditions(Settings(traffic=table(text)), None).traffic
+    for hour, factor in by_hour.items():
+        leaves = MONDAY + round(hour * 3600)
+        assert traffic.arrivals(leaves, 4) - leaves == 4 * factor, hour
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,factor / 07:00,2 / 09:00,0", "line 3: factor is '0'"),
+        ("time,factor / 07:00, / 09:00,1", "line 2: factor is empty"),
+        ("time,factor / 07:00,nan", "line 2: factor is 'nan'"),
+        ("time,factor / 25:00,2", "line 2: time is '25:00'"),
+        ("time,factor / 7.50,2", "line 2: time is '7.50'"),
+        ("time,factor / 2026-03-02 07:00,2", "line 2: time is"),
+        ("time,factor,days / 07:00,2,1-5", "line 2: days is '1-5'"),
+        ("time,factor,days / 07:00,2,mon-fri / 07:00,3,fri", "line 3: .* Friday .* line 2"),
+        ("time,until,factor / 07:00,10:00,2 / 09:00,11:00,3", "line 3: .*09:00 .* line 2"),
+        ("time,speed / 07:00,2", "no column for factor"),
+        ("time,factor", "no rows"),
+    ],
+)
+def test_a_bad_table_is_refused_by_line(table, text, message):
+    with pytest.raises(InputError, match=message):
+        read_traffic(table(text))
+
+
+def test_a_gap_is_noted(table):
+    [note] = read_traffic(table("time,factor,days / 00:00,2,weekdays")).notes
+    assert "00:00 on Saturday" in note
+
+
+def test_days_are_read_as_people_write_them():
+    assert weekdays("Fri to Mon") == {4, 5, 6, 0}
+    assert weekdays("Tues, Thursdays and Sa") == {1, 3, 5}
+    assert weekdays("every day") == weekdays("") == set(range(7))
+
+
+def test_an_option_beats_the_folder(table, tmp_path):
+    table("time,factor / 00:00,1 / 09:00,2")
+    (tmp_path / "calibration.json").write_text('{"spread": 0.3}')
+    traffic, spread, _ = load_conditions(Settings(roads=tmp_path), ZoneInfo("Asia/Tokyo"))
+    assert (traffic.arrivals(MONDAY, 10) - MONDAY, spread) == (20, 0.3)
+    (tmp_path / "other.csv").write_text("time,factor\n00:00,1\n")
+    settings = Settings(roads=tmp_path, traffic=tmp_path / "other.csv", spread=0)
+    traffic, spread, _ = load_conditions(settings, None)
+    assert traffic.free and spread == 0
+    assert "without a spread" in load_conditions(Settings(on_time="90%"), None).notes[0]
