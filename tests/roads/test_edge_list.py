@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from jitney import InputError
+from jitney.roads import sources
+from jitney.roads.base import OFF_ROAD
 from tests.roads.towns import opened
 
 NODES = "id,lat,lon\n7,1,1\n007,1.001,1\n"
@@ -60,3 +62,13 @@ def test_absent_roads_are_named(tmp_path):
         opened(tmp_path)
     with pytest.raises(InputError, match="starts with http://"):
         opened("localhost:5000")
+
+
+@pytest.mark.parametrize("most_table_nodes", [0, 6000])
+def test_nodes_are_found_by_id(tmp_path, monkeypatch, most_table_nodes):
+    monkeypatch.setattr(sources, "MOST_TABLE_NODES", most_table_nodes)
+    lat = np.random.default_rng(0).random(30)
+    trip(tmp_path, NODES + "".join(f"n{k},{value},1\n" for k, value in enumerate(lat)))
+    roads = opened(tmp_path)
+    assert (roads.coordinates(roads.named([f"n{k}" for k in range(30)]))[0] == lat).all()
+    assert roads.named(["07"]) == opened(None).named(["7"]) == OFF_ROAD

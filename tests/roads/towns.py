@@ -12,8 +12,8 @@ from jitney.simulation.loading import load_roads
 DEGREE_M = 111_195.08
 
 
-def opened(source):
-    return load_roads(Settings(roads=source))
+def opened(source, **options):
+    return load_roads(Settings(roads=source, **options))
 
 
 def grid(side, seed=0):

@@ -1,6 +1,7 @@
 """What the engine asks of any source of travel times."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ OFF_ROAD = -1
 """In place of a place: the point is far from any road."""
 CUT_OFF = -2
 """In place of a place: the point's road is a fragment that is not connected with any network."""
+REACH_M = 500.0
+"""A point that is farther than this from a road is off the map."""
 
 
 class RoadsError(InputError):
@@ -57,6 +60,9 @@ class Roads(ABC):
 
     rounding: int = 0
     """By how many seconds a time may exceed the true one: 1 if fractions were rounded up."""
+    direct_is_fastest: bool = True
+    """Whether no way through another place is over 1 s quicker than the direct one, or possible
+    where that is not."""
 
     @property
     @abstractmethod
@@ -69,7 +75,7 @@ class Roads(ABC):
 
     @abstractmethod
     def coordinates(self, places: Ints) -> tuple[Floats, Floats]:
-        """The lat and lon of each place."""
+        """The lat and lon of each place. NaN for a node of a matrix that has none."""
 
     @abstractmethod
     def along(self, origins: Ints, ends: Ints, elapsed: Ints) -> tuple[Ints, Ints]:
@@ -82,6 +88,10 @@ class Roads(ABC):
     @abstractmethod
     def paths(self, origins: Ints, ends: Ints) -> Paths:
         """The fastest ways, to draw."""
+
+    def named(self, ids: Sequence[str]) -> Ints:
+        """The place of the roads folder's node with each id, or OFF_ROAD. It needs no `release`."""
+        return np.full(len(ids), OFF_ROAD, np.int64)
 
     def release(self, places: Ints) -> None:  # noqa: B027
         """Take back places, once for each time that `locate` or `along` gave them out."""

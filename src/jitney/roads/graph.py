@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from jitney.roads.base import Floats, Ints, Paths
@@ -27,6 +28,8 @@ class Graph(NamedTuple):
     """STOP, THROUGH or FRAGMENT for each node. None if cars may stop at all of them."""
     bends: Paths | None = None
     """The points between each edge's ends. None if all edges are straight."""
+    ids: pl.Series | None = None
+    """The id of each node, if they have any."""
 
 
 class Edges(NamedTuple):
@@ -66,6 +69,7 @@ def renumber(graph: Graph, order: Ints) -> Graph:
         tails=numbers[graph.tails],
         heads=numbers[graph.heads],
         roles=None if graph.roles is None else graph.roles[order],
+        ids=None if graph.ids is None else graph.ids.gather(order),
     )
 
 

@@ -16,7 +16,7 @@ TABLE_UNREACHABLE = 0xFFFF
 NO_WAY = UNREACHABLE << 32 | UNREACHABLE
 """An oracle's answer for a trip that cannot be made."""
 
-TABLE, LINES, ORACLE = range(3)
+TABLE, LINES, ORACLE, WIDE_TABLE = range(4)
 
 
 class Metric(NamedTuple):
@@ -29,7 +29,8 @@ class Metric(NamedTuple):
     seconds: NDArray[np.uint16]
     """TABLE: from row to column, or TABLE_UNREACHABLE."""
     meters: NDArray[np.int32]
-    """TABLE: the length of that fastest way."""
+    """TABLE: the length of that fastest way. WIDE_TABLE, for times that need over 16 bits: the
+    rows of the seconds and then those of the meters, each UNREACHABLE where there is no way."""
     points: NDArray[np.float64]
     """Every kind: each place as x, y and z on a sphere of radius 1."""
     pace: float
@@ -72,6 +73,9 @@ def trip(metric: Metric, a: int, b: int, with_meters: bool) -> tuple[int, int]:
     if metric.kind == LINES:
         line = _great_circle(metric.points, a, b)
         return int(line * metric.pace + 0.5), int(line * metric.circuity + 0.5)
+    if metric.kind == WIDE_TABLE:
+        meters = np.int64(metric.meters[metric.meters.shape[1] + a, b]) if with_meters else 0
+        return np.int64(metric.meters[a, b]), meters  # type: ignore
     packed = call(metric.oracle, metric.context, a, b)
     return packed >> 32, packed & 0xFFFFFFFF
 

@@ -1,10 +1,12 @@
 """What all roads that are made from a graph have in common. Their places are its nodes."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
 from jitney.roads.base import Floats, Ints, Paths, Roads, as_ints
+from jitney.roads.folder import find_ids
 from jitney.roads.graph import Graph, draw, fastest_edges, renumber
 from jitney.roads.snapping import Snapper
 from jitney.roads.sphere import meters_between, to_points
@@ -29,6 +31,9 @@ class Network(Roads):
     def locate(self, lat: Floats, lon: Floats) -> Ints:
         nodes = self._snapper.snap(lat, lon)
         return np.where(nodes < 0, nodes, self._place_of[np.maximum(nodes, 0)])
+
+    def named(self, ids: Sequence[str]) -> Ints:
+        return super().named(ids) if self._graph.ids is None else find_ids(ids, self._graph.ids)
 
     def coordinates(self, places: Ints) -> tuple[Floats, Floats]:
         return self._graph.lat[places], self._graph.lon[places]

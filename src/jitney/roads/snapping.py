@@ -4,13 +4,11 @@ import functools
 
 import numpy as np
 
-from jitney.roads.base import CUT_OFF, OFF_ROAD, Floats, Ints
+from jitney.roads.base import CUT_OFF, OFF_ROAD, REACH_M, Floats, Ints
 from jitney.roads.graph import FRAGMENT, STOP, THROUGH, Graph
 from jitney.roads.nearest import Nearest
 from jitney.roads.sphere import meters_between, on_earth, to_points
 
-REACH_M = 500.0
-"""A point that is farther than this from a road is off the map."""
 _WALK_M = 250.0
 """A point beside a fragment of road moves to the network, if that is this near."""
 _ON_NODE_M = 1.0

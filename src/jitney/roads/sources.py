@@ -1,13 +1,15 @@
 """Opens the roads that a run's settings name. Each kind is imported only when it is used."""
 
 import contextlib
+import logging
 import re
 from pathlib import Path
 
 from jitney._errors import InputError
 from jitney.model.settings import Settings
 from jitney.roads.base import Roads
-from jitney.roads.edge_list import ReadTable, read_edge_list
+from jitney.roads.edge_list import read_edge_list
+from jitney.roads.folder import FolderTable, ReadTable, find_table
 from jitney.roads.graph import Graph
 from jitney.roads.lines import Lines
 from jitney.roads.table import TableRoads
@@ -25,7 +27,18 @@ def open_roads(settings: Settings, read_table: ReadTable) -> Roads:
         from jitney.roads.osrm.roads import Osrm
 
         return Osrm(Client(settings.roads.strip(), settings.threads))
-    return graph_roads(_read_graph(settings.roads, read_table), settings.threads)
+    path = Path(settings.roads).expanduser()
+    try:
+        if path.is_dir():
+            return _open_folder(path, settings, read_table)
+        from jitney.roads.osm.maps import read_map
+
+        return graph_roads(read_map(path), settings.threads)
+    except OSError as error:
+        raise InputError(
+            f"the roads {settings.roads!r} cannot be opened ({error.strerror}); give a folder with "
+            "nodes.csv and edges.csv, a map's file, or an OSRM server's URL that starts with http://"
+        ) from None
 
 
 def graph_roads(graph: Graph, threads: int = 2) -> Roads:
@@ -38,14 +51,20 @@ def graph_roads(graph: Graph, threads: int = 2) -> Roads:
     return Hierarchy(graph)
 
 
-def _read_graph(name: str, read_table: ReadTable) -> Graph:
-    from jitney.roads.osm.maps import read_map
+def _open_folder(folder: Path, settings: Settings, read: ReadTable) -> Roads:
+    nodes, edges, matrix = (find_table(folder, stem) for stem in ("nodes", "edges", "matrix"))
+    if matrix and not edges:
+        from jitney.roads.matrix import read_matrix
 
-    path = Path(name).expanduser()
-    try:
-        return read_edge_list(path, read_table) if path.is_dir() else read_map(path)
-    except OSError as error:
+        return read_matrix(matrix, nodes and FolderTable(nodes, read), read, settings.speed)
+    if not (nodes and edges):
         raise InputError(
-            f"the roads {name!r} cannot be opened ({error.strerror}); give a folder with nodes.csv "
-            "and edges.csv, a map's file, or an OSRM server's URL that starts with http://"
-        ) from None
+            f"{folder} has no {'edges' if nodes else 'nodes'}.csv; give a folder with nodes.csv "
+            "and edges.csv or matrix.csv, or a map's file"
+        )
+    if matrix:
+        logging.getLogger("jitney").warning(
+            "%s is not used, since %s is beside it; move that away to use it.", matrix, edges.name
+        )
+    graph = read_edge_list(FolderTable(nodes, read), FolderTable(edges, read))
+    return graph_roads(graph, settings.threads)

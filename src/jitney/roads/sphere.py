@@ -22,7 +22,8 @@ def to_coordinates(points: Floats) -> tuple[Floats, Floats]:
 
 def meters_between(a: Floats, b: Floats) -> Floats:
     """The great circle between each pair of points."""
-    half = np.linalg.norm(a - b, axis=-1) / 2
+    x, y, z = (a[..., axis] - b[..., axis] for axis in range(3))
+    half = np.sqrt(x * x + y * y + z * z) / 2
     return 2 * EARTH_RADIUS_M * arcsin(np.minimum(half, 1))
 
 

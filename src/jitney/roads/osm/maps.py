@@ -17,7 +17,7 @@ LARGEST_RATIO = 200
 """Maps unpack to some 10 or 20 times their size."""
 
 _PACKINGS = {b"\x1f\x8b": ".gz", b"BZ": ".bz2"}
-_COLUMNS = Graph._fields[:-1]
+_COLUMNS = Graph._fields[:-2]
 
 
 def read_map(path: Path) -> Graph:
@@ -33,7 +33,7 @@ def read_map(path: Path) -> Graph:
     readers = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))]
     arrays = store.cached(store.key_of(__file__, content, *readers), lambda: _prepare(path))
     bends = Paths(*(arrays[f"bends_{name}"] for name in Paths._fields))
-    return Graph._make([*(arrays[name] for name in _COLUMNS), bends])
+    return Graph._make([*(arrays[name] for name in _COLUMNS), bends, None])
 
 
 def _prepare(path: Path) -> store.Arrays:

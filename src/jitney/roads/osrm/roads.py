@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from jitney.roads.base import OFF_ROAD, Floats, Ints, Paths, Roads, as_ints, tableless
+from jitney.roads.base import OFF_ROAD, REACH_M, Floats, Ints, Paths, Roads, as_ints, tableless
 from jitney.roads.graph import starts_of
 from jitney.roads.metric import NO_WAY, ORACLE, UNREACHABLE, Metric
 from jitney.roads.osrm.client import MICRO, Client, RouteResponse
 from jitney.roads.osrm.places import OsrmPlaces
 from jitney.roads.osrm.tiles import BLOCK, UNKNOWN, Tiles
-from jitney.roads.snapping import REACH_M
 from jitney.roads.sphere import meters_between, on_earth, to_points
 
 TOP_SPEED = 140
