@@ -13,7 +13,7 @@ from jitney.roads.hierarchy.roads import Hierarchy
 from jitney.roads.lines import Lines
 from jitney.roads.table import TableRoads
 from tests.roads.osrm.conftest import osrm_files, url  # noqa: F401
-from tests.roads.towns import opened, random_graph, spot_of
+from tests.roads.towns import opened, osm_text, osm_town, random_graph, spot_of
 
 
 def answers(*sources):
@@ -47,6 +47,11 @@ def uncompiled(*sources):
 
 def test_lines_tables_and_hierarchies_run_uncompiled():
     assert uncompiled() == answers()
+
+
+def test_a_map_runs_uncompiled(tmp_path):
+    (tmp_path / "town.osm").write_text(osm_text(*osm_town(6)))
+    assert uncompiled(tmp_path / "town.osm") == answers(tmp_path / "town.osm")
 
 
 def test_osrm_runs_uncompiled(url):  # noqa: F811

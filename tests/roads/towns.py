@@ -1,5 +1,6 @@
 """Small maps for tests."""
 
+import re
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
@@ -10,6 +11,7 @@ from jitney.roads.graph import Graph
 from jitney.simulation.loading import load_roads
 
 DEGREE_M = 111_195.08
+STREET = {"highway": "residential", "maxspeed": "45"}  # Driven at 10 m/s.
 
 
 def opened(source, **options):
@@ -39,8 +41,9 @@ def random_graph(seed, fractions=False):
     return Graph(lat, lon, tails, heads, seconds / (4 if fractions else 1), meters)
 
 
-def osm_text(nodes, ways, node_tags=None):
-    """`nodes` maps ids to meters north and east of lat 0, lon 10. A way is its ids and tags."""
+def osm_text(nodes, ways, node_tags=None, relations=()):
+    """`nodes` maps ids to meters north and east of lat 0, lon 10. A way is its ids and tags,
+    and is numbered from 1. A relation is its members, such as "from:w1 via:n2", and tags."""
 
     def tags(pairs):
         return "".join(f"<tag k={quoteattr(k)} v={quoteattr(v)}/>" for k, v in pairs.items())
@@ -53,6 +56,12 @@ def osm_text(nodes, ways, node_tags=None):
     for number, (refs, pairs) in enumerate(ways, 1):
         body = "".join(f'<nd ref="{ref}"/>' for ref in refs)
         lines.append(f'<way id="{number}" version="1">{body}{tags(pairs)}</way>')
+    for number, (members, pairs) in enumerate(relations, 1):
+        body = "".join(
+            f'<member type="{"way" if kind == "w" else "node"}" ref="{ref}" role="{role}"/>'
+            for role, kind, ref in re.findall(r"(\w+):([nw])(\d+)", members)
+        )
+        lines.append(f'<relation id="{number}" version="1">{body}{tags(pairs)}</relation>')
     return "\n".join([*lines, "</osm>"])
 
 
@@ -69,6 +78,18 @@ def seconds(roads, origin, end):
     places = at(roads, origin, end)
     assert (places >= 0).all()
     return int(roads.trips(places[:1], places[1:])[0][0])
+
+
+def meters(roads, origin, end):
+    places = at(roads, origin, end)
+    assert (places >= 0).all()
+    return int(roads.trips(places[:1], places[1:])[1][0])
+
+
+def where(roads, places):
+    """The meters north and east of each place."""
+    lat, lon = roads.coordinates(places)
+    return np.column_stack((lat, lon - 10)) * DEGREE_M
 
 
 def osm_town(side=14, block=200):

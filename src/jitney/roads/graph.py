@@ -4,13 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from jitney.roads.base import Floats, Ints, Paths
+from jitney.roads.base import Floats, Ints
 from jitney.roads.sphere import meters_between, to_points
-
-STOP, THROUGH, FRAGMENT = range(3)
-"""A node where cars may stop; one that they only pass, as on a motorway; one that is cut off."""
 
 
 class Graph(NamedTuple):
@@ -24,10 +20,6 @@ class Graph(NamedTuple):
     seconds: Floats
     meters: Floats
     """NaN stands for the straight line."""
-    roles: NDArray[np.uint8] | None = None
-    """STOP, THROUGH or FRAGMENT for each node. None if cars may stop at all of them."""
-    bends: Paths | None = None
-    """The points between each edge's ends. None if all edges are straight."""
     ids: pl.Series | None = None
     """The id of each node, if they have any."""
 
@@ -56,7 +48,6 @@ def fastest_edges(graph: Graph) -> Graph:
         heads=heads[keep],
         seconds=seconds[keep],
         meters=np.rint(meters[keep]),
-        bends=graph.bends and pick_paths(graph.bends, keep),
     )
 
 
@@ -68,7 +59,6 @@ def renumber(graph: Graph, order: Ints) -> Graph:
         lon=graph.lon[order],
         tails=numbers[graph.tails],
         heads=numbers[graph.heads],
-        roles=None if graph.roles is None else graph.roles[order],
         ids=None if graph.ids is None else graph.ids.gather(order),
     )
 
@@ -88,27 +78,3 @@ def ranges(begins: Ints, counts: Ints) -> Ints:
     """Several runs of consecutive numbers, end to end."""
     starts = starts_of(counts)
     return np.arange(starts[-1]) + np.repeat(begins - starts[:-1], counts)
-
-
-def pick_paths(paths: Paths, chosen: Ints) -> Paths:
-    """The chosen lines, in that order."""
-    counts = paths.starts[chosen + 1] - paths.starts[chosen]
-    points = ranges(paths.starts[chosen], counts)
-    return Paths(starts_of(counts), paths.lat[points], paths.lon[points])
-
-
-def draw(graph: Graph, starts: Ints, nodes: Ints) -> Paths:
-    """Lines through runs of nodes, with the bends of the sorted graph's edges between them."""
-    if graph.bends is None or not len(nodes) or not len(graph.tails):
-        return Paths(starts, graph.lat[nodes], graph.lon[nodes])
-    pairs = graph.tails * len(graph.lat) + graph.heads
-    wanted = nodes * len(graph.lat) + np.roll(nodes, -1)
-    wanted[starts[1:] - 1] = -1
-    edges = np.minimum(np.searchsorted(pairs, wanted), len(pairs) - 1)
-    counts = np.where(pairs[edges] == wanted, np.diff(graph.bends.starts)[edges], 0)
-    slots = starts_of(counts + 1)
-    source, target = ranges(graph.bends.starts[edges], counts), ranges(slots[:-1] + 1, counts)
-    lat, lon = np.empty((2, slots[-1]))
-    lat[slots[:-1]], lon[slots[:-1]] = graph.lat[nodes], graph.lon[nodes]
-    lat[target], lon[target] = graph.bends.lat[source], graph.bends.lon[source]
-    return Paths(slots[starts], lat, lon)

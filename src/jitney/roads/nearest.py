@@ -24,9 +24,9 @@ class Nearest:
         self._squeeze = np.array([1, math.cos(np.radians(lat.mean()))])
         self._plane = np.column_stack((lat, lon)) * self._squeeze
         if len(lat) < _WORTH_STORING:
-            tree = _split(self._plane)
+            tree = split(self._plane)
         else:
-            tree = store.cached(store.key_of(__file__, self._plane), lambda: _split(self._plane))
+            tree = store.cached(store.key_of(__file__, self._plane), lambda: split(self._plane))
         self._boxes = tree["boxes"]
         self.order = tree["order"]
         """The points in an order that keeps near ones together."""
@@ -50,7 +50,7 @@ class Nearest:
         return KDTree(self._plane)
 
 
-def _split(plane: Floats) -> store.Arrays:
+def split(plane: Floats) -> store.Arrays:
     """Halve the points again and again. Box 1 holds them all, and box b has 2b and 2b + 1."""
     count = len(plane)
     order = np.arange(count)

@@ -7,7 +7,7 @@ import numpy as np
 
 from jitney.roads.base import Floats, Ints, Paths, Roads, as_ints
 from jitney.roads.folder import find_ids
-from jitney.roads.graph import Graph, draw, fastest_edges, renumber
+from jitney.roads.graph import Graph, fastest_edges, renumber
 from jitney.roads.snapping import Snapper
 from jitney.roads.sphere import meters_between, to_points
 
@@ -39,14 +39,15 @@ class Network(Roads):
         return self._graph.lat[places], self._graph.lon[places]
 
     def paths(self, origins: Ints, ends: Ints) -> Paths:
-        return draw(self._graph, *self._ways(as_ints(origins), as_ints(ends)))
+        starts, nodes = self._ways(as_ints(origins), as_ints(ends))
+        return Paths(starts, *self.coordinates(nodes))
 
     def streets(self) -> Paths:
         tails, heads, count = self._graph.tails, self._graph.heads, len(self._graph.lat)
         pairs, twins = np.append(tails * count + heads, count * count), heads * count + tails
         once = (tails < heads) | (pairs[np.searchsorted(pairs, twins)] != twins)
         nodes = np.column_stack((tails[once], heads[once])).ravel()
-        return draw(self._graph, np.arange(0, len(nodes) + 1, 2), nodes)
+        return Paths(np.arange(0, len(nodes) + 1, 2), *self.coordinates(nodes))
 
 
 def _least_pace(graph: Graph, points: Floats) -> float:

@@ -32,8 +32,9 @@ def open_roads(settings: Settings, read_table: ReadTable) -> Roads:
         if path.is_dir():
             return _open_folder(path, settings, read_table)
         from jitney.roads.osm.maps import read_map
+        from jitney.roads.osm.roads import MapRoads
 
-        return graph_roads(read_map(path), settings.threads)
+        return MapRoads(read_map(path))
     except OSError as error:
         raise InputError(
             f"the roads {settings.roads!r} cannot be opened ({error.strerror}); give a folder with "
@@ -56,7 +57,9 @@ def _open_folder(folder: Path, settings: Settings, read: ReadTable) -> Roads:
     if matrix and not edges:
         from jitney.roads.matrix import read_matrix
 
-        return read_matrix(matrix, nodes and FolderTable(nodes, read), read, settings.speed)
+        return read_matrix(
+            matrix, FolderTable(nodes, read) if nodes else None, read, settings.speed
+        )
     if not (nodes and edges):
         raise InputError(
             f"{folder} has no {'edges' if nodes else 'nodes'}.csv; give a folder with nodes.csv "

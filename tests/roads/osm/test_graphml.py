@@ -61,7 +61,7 @@ def test_twin_edges_make_one_street_that_is_left_in_either_direction(load):
         for ends, points in (("ab", line), ("ba", line[::-1]))
     ]
     roads = load(graphml(edges))
-    assert seconds(roads, (300, 0), A) == seconds(roads, A, (300, 0)) < 45
+    assert {seconds(roads, (305, 0), A), seconds(roads, A, (305, 0))} == {31}
     assert roads.trips(at(roads, A), at(roads, B))[1] == pytest.approx(900, abs=2)
 
 

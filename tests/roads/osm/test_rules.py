@@ -1,6 +1,6 @@
 import pytest
 
-from jitney.roads.osm.rules import blocks, driving, speed_limit
+from jitney.roads.osm.rules import blocks, driving
 
 
 def tags_of(text):
@@ -18,16 +18,21 @@ def tags_of(text):
         ("highway=residential oneway=yes oneway:motor_vehicle=no", 24, 24),
         ("highway=residential junction=roundabout", 24, 0),
         ("highway=residential junction=roundabout oneway=no", 24, 24),
-        ("highway=motorway", 95, 0),
+        ("highway=motorway", 92, 0),
         ("highway=motorway_link", 45, 45),
         ("highway=primary maxspeed=50", 40, 40),
-        ("highway=primary maxspeed=signals", 55, 55),
+        ("highway=primary maxspeed=signals", 62, 62),
         ("highway=primary maxspeed=50 maxspeed:backward=30", 40, 24),
-        ("highway=primary access=no motorcar=yes", 55, 55),
-        ("highway=primary vehicle:backward=no", 55, 0),
-        ("highway=primary motor_vehicle=destination", 15, 15),
-        ("highway=primary access=delivery;destination", 15, 15),
+        ("highway=primary access=no motorcar=yes", 62, 62),
+        ("highway=primary vehicle:backward=no", 62, 0),
+        ("highway=primary motor_vehicle=destination", 62, 62),
+        ("highway=primary access=delivery;destination", 62, 62),
         ("highway=track motor_vehicle=yes", 12, 12),
+        ("highway=primary maxspeed=100 surface=gravel", 40, 40),
+        ("highway=primary surface=dirt smoothness=horrible", 10, 10),
+        ("highway=residential surface=gravel maxheight=default", 24, 24),
+        ("highway=track motor_vehicle=yes maxspeed=100 tracktype=grade3", 30, 30),
+        ("highway=primary construction=minor maxweight=7.5", 62, 62),
     ],
 )
 def test_speeds_in_each_direction(tags, forward, backward):
@@ -41,7 +46,10 @@ def test_speeds_in_each_direction(tags, forward, backward):
         "highway=track",
         "highway=construction motorcar=yes",
         "highway=service area=yes",
-        "highway=service access=private",
+        "highway=primary construction=yes",
+        "highway=service maxheight=1.8",
+        "highway=service maxwidth=5'6\"",
+        "highway=service maxweight=1.5",
         "highway=primary access=yes motor_vehicle=no",
         "highway=primary access=no bus=yes",
         "highway=primary vehicle=agricultural;forestry",
@@ -53,39 +61,21 @@ def test_ways_that_are_closed_to_cars(tags):
 
 
 @pytest.mark.parametrize(
-    ("text", "limit"),
-    [
-        ("50", 50),
-        ("50 km/h", 50),
-        ("30 mph", 48.28),
-        ("30mph", 48.28),
-        ("10 knots", 18.52),
-        ("50;30", 30),
-        ("DE:urban", 50),
-        ("DE:zone30", 30),
-        ("DE:zone:30", 30),
-        ("GB:zone20", 32.19),
-        ("none", 140),
-        ("walk", 7),
-        ("0", None),
-        ("5000", None),
-        ("fast", None),
-    ],
-)
-def test_speed_limits(text, limit):
-    assert speed_limit(text) == pytest.approx(limit, abs=0.01)
-
-
-@pytest.mark.parametrize(
     ("tags", "closed"),
     [
         ("barrier=bollard", True),
         ("barrier=bollard motorcar=yes", False),
         ("barrier=gate", False),
-        ("barrier=gate access=private", True),
+        ("barrier=gate access=private", False),
         ("barrier=gate locked=yes", True),
         ("barrier=toll_booth", False),
         ("highway=crossing", False),
+        ("barrier=gate access=no", True),
+        ("barrier=bollard bollard=rising", False),
+        ("barrier=height_restrictor maxheight=1.9", True),
+        ("barrier=height_restrictor maxheight=2.2", False),
+        ("barrier=kerb kerb=raised", True),
+        ("motor_vehicle=no", True),
     ],
 )
 def test_barriers(tags, closed):

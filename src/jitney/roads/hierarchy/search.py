@@ -1,73 +1,113 @@
-"""Finds fastest ways in a hierarchy, from any number of threads and with no lock.
+"""Finds fastest ways in a hierarchy.
 
-A node's label has the weight of the best climb to each of its ancestors (UP), or descent from it
-(DOWN), indexed by depth. A fastest way climbs to an ancestor of both its ends, so a query adds
-the common start of two labels. Labels are made when first needed, and kept in a pool.
+A fastest way climbs to an ancestor of both its ends, so a query adds the common start of two
+labels.
 """
 
 from jitney._jit import inline, inner, lean_kernel
 from jitney.roads.base import Ints
-from jitney.roads.hierarchy.contraction import DOWN, ENDLESS, METER_BITS, TICKS, UP
+from jitney.roads.hierarchy.labels import (
+    ANSWERS,
+    COUNT,
+    DEPTH,
+    HALVES,
+    HEADER,
+    HEIGHT,
+    LOCATABLE,
+    NODE,
+    PARENT,
+    SEED_DIRECTIONS,
+    SEED_NODES,
+    STRIDE,
+    TICK_MASK,
+    TICKS,
+    TOP,
+    TRAIL,
+    WEIGHTS,
+    label_of,
+    most_words,
+    place_of,
+    seed_weight,
+    seeds_of,
+)
+from jitney.roads.hierarchy.weights import (
+    DOWN,
+    ENDLESS,
+    METER_BITS,
+    OFFSETS,
+    PAST_END,
+    SITE,
+    TOO_HEAVY,
+    UP,
+)
 from jitney.roads.metric import NO_WAY, UNREACHABLE
-from jitney.roads.native import Words, acquire, fetch_add, on_stack, publish, words
-
-ARRAYS = ("first", "levels", "weights", "halves", "parent", "depth", "top")
-"""The context has the addresses of these, and then five more words."""
-FIRST, LEVELS, WEIGHTS, HALVES, PARENT, DEPTH, TOP = range(len(ARRAYS))
-LABELS, ANSWERS, POOL, LOCATABLE, HEIGHT = range(len(ARRAYS), len(ARRAYS) + 5)
-"""Each label's address or 0; recent answers; the pool's next and last address; the nodes
-where `along` may end; and the tree's height."""
+from jitney.roads.native import Words, acquire, on_stack, publish, words
 
 ANSWER_BITS = 19
-_STRIDE = 16
 
 
 def answer(context: int, a: int, b: int) -> int:
     """The oracle. An answer is stored beside its XOR with the key, which exposes a torn pair."""
     key = (a << 32 | b) + 1
     slot = 2 * ((key * 0x2545F4914F6CDD1D >> 64 - ANSWER_BITS) & (1 << ANSWER_BITS) - 1)
-    answers = words(words(context)[ANSWERS])
+    map_ = words(context)
+    answers = words(map_[ANSWERS])
     packed = acquire(answers, slot)
     if acquire(answers, slot + 1) != packed ^ key:
-        packed = _query(words(context), a, b)
+        best, packed = lightest(map_, a, b)[0], NO_WAY
+        if best < TOO_HEAVY:
+            packed = seconds_of(map_, best) << 32 | best & (1 << METER_BITS) - 1
         publish(answers, slot, packed)
         publish(answers, slot + 1, packed ^ key)
     return packed
 
 
 @inline
-def _seconds(weight: int) -> int:
-    return ((weight >> METER_BITS) + TICKS - 1) // TICKS
-
-
-@inline
-def _label_size(map_: Words, node: int) -> int:
-    """A label has its weights, a floor under those up to each stride, and a trail to each."""
-    count = words(map_[DEPTH])[node] + 1
-    return 2 * count + count // _STRIDE + 1
+def seconds_of(map_: Words, weight: int) -> int:
+    """Rounded up."""
+    return ((max(weight, 0) >> METER_BITS & map_[TICK_MASK]) + map_[TICKS] - 1) // map_[TICKS]
 
 
 @inner
-def _query(map_: Words, a: int, b: int) -> int:
-    out = _label(map_, a, UP, on_stack(_label_size(map_, a)))
-    back = _label(map_, b, DOWN, on_stack(_label_size(map_, b)))
-    best = _lightest(map_, a, b, out, back)
-    return NO_WAY if best >= ENDLESS else _seconds(best) << 32 | best & (1 << METER_BITS) - 1
+def lightest(map_: Words, a: int, b: int) -> tuple[int, int, int]:
+    """The best way's weight, and the list of seeds that it begins with. If both places are on one
+    site, also the direction in which the way starts; it stays on the site if the list is UP."""
+    out, back = on_stack(most_words(map_)), on_stack(most_words(map_))
+    here, there = place_of(map_, a), place_of(map_, b)
+    if here[SITE] != there[SITE]:
+        back = label_of(map_, b, DOWN, False, back)
+        return _join(map_, label_of(map_, a, UP, False, out), back), UP, 0
+    best, which, direction = ENDLESS, UP, 0
+    for way in range(2):
+        ahead = there[OFFSETS + way] - here[OFFSETS + way]
+        if here[OFFSETS + way] >= 0 and 0 <= ahead < best:
+            best, direction = ahead, way
+    for way in range(2):
+        begin, end = seeds_of(map_, a, PAST_END + way)
+        leaving = ENDLESS
+        for seed in range(begin, end):
+            leaving = min(leaving, seed_weight(map_, a, UP, seed))
+        if leaving < best:
+            onward = label_of(map_, a, PAST_END + way, False, out)
+            around = _join(map_, onward, label_of(map_, b, DOWN, False, back))
+            if around < best:
+                best, which, direction = around, PAST_END + way, way
+    return best, which, direction
 
 
 @inline
-def _lightest(map_: Words, a: int, b: int, out: int, back: int) -> int:
+def _join(map_: Words, out: int, back: int) -> int:
     """Try the common ancestors from the lowest up, until the floors rule the rest out."""
-    depth = words(map_[DEPTH])
-    climb, descent = words(out), words(back)
-    best, end = ENDLESS, _common_ancestors(map_, a, b)
+    up, down = words(out + 8 * HEADER), words(back + 8 * HEADER)
+    ups, downs = words(out)[COUNT], words(back)[COUNT]
+    best, end = ENDLESS, _common_ancestors(map_, words(out)[NODE], words(back)[NODE])
     while end:
-        stride = (end - 1) // _STRIDE
-        if climb[depth[a] + 1 + stride] + descent[depth[b] + 1 + stride] >= best:
+        stride = (end - 1) // STRIDE
+        if up[ups + stride] + down[downs + stride] >= best:
             break
-        for level in range(stride * _STRIDE, end):
-            best = min(best, climb[level] + descent[level])
-        end = stride * _STRIDE
+        for level in range(stride * STRIDE, end):
+            best = min(best, up[level] + down[level])
+        end = stride * STRIDE
     return best
 
 
@@ -83,98 +123,64 @@ def _common_ancestors(map_: Words, a: int, b: int) -> int:
     return words(map_[DEPTH])[max(a, b)] + 1
 
 
-@inline
-def _label(map_: Words, node: int, direction: int, spare: int) -> int:
-    """The label's address. If the pool is full, it is made at the `spare` address."""
-    address = acquire(words(map_[LABELS]), 2 * node + direction)
-    return address if address else _make_label(map_, 2 * node + direction, spare)
-
-
 @inner
-def _make_label(map_: Words, which: int, spare: int) -> int:
-    node, direction = which >> 1, which & 1
-    pool, size = words(map_[POOL]), 8 * _label_size(map_, node)
-    address = fetch_add(pool, 0, size)
-    if address + size > pool[1]:
-        address = spare
-    first, levels, weights = words(map_[FIRST]), words(map_[LEVELS]), words(map_[WEIGHTS])
-    count = words(map_[DEPTH])[node] + 1
-    label, trail = words(address), words(address + size - 8 * count)
-    for level in range(count):
-        label[level] = ENDLESS
-    label[count - 1] = 0
-    for level in range(count - 1, 0, -1):
-        here = label[level]
-        if here < ENDLESS:
-            for arc in range(first[node], first[node + 1]):
-                step = 2 * arc + direction
-                if here + weights[step] < label[levels[arc]]:
-                    label[levels[arc]], trail[levels[arc]] = (
-                        here + weights[step],
-                        level << 32 | step,
-                    )
-        node = words(map_[PARENT])[node]
-    floor = ENDLESS
-    for level in range(count):
-        floor = min(floor, label[level])
-        label[count + level // _STRIDE] = floor
-    if address != spare:
-        publish(words(map_[LABELS]), which, address)
-    return address
-
-
-@inner
-def _walk(map_: Words, a: int, b: int, limit: int, nodes: Ints) -> tuple[int, int]:
-    """Write the way's nodes, up to the first at `limit` seconds. Gives their count and seconds."""
-    count_a, count_b = words(map_[DEPTH])[a] + 1, words(map_[DEPTH])[b] + 1
-    out = _label(map_, a, UP, on_stack(_label_size(map_, a)))
-    back = _label(map_, b, DOWN, on_stack(_label_size(map_, b)))
-    best = _lightest(map_, a, b, out, back)
-    nodes[0] = a
-    if best >= ENDLESS:
-        nodes[1] = b
-        return 2, UNREACHABLE
-    meeting = _common_ancestors(map_, a, b) - 1
-    while words(out)[meeting] + words(back)[meeting] != best:
+def walk(map_: Words, a: int, b: int, limit: int, nodes: Ints, weights: Ints) -> tuple[int, int]:
+    """Write the way's nodes and the weight to each, up to the first locatable one at `limit`
+    seconds. Gives their count, which is 0 if there is no way, and the whole way's weight."""
+    out, back = on_stack(most_words(map_)), on_stack(most_words(map_))
+    count, which = 0, UP
+    if place_of(map_, a)[SITE] == place_of(map_, b)[SITE]:
+        best, which, direction = lightest(map_, a, b)
+        begin, end = seeds_of(map_, a, UP)
+        for seed in range(begin, end):
+            if words(map_[SEED_DIRECTIONS])[seed] == direction and best < TOO_HEAVY:
+                nodes[0], weights[0] = words(map_[SEED_NODES])[seed], seed_weight(map_, a, UP, seed)
+                count = 1
+        if which == UP or best >= TOO_HEAVY:
+            return count, best
+    out, back = label_of(map_, a, which, True, out), label_of(map_, b, DOWN, True, back)
+    best = _join(map_, out, back)
+    if best >= TOO_HEAVY:
+        return 0, best
+    meeting = _common_ancestors(map_, words(out)[NODE], words(back)[NODE]) - 1
+    while words(out)[HEADER + meeting] + words(back)[HEADER + meeting] != best:
         meeting -= 1
 
     # The steps still to drive, with the next on top. The trails lead away from the meeting level.
-    stack, start = words(on_stack(count_a + count_b + map_[HEIGHT])), count_b
-    level, trail = meeting, words(back + 8 * (_label_size(map_, b) - count_b))
-    while level != count_b - 1:
+    stack, start, end = words(on_stack(3 * map_[HEIGHT])), map_[HEIGHT], map_[HEIGHT]
+    level, trail = meeting, words(back + 8 * words(back)[TRAIL])
+    while trail[level] >= 0:
         start -= 1
         stack[start], level = trail[level] & 0xFFFFFFFF, trail[level] >> 32
-    level, trail, end = meeting, words(out + 8 * (_label_size(map_, a) - count_a)), count_b
-    while level != count_a - 1:
+    level, trail = meeting, words(out + 8 * words(out)[TRAIL])
+    while trail[level] >= 0:
         stack[end], level = trail[level] & 0xFFFFFFFF, trail[level] >> 32
         end += 1
 
-    locatable, count, weight = words(map_[LOCATABLE]), 1, 0
-    while end > start and not (_seconds(weight) >= limit and locatable[nodes[count - 1]]):
+    node, weight = words(map_[SEED_NODES])[-1 - trail[level]], words(out)[HEADER + level]
+    enough, locatable = (limit - 1) * map_[TICKS], words(map_[LOCATABLE])
+    nodes[count], weights[count] = node, weight
+    while end > start:
+        if max(weight, 0) >> METER_BITS & map_[TICK_MASK] > enough and locatable[node]:
+            break
         step = stack[end - 1]
         halves = words(map_[HALVES])[step]
         if halves >= 0:
             stack[end - 1], stack[end] = halves & 0xFFFFFFFF, halves >> 32
             end += 1
         else:
-            nodes[count] = -1 - halves
-            weight += words(map_[WEIGHTS])[step]
+            node, weight = -1 - halves, weight + words(map_[WEIGHTS])[step]
             count, end = count + 1, end - 1
-    return count, _seconds(weight)
+            nodes[count], weights[count] = node, weight
+    return count + 1, best
 
 
 @lean_kernel
-def follow(
-    context: int, origins: Ints, places: Ints, seconds: Ints, counts: Ints, nodes: Ints, keep: bool
+def trace(
+    context: int, origins: Ints, ends: Ints, counts: Ints, nodes: Ints, weights: Ints, keep: bool
 ) -> None:
-    """Drive from each origin towards its place for its seconds, and write where and when it ends.
-
-    With `keep`, the `nodes` of the ways are left end to end, and else they overwrite each other.
-    """
+    """Count the nodes of each way. With `keep` they are left end to end in `nodes`."""
     used = 0
     for k in range(len(origins)):
-        counts[k], seconds[k] = _walk(
-            words(context), origins[k], places[k], seconds[k], nodes[used:]
-        )
-        places[k] = nodes[used + counts[k] - 1]
+        counts[k] = walk(words(context), origins[k], ends[k], UNREACHABLE, nodes[used:], weights)[0]
         used += counts[k] * keep

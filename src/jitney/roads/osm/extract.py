@@ -1,29 +1,51 @@
-"""The drivable ways of an OpenStreetMap file."""
+"""The drivable ways of an OpenStreetMap file, and what stands on them or restricts them."""
 
+import bz2
+import gzip
 import itertools
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import osmium
 from osmium.filter import KeyFilter
 
 from jitney._errors import InputError
 from jitney.roads.osm import rules
-from jitney.roads.osm.ways import Way
+from jitney.roads.osm.restrictions import Restriction, restriction
+from jitney.roads.osm.segments import Way
+from jitney.roads.sphere import meters_between, to_points
 
 _Point = tuple[int, float, float]
-_SPARE_IDS = 1 << 60
+_Contents = tuple[list[Way], dict[int, rules.Obstacle], list[Restriction]]
+_SPARE_IDS = 1 << 62
+_UNPACK: dict[str, Callable[[bytes], bytes]] = {
+    "osm.gz": gzip.decompress,
+    "osm.bz2": bz2.decompress,
+}
 
 
-def read_extract(path: Path, form: str) -> tuple[list[Way], dict[int, float]]:
-    """The ways, and the delays at their points. `form` is osmium's name, such as "osm.gz"."""
+def read_extract(path: Path, form: str) -> _Contents:
+    """The obstacles are by their node's id. `form` is osmium's name, such as "osm.gz"."""
     try:
-        return _Extract(osmium.io.File(str(path), form)).read()
+        try:
+            return _Extract(osmium.io.File(str(path), form)).read()
+        except RuntimeError as error:
+            if not re.search("<member>|center", str(error)):
+                raise
+        return _Extract(osmium.io.FileBuffer(_plain_xml(path, form), "osm")).read()
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"{path} cannot be read as an OpenStreetMap file ({error}); download or export it again"
         ) from None
+
+
+def _plain_xml(path: Path, form: str) -> bytes:
+    """The file without the centers and members' lines that Overpass adds, and osmium refuses."""
+    text = _UNPACK.get(form, bytes)(path.read_bytes())
+    return re.sub(rb"(<member\b[^<>]*>)(?:\s*<nd\b[^<>]*/>)+|<center\b[^<>]*/>", rb"\1", text)
 
 
 class _Extract:
@@ -37,27 +59,51 @@ class _Extract:
         self._unsaved_nodes: dict[int, _Point] | None = None
         self._spare_ids = itertools.count(_SPARE_IDS)
 
-    def read(self) -> tuple[list[Way], dict[int, float]]:
-        delays, ways = {}, []
+    def read(self) -> _Contents:
+        obstacles, ways, restrictions = {}, [], []
         nodes = osmium.FileProcessor(self._file, osmium.osm.NODE).with_filter(self._locations)
-        for node in nodes.with_filter(KeyFilter("barrier", "highway")):
+        for node in nodes.with_filter(KeyFilter("barrier", "highway", *rules.MODES)):
             tags = dict(node.tags)
             if rules.blocks(tags):
                 self._barriers.add(node.id)
-            elif tags.get("highway") == "traffic_signals":
-                delays[node.id] = rules.SIGNAL_SECONDS
-        roads = osmium.FileProcessor(self._file, osmium.osm.WAY).with_filter(KeyFilter("highway"))
-        way: Any
-        for way in roads.with_filter(self._locations):
-            if way.visible and (driving := rules.driving(dict(way.tags))):
-                ways += [Way(run, *driving) for run in self._runs(way) if len(run) > 1]
-        return ways, delays
+            elif obstacle := rules.obstacle(tags):
+                obstacles[node.id] = obstacle
+        rest = osmium.FileProcessor(self._file, osmium.osm.WAY | osmium.osm.RELATION)
+        rest.with_filter(KeyFilter("highway", "route", "type"))
+        if not self._ways_have_locations():
+            rest.with_filter(self._locations)
+        item: Any
+        for item in rest:
+            if item.visible and item.is_way():
+                ways += self._ways(item, dict(item.tags))
+            elif item.visible and item.tags.get("type", "").startswith("restriction"):
+                members = [(member.role, member.type, member.ref) for member in item.members]
+                restrictions.append(restriction(dict(item.tags), members))
+        return ways, obstacles, [rule for rule in restrictions if rule]
+
+    def _ways_have_locations(self) -> bool:
+        """As Overpass writes them for `out geom`, and `osmium add-locations-to-ways`."""
+        ways: Any = osmium.FileProcessor(self._file, osmium.osm.WAY)
+        return any(n.location.valid() for way in itertools.islice(ways, 10) for n in way.nodes)
+
+    def _ways(self, way: Any, tags: rules.Tags) -> list[Way]:
+        crossing = rules.is_crossing(tags)
+        if not (driving := rules.driving(tags)) and not crossing:
+            return []
+        runs = [run for run in self._runs(way) if len(run) > 1]
+        if crossing:
+            lines = (to_points(*np.array(run)[:, 1:].T) for run in runs)
+            meters = sum(meters_between(line[1:], line[:-1]).sum() for line in lines)
+            driving = rules.crossing(tags, meters)
+        return [Way(run, driving, way.id) for run in runs] if driving else []
 
     def _runs(self, way: Any) -> Iterator[list[_Point]]:
         """A way's points, broken at barriers and where the file lacks a node."""
         run: list[_Point] = []
         for node in way.nodes:
             ref, location = node.ref, node.location
+            if not ref:  # Overpass can leave the ids out, and then ways meet where they touch.
+                ref = (location.y << 32) + location.x
             point = (ref, location.lat, location.lon) if location.valid() else self._unsaved(ref)
             if point is None:
                 yield run

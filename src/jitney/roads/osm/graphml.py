@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 from jitney._errors import InputError
 from jitney.roads.metric import EARTH_RADIUS_M
 from jitney.roads.osm import rules
-from jitney.roads.osm.ways import Way
+from jitney.roads.osm.segments import Way
 
 _Fields = dict[str, str]
 _Spot = tuple[float, float]
@@ -87,14 +87,18 @@ def _ways(spots: dict[str, _Spot], edges: list[_Fields]) -> list[Way]:
         speed = _given_speed(edge, drawn * winding) or driving.forward
         twin = untwinned.pop((head, tail, line[::-1]), None)
         if twin is not None and math.isclose(ways[twin].winding, winding, rel_tol=1e-3):
-            ways[twin] = ways[twin]._replace(backward=speed)
+            both_ways = ways[twin].driving._replace(
+                backward=speed, backward_access=driving.forward_access
+            )
+            ways[twin] = ways[twin]._replace(driving=both_ways)
             continue
         both = edge["@directed"] == "false"
         if not both:
             untwinned[tail, head, line] = len(ways)
         ids = [numbers[tail], *itertools.islice(spare_ids, len(line) - 2), numbers[head]]
         points = [(point, *spot) for point, spot in zip(ids, line, strict=True)]
-        ways.append(Way(points, speed, speed * both, driving.stoppable, winding))
+        driving = driving._replace(forward=speed, backward=speed * both)
+        ways.append(Way(points, driving, winding=winding))
     return ways
 
 

@@ -1,4 +1,4 @@
-"""Opens a map's file as a graph, which is prepared once and then cached."""
+"""Opens a map's file, which is prepared once and then cached."""
 
 import bz2
 import gzip
@@ -9,19 +9,16 @@ from pathlib import Path
 
 from jitney._errors import InputError
 from jitney.roads import store
-from jitney.roads.base import Paths
-from jitney.roads.graph import Graph
 
 LARGEST_FILE = 2 << 30
 LARGEST_RATIO = 200
 """Maps unpack to some 10 or 20 times their size."""
 
 _PACKINGS = {b"\x1f\x8b": ".gz", b"BZ": ".bz2"}
-_COLUMNS = Graph._fields[:-2]
 
 
-def read_map(path: Path) -> Graph:
-    """The graph of an OpenStreetMap or GraphML file, whose kind is told from its content."""
+def read_map(path: Path) -> store.Arrays:
+    """The arrays for an OpenStreetMap or GraphML file, whose kind is told from its content."""
     if (size := path.stat().st_size) > LARGEST_FILE:
         raise InputError(
             f"{path} has {size / 2**30:.1f} GiB, and the limit for a map is 2 GiB; cut out your "
@@ -29,31 +26,29 @@ def read_map(path: Path) -> Graph:
         )
     with path.open("rb") as file:
         content = hashlib.file_digest(file, "sha256").digest()
-    # The readers are imported late, so the key would not follow them by itself.
-    readers = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))]
-    arrays = store.cached(store.key_of(__file__, content, *readers), lambda: _prepare(path))
-    bends = Paths(*(arrays[f"bends_{name}"] for name in Paths._fields))
-    return Graph._make([*(arrays[name] for name in _COLUMNS), bends, None])
+    # What prepares a map is imported late, so the key would not follow it by itself.
+    code = [file.read_bytes() for file in sorted(Path(__file__).parents[1].rglob("*.py"))]
+    return store.cached(store.key_of(__file__, content, *code), lambda: _prepare(path))
 
 
 def _prepare(path: Path) -> store.Arrays:
     from jitney.roads.osm.extract import read_extract
     from jitney.roads.osm.graphml import read_graphml
-    from jitney.roads.osm.ways import build_graph
+    from jitney.roads.osm.prepare import prepare
+    from jitney.roads.osm.segments import cut_segments
 
     form = _form(path)
     logging.getLogger("jitney").info("Preparing %s. This happens once.", path.name)
-    if form in ("graphml", "graphml.gz"):
-        ways, delays = read_graphml(path, form.endswith(".gz")), dict[int, float]()
-    else:
-        ways, delays = read_extract(path, form)
-    if not ways:
+    graphml = form.startswith("graphml")
+    ways, obstacles, restrictions = (
+        (read_graphml(path, form.endswith(".gz")), {}, []) if graphml else read_extract(path, form)
+    )
+    if all(way.driving.ferry for way in ways):
         raise InputError(
             f"{path} has no road that a car may use; give a map with highways and their nodes"
         )
-    graph = build_graph(ways, delays)
-    bends = zip(Paths._fields, graph.bends or (), strict=True)
-    return {name: getattr(graph, name) for name in _COLUMNS} | {f"bends_{n}": a for n, a in bends}
+    # A graph's own times may be measured ones, which have the turns in them.
+    return prepare(cut_segments(ways, obstacles), restrictions, timed_turns=not graphml)
 
 
 def _form(path: Path) -> str:
