@@ -3,16 +3,18 @@
 import json
 import socket
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import numpy as np
 import pytest
 
 from jitney.roads.base import RoadsError
-from jitney.roads.osrm.client import ATTEMPTS, Client, polyline
+from jitney.roads.osrm.client import ATTEMPTS, Client
 
-SPOT = np.zeros((1, 2), np.int64)
-GOOD = {"code": "Ok", "durations": [[7]], "distances": [[9]], "sources": [{"location": [1, 2]}]}
+SPOT = np.array([[2, 1, 2, 1]]) * 10**6
+ROAD = [{"location": [1, 2]}]
+GOOD = {"code": "Ok", "durations": [[7]], "distances": [[9]], "sources": ROAD, "destinations": ROAD}
 
 
 @pytest.fixture
@@ -22,9 +24,11 @@ def script():
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            status, body = answers[min(len(requests), len(answers) - 1)]
+            status, body, *wait = answers[min(len(requests), len(answers) - 1)]
             requests.append(self)
             self.send_response(status)
+            for value in wait:
+                self.send_header("Retry-After", value)
             self.end_headers()
             self.wfile.write((body if isinstance(body, str) else json.dumps(body)).encode())
 
@@ -40,7 +44,32 @@ def script():
 def test_a_busy_server_is_asked_again(script):
     address, answers, _ = script
     answers += [(503, "busy"), (429, "slow down"), (200, GOOD)]
-    assert Client(f"http://{address}", pause=0).table(SPOT, SPOT).seconds == 7
+    assert Client(f"http://{address}", pause=0).table(SPOT, SPOT).ravel().tolist() == [7, 9]
+
+
+@pytest.mark.parametrize(("header", "seconds"), [("1", 1), ("soon", 0)])
+def test_retry_after_is_heeded(script, monkeypatch, header, seconds):
+    address, answers, _ = script
+    answers += [(429, "slow down", header), (200, GOOD)]
+    pauses = []
+    monkeypatch.setattr(time, "sleep", pauses.append)
+    assert Client(f"http://{address}", pause=0).table(SPOT, SPOT)[0] == 7
+    assert sum(pauses) == seconds
+
+
+def test_too_long_a_pause_stops_the_run_and_nothing_more_is_asked(script):
+    address, answers, requests = script
+    answers.append((503, "down", "3600"))
+    with pytest.raises(RoadsError, match="asks for a pause of 3600 s"):
+        Client(f"http://{address}").table(SPOT, SPOT)
+    assert len(requests) == 1
+
+
+@pytest.mark.parametrize("end", ["sources", "destinations"])
+def test_an_answer_about_another_road_is_no_way(script, end):
+    address, answers, _ = script
+    answers.append((200, GOOD | {end: [{"location": [1, 2.001]}]}))
+    assert np.isnan(Client(f"http://{address}").table(SPOT, SPOT)).all()
 
 
 @pytest.mark.parametrize(
@@ -76,7 +105,3 @@ def test_a_closed_port_is_named():
 def test_a_malformed_url_is_refused(url):
     with pytest.raises(RoadsError, match="URL cannot be used"):
         Client(url)
-
-
-def test_a_polyline_has_steps_in_groups_of_five_bits():
-    assert polyline(np.array([[0, -1], [16, 0]])) == "?@_@A"

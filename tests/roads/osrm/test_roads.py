@@ -14,8 +14,8 @@ import jitney
 from jitney.roads.base import OFF_ROAD, Roads, RoadsError
 from jitney.roads.metric import UNREACHABLE
 from jitney.roads.osrm.client import Client
+from jitney.roads.osrm.fetching import Fetcher
 from jitney.roads.osrm.roads import Osrm
-from jitney.roads.osrm.tiles import Tiles
 from jitney.roads.sphere import meters_between
 from tests.roads.osrm.server import serving
 from tests.roads.towns import at, opened, requests, seconds
@@ -68,6 +68,42 @@ def test_null_durations_are_unreachable_and_far_points_off_road(url):
     assert seconds(roads, (50_100, 0), (51_000, 0)) < 200
 
 
+def test_a_small_island_is_itself_whatever_else_is_asked(url):
+    island, mainland = [(12_000, 0), (12_400, 400)], [(100, 0), (5000, 0)]
+    for others in [], mainland:
+        roads = opened(url)
+        a, b = at(roads, *island, *others)[:2, None]
+        shore = at(roads, mainland[1])
+        assert roads.trips(a, b)[1] == in_a_kernel(roads, a, b)[1] == pytest.approx(800, abs=10)
+        assert roads.trips(shore, a)[0] == in_a_kernel(roads, b, shore)[0] == UNREACHABLE
+
+
+def test_a_point_on_a_stub_beside_the_network_always_moves_to_the_network(url):
+    trip, found = [(0, -100), (200, -100)], set()
+    for others in [], [(100, 0)]:
+        roads = opened(url)
+        a, b = at(roads, *trip, *others)[:2, None]
+        found.add(int(roads.trips(a, b)[1][0]))
+        assert roads.trips(at(roads, (1000, 0)), a)[0] < UNREACHABLE
+    assert len(found) == 1
+
+
+def test_a_round_of_moving_cars_takes_few_tables_and_gets_true_times(url, monkeypatch):
+    roads, witness, tables = opened(url), opened(url), []
+    a, b, pickups = scatter(roads, 90).reshape(3, -1)
+    table = Client.table
+    for elapsed in 10, 20, 30:
+        cars, _ = roads.along(a, b, np.full(30, elapsed))
+        tables.clear()
+        with monkeypatch.context() as patch:
+            patch.setattr(Client, "table", lambda *given: tables.append(1) or table(*given))
+            found = in_a_kernel(roads, cars.repeat(30), np.tile(pickups, 30))[0]
+        there = [witness.locate(*roads.coordinates(places)) for places in (cars, pickups)]
+        assert (found == witness.trips(there[0].repeat(30), np.tile(there[1], 30))[0]).all()
+        roads.release(cars)
+    assert len(tables) <= 2
+
+
 def test_a_point_beyond_the_servers_radius_costs_only_itself(osrm_files):
     with serving(osrm_files, "--default-radius", "300") as (url, _):
         places = at(opened(url), (-9000, 0), (100, 0), (900, 0), (25_000, 0))
@@ -86,7 +122,7 @@ def test_a_car_that_turns_on_its_way_is_not_made_late(url):
     other = opened(url)
     a, turns, b = (other.locate(*roads.coordinates(places)) for places in (a, turns, b))
     assert (other.trips(a, turns)[0] == reached).all()
-    assert (reached + other.trips(turns, b)[0] <= whole).all()
+    assert (reached + other.trips(turns, b)[0] <= whole + roads.rounding).all()
 
 
 def test_a_path_is_as_long_as_its_trip(url):
@@ -105,16 +141,16 @@ def test_places_come_and_go_without_stale_times_or_growth(url):
         assert (in_a_kernel(roads, a, b)[0] == expected).all()
         roads.release(np.append(a, b))
     assert len(roads.metric.points) <= 200
-    assert len(roads._tiles) <= 1
+    assert len(roads._fetcher.tiles) <= 1
 
 
 def test_tiles_beyond_the_memory_limit_are_fetched_again(url):
     roads = opened(url)
     a, b = np.random.default_rng(1).choice(scatter(roads, 210), (2, 12))
     expected = roads.trips(a, b)[0]
-    roads._tiles = Tiles(roads._places.live, roads._fetch, most_bytes=1)
+    roads._fetcher = Fetcher(roads._client, roads._places, most_bytes=1)
     assert (in_a_kernel(roads, a, b)[0] == expected).all()
-    assert len(roads._tiles) == 1
+    assert len(roads._fetcher.tiles) == 1
 
 
 def test_a_server_that_hangs_under_a_kernel_is_reported_and_can_return(osrm_files):

@@ -1,6 +1,11 @@
-"""OSRM's HTTP API. A spot is a row of lat and lon, in the millionths of a degree that it keeps."""
+"""OSRM's HTTP API.
+
+A spot is a row of lat and lon, in the millionths of a degree that OSRM keeps, and then the lat and
+lon of the road that stands for it.
+"""
 
 import json
+import math
 import re
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,40 +15,64 @@ from urllib.parse import quote, unquote, urlsplit
 import numpy as np
 import urllib3
 
-from jitney.roads.base import Floats, Ints, RoadsError
+from jitney.roads.base import REACH_M, Floats, Ints, RoadsError
+from jitney.roads.osrm.polyline import decode, encode
+from jitney.roads.sphere import meters_between, to_points
 
 T = TypeVar("T")
 R = TypeVar("R")
 
 MICRO = 1_000_000
 ATTEMPTS = 4
+LONGEST_WAIT_S = 60
 SIDE = 100
 """The side of the largest table that osrm-routed gives by default."""
 
-_SCATTERED = 25
+_SCATTERED = 40
 """Unrelated trips are asked for as the diagonal of a table with this side."""
 _SERVICE = re.compile(r"/(?:route|table|nearest)/v1(?:/([^/]+))?$")
 _NO_WAY = ("NoRoute", "NoTable", "NoSegment")
-
-
-class TableResponse(NamedTuple):
-    """From each source to each destination. NaN where the server knows no way."""
-
-    seconds: Floats
-    meters: Floats
-    snapped: Floats
-    """For each source, the lat and lon of the road that the server took for it."""
+_RADIUS = str(round(REACH_M * 1.01))
+_SAME_ROAD_M = 2.0
+_FAR_APART = np.array([(0, 0), (60, 100), (60, -100), (-60, 170)]) * MICRO
 
 
 class RouteResponse(NamedTuple):
-    """The spots that a way passes, and the seconds to each."""
+    """The lat and lon that a way passes, in millionths, and the seconds to each."""
 
-    spots: Ints
+    line: Ints
     seconds: Floats
+
+
+class _TableResponse(NamedTuple):
+    cells: Floats
+    """A table of seconds and one of meters."""
+    roads: Floats
+    """The lat and lon that the server took for each source, and then for each destination."""
 
 
 class _TooBig(RoadsError):
     pass
+
+
+class _LongWait(Exception):
+    pass
+
+
+class _Retry(urllib3.Retry):
+    def parse_retry_after(self, retry_after: str) -> float:
+        try:
+            seconds = super().parse_retry_after(retry_after)
+        except urllib3.exceptions.InvalidHeader:
+            return 0
+        if seconds > LONGEST_WAIT_S:
+            raise _LongWait(math.ceil(seconds))
+        return seconds
+
+
+def points_of(pairs: Ints) -> Floats:
+    """The points on the sphere for rows of lat and lon in millionths."""
+    return to_points(pairs[:, 0] / MICRO, pairs[:, 1] / MICRO)
 
 
 class Client:
@@ -57,6 +86,7 @@ class Client:
             host = parts.netloc.rpartition("@")[2]
             if not parts.hostname or parts.port == 0:
                 raise ValueError("it names no server")
+            urllib3.util.parse_url(f"{parts.scheme}://{host}")
         except ValueError as error:
             raise RoadsError(
                 f"the roads' URL cannot be used ({error}); give one like http://localhost:5000"
@@ -64,53 +94,53 @@ class Client:
         path = parts.path.rstrip("/")
         service = _SERVICE.search(path)
         self._profile = (service and service[1]) or "driving"
+        self._path = _SERVICE.sub("", path)
         # Messages show this, so it has neither the password nor the query, which may hold a key.
-        self._base = f"{parts.scheme}://{host}{_SERVICE.sub('', path)}"
+        self._base = f"{parts.scheme}://{host}{self._path}"
         self._query = f"&{parts.query}" if parts.query else ""
-        self._threads = min(threads, 8)
+        self.threads = min(threads, 8)
         self._most_cells = 1 << 30
+        self._mainland = np.empty((0, 2), np.int64)
         login = parts.username and unquote(f"{parts.username}:{parts.password or ''}")
-        retries = urllib3.Retry(
+        retries = _Retry(
             total=ATTEMPTS - 1,
             backoff_factor=pause,
             status_forcelist=(429, 500, 502, 503, 504),
             raise_on_status=False,
-            respect_retry_after_header=False,
         )
         self._options = {"retries": retries, "redirect": False}
-        self._http = urllib3.PoolManager(
+        self._http = urllib3.connection_from_url(
+            self._base,
             headers=urllib3.make_headers(user_agent="jitney", basic_auth=login),
             timeout=urllib3.Timeout(connect=min(timeout, 5), read=timeout),
-            maxsize=self._threads + 2,
+            maxsize=self.threads + 2,
         )
+
+    def connect(self) -> None:
+        """Find a road on the mainland, which goes into every table.
+
+        OSRM moves a point from a small island to a large network, unless all the points of the
+        request are on that island. This way it always does, if there is one within the radius.
+        """
+        found = self._table(_FAR_APART, _FAR_APART[:1], "unlimited")
+        if found:
+            self._mainland = np.rint(found.roads[:1] * MICRO).astype(np.int64)
 
     def each(self, ask: Callable[[T], R], items: Iterable[T]) -> list[R]:
         """Ask about several things, a few at a time."""
-        with ThreadPoolExecutor(self._threads) as pool:
+        if len(items := list(items)) < 2:
+            return [ask(item) for item in items]
+        with ThreadPoolExecutor(self.threads) as pool:
             return list(pool.map(ask, items))
 
-    def table(self, sources: Ints, destinations: Ints) -> TableResponse:
-        """A table of any size, asked for in halves if the server refuses it.
-
-        It does so if the table is too big, or if one spot has no road within the server's radius.
-        """
-        cells = len(sources) * len(destinations)
-        if cells <= self._most_cells:
-            try:
-                if table := self._table(sources, destinations):
-                    return table
-            except _TooBig:
-                if cells == 1:
-                    raise
-                self._most_cells = min(self._most_cells, cells - 1)
-        if cells == 1:
-            return TableResponse(*(np.full((1, width), np.nan) for width in (1, 1, 2)))
-        if len(sources) >= len(destinations):
-            upper, lower = (self.table(half, destinations) for half in np.array_split(sources, 2))
-            return TableResponse(*map(np.concatenate, zip(upper, lower, strict=True)))
-        left, right = (self.table(sources, half) for half in np.array_split(destinations, 2))
-        seconds = np.hstack((left.seconds, right.seconds))
-        return TableResponse(seconds, np.hstack((left.meters, right.meters)), left.snapped)
+    def table(self, sources: Ints, destinations: Ints) -> Floats:
+        """A table of seconds and one of meters, with NaN where there is no way. An answer about
+        another road than a spot's own counts as none."""
+        cells, roads = self._any_table(sources[:, :2], destinations[:, :2], _RADIUS)
+        own = points_of(np.concatenate((sources, destinations))[:, 2:])
+        moved = meters_between(to_points(*roads.T), own) > _SAME_ROAD_M
+        cells[:, moved[: len(sources), None] | moved[len(sources) :]] = np.nan
+        return cells
 
     def pairs(self, origins: Ints, ends: Ints) -> Floats:
         """A row of seconds and one of meters, from each origin to its own end, or NaN."""
@@ -126,51 +156,86 @@ class Client:
             (a, i), (b, j) = (
                 np.unique(side[chosen], return_inverse=True) for side in (row, column)
             )
-            found[:, chosen] = np.array(self.table(rows[a], columns[b])[:2])[:, i, j]
+            found[:, chosen] = self.table(rows[a], columns[b])[:, i, j]
 
         order = np.argsort(batch, kind="stable")
         batches = np.split(order, np.flatnonzero(np.diff(batch[order])) + 1)
         self.each(ask, batches if len(order) else [])
         return found
 
-    def snap(self, spots: Ints) -> Floats:
-        """The lat and lon of the road that the server takes for each spot, or NaN."""
-        snapped = self.table(spots, spots[:1]).snapped
-        if len(spots) > 1 and np.isnan(snapped[0, 0]):  # As the destination, it spoilt the rest.
-            snapped[1:] = self.snap(spots[1:])
-        return snapped
+    def snap(self, pairs: Ints) -> Floats:
+        """The lat and lon of the road for each lat and lon, or NaN if none is within reach."""
+
+        def within_reach(some: Ints, radius: str) -> Floats:
+            roads = self._any_table(some, some[:1], radius).roads[:-1]
+            near = meters_between(to_points(*roads.T), points_of(some)) <= REACH_M
+            return np.where(near[:, None], roads, np.nan)
+
+        # With a radius, one point off the map would spoil the answer for all.
+        roads = within_reach(pairs, "unlimited")
+        for k in np.flatnonzero(np.isnan(roads[:, 0])):
+            roads[k] = within_reach(pairs[k : k + 1], _RADIUS)
+        return roads
 
     def route(self, origin: Ints, end: Ints) -> RouteResponse | None:
         """The fastest way, if there is one."""
-        options = "overview=full&geometries=geojson&annotations=duration"
-        return self._get("route", np.array([origin, end]), options, _read_route)
+        options = (
+            f"overview=full&geometries=polyline6&annotations=duration&radiuses={_RADIUS};{_RADIUS}"
+        )
+        return self._get("route", np.array([origin[:2], end[:2]]), options, _read_route)
 
-    def _table(self, sources: Ints, destinations: Ints) -> TableResponse | None:
+    def _any_table(self, sources: Ints, destinations: Ints, radius: str) -> _TableResponse:
+        """Asked for in halves if the server refuses it: as too big, or for a point with no road."""
+        cells = len(sources) * len(destinations)
+        if cells <= self._most_cells:
+            try:
+                if table := self._table(sources, destinations, radius):
+                    return table
+            except _TooBig:
+                if cells == 1:
+                    raise
+                self._most_cells = min(self._most_cells, cells - 1)
+        if cells == 1:
+            return _TableResponse(np.full((2, 1, 1), np.nan), np.full((2, 2), np.nan))
+        if len(sources) >= len(destinations):
+            halves = np.array_split(sources, 2)
+            a, b = (self._any_table(half, destinations, radius) for half in halves)
+            roads = np.concatenate((a.roads[: len(halves[0])], b.roads))
+            return _TableResponse(np.concatenate((a.cells, b.cells), axis=1), roads)
+        a, b = (self._any_table(sources, half, radius) for half in np.array_split(destinations, 2))
+        roads = np.concatenate((a.roads, b.roads[len(sources) :]))
+        return _TableResponse(np.concatenate((a.cells, b.cells), axis=2), roads)
+
+    def _table(self, sources: Ints, destinations: Ints, radius: str) -> _TableResponse | None:
         shape = len(sources), len(destinations)
-        numbers = [str(number) for number in range(sum(shape))]
+        pairs = np.concatenate((sources, destinations, self._mainland))
+        numbers = list(map(str, range(sum(shape))))
         options = (
             f"sources={';'.join(numbers[: shape[0]])}&destinations={';'.join(numbers[shape[0] :])}"
-            "&annotations=duration,distance"
+            f"&annotations=duration,distance&radiuses={';'.join([radius] * len(pairs))}"
         )
 
-        def read(body: Any) -> TableResponse:
-            cells = (
-                np.array(body[key], float).reshape(shape) for key in ("durations", "distances")
-            )
-            snapped = np.array([source["location"] for source in body["sources"]], float)
-            return TableResponse._make([*cells, snapped.reshape(shape[0], 2)[:, ::-1]])
+        def read(body: Any) -> _TableResponse:
+            cells = np.array([body["durations"], body["distances"]], float).reshape(2, *shape)
+            roads = [end["location"] for end in (*body["sources"], *body["destinations"])]
+            return _TableResponse(cells, np.array(roads, float).reshape(sum(shape), 2)[:, ::-1])
 
-        return self._get("table", np.concatenate((sources, destinations)), options, read)
+        return self._get("table", pairs, options, read)
 
     def _get(self, service: str, spots: Ints, options: str, read: Callable[[Any], R]) -> R | None:
         url = (
-            f"{self._base}/{service}/v1/{self._profile}/polyline6({quote(polyline(spots))})"
+            f"{self._path}/{service}/v1/{self._profile}/polyline6({quote(encode(spots))})"
             f"?{options}&generate_hints=false{self._query}"
         )
         try:
             response = self._http.request("GET", url, **self._options)  # type: ignore[arg-type]
         except urllib3.exceptions.HTTPError as error:
             raise self._error(f"{_trouble(error)} in {ATTEMPTS} attempts") from None
+        except _LongWait as wait:
+            raise RoadsError(
+                f"the server at {self._base} asks for a pause of {wait} s; try again then, or use "
+                "a server of your own"
+            ) from None
         if response.status in (413, 414):
             raise _TooBig(*self._error(f"answered HTTP {response.status}").args)
         try:
@@ -200,22 +265,10 @@ def _trouble(error: Exception) -> str:
 
 def _read_route(body: Any) -> RouteResponse:
     route = body["routes"][0]
-    spots = np.rint(np.array(route["geometry"]["coordinates"], float)[:, ::-1] * MICRO)
+    line = decode(route["geometry"])
     seconds = np.cumsum([0, *route["legs"][0]["annotation"]["duration"]], dtype=float)
     # The pieces leave out the time for turns, which the whole has.
     seconds *= route["duration"] / max(seconds[-1], 1e-9)
-    if len(seconds) != len(spots):
-        seconds = np.linspace(0, route["duration"], len(spots))
-    return RouteResponse(spots.astype(np.int64), seconds)
-
-
-def polyline(spots: Ints) -> str:
-    """OsrmPlaces in the encoded polyline format, which keeps a URL short."""
-    letters = []
-    for step in np.diff(spots, axis=0, prepend=0).ravel().tolist():
-        rest = ~(step << 1) if step < 0 else step << 1
-        while rest >= 32:
-            letters.append(95 + (rest & 31))
-            rest >>= 5
-        letters.append(63 + rest)
-    return bytes(letters).decode()
+    if len(seconds) != len(line):
+        seconds = np.linspace(0, route["duration"], len(line))
+    return RouteResponse(line, seconds)

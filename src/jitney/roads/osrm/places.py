@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from jitney.roads.base import Floats, Ints
+from jitney.roads.base import Ints
+from jitney.roads.osrm.client import points_of
 from jitney.roads.osrm.tiles import BLOCK
 
 
@@ -10,7 +11,7 @@ class OsrmPlaces:
     """One place for each spot, with a count of those who hold it."""
 
     def __init__(self) -> None:
-        self.spots = np.empty((0, 2), np.int64)
+        self.spots = np.empty((0, 4), np.int64)
         """What the server is always asked about, so that equal coordinates give equal times."""
         self.points = np.empty((0, 3))
         """Where on its roads the server puts them."""
@@ -19,17 +20,17 @@ class OsrmPlaces:
         self._empty_blocks: list[int] = []
         self._unused = range(0)
 
-    def find(self, spots: Ints) -> Ints:
-        """The place of each spot, or -1."""
-        return np.array([self._places.get(tuple(spot), -1) for spot in spots.tolist()], np.int64)
+    def find(self, pairs: Ints) -> Ints:
+        """The place of each lat and lon, or -1."""
+        return np.array([self._places.get(tuple(pair), -1) for pair in pairs.tolist()], np.int64)
 
-    def hold(self, spots: Ints, points: Floats) -> Ints:
-        """The place of each spot, with one more holder. New places are put at their `points`."""
-        places = np.empty(len(spots), np.int64)
-        for k, spot in enumerate(map(tuple, spots.tolist())):
+    def hold(self, spots: Ints) -> Ints:
+        """The place of each spot, with one more holder."""
+        places, points = np.empty(len(spots), np.int64), points_of(spots[:, 2:])
+        for k, spot in enumerate(map(tuple, spots[:, :2].tolist())):
             if spot not in self._places:
                 place = self._places[spot] = self._take()
-                self.spots[place], self.points[place] = spot, points[k]
+                self.spots[place], self.points[place] = spots[k], points[k]
             places[k] = self._places[spot]
         np.add.at(self._holders, places, 1)
         return places
@@ -44,10 +45,15 @@ class OsrmPlaces:
         if self._unused:
             emptied.discard(self._unused[0] // BLOCK)
         for block in sorted(emptied):
-            for spot in self.spots[block * BLOCK : (block + 1) * BLOCK].tolist():
+            for spot in self.spots[block * BLOCK : (block + 1) * BLOCK, :2].tolist():
                 del self._places[tuple(spot)]
             self._empty_blocks.append(block)
         return emptied
+
+    def held(self, places: Ints) -> Ints:
+        """Those of the places that exist, and that someone holds."""
+        places = places[places < len(self._holders)]
+        return places[self._holders[places] > 0]
 
     def live(self, block: int) -> Ints:
         """The places of a block that someone holds."""

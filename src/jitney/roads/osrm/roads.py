@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from jitney.roads.base import OFF_ROAD, REACH_M, Floats, Ints, Paths, Roads, as_ints, tableless
+from jitney.roads.base import OFF_ROAD, Floats, Ints, Paths, Roads, as_ints, tableless
 from jitney.roads.graph import starts_of
-from jitney.roads.metric import NO_WAY, ORACLE, UNREACHABLE, Metric
+from jitney.roads.metric import ORACLE, UNREACHABLE, Metric
 from jitney.roads.osrm.client import MICRO, Client, RouteResponse
+from jitney.roads.osrm.fetching import TOP_SPEED, Fetcher
 from jitney.roads.osrm.places import OsrmPlaces
-from jitney.roads.osrm.tiles import BLOCK, UNKNOWN, Tiles
-from jitney.roads.sphere import meters_between, on_earth, to_points
-
-TOP_SPEED = 140
-"""km/h as the crow flies. A faster answer is slowed to this, which makes `pace` a true bound."""
+from jitney.roads.osrm.tiles import BLOCK
+from jitney.roads.sphere import on_earth
 
 _TRIES = 3
+_MARGIN_S = 5
+"""The times along a route are estimates, since it does not say what each turn takes."""
 _MOST_ROUTES = 20_000
 
 
@@ -21,17 +21,18 @@ class Osrm(Roads):
     """A place is a coordinate, to a millionth of a degree."""
 
     rounding = 1
+    direct_is_fastest = False  # A car may turn round at a stop, and OSRM shuns some fast ways.
 
     def __init__(self, client: Client) -> None:
         self._client = client
         self._places = OsrmPlaces()
-        self._tiles = Tiles(self._places.live, self._fetch)
+        self._fetcher = Fetcher(client, self._places)
         self._routes: dict[bytes, RouteResponse | None] = {}
-        client.snap(np.zeros((1, 2), np.int64))  # A wrong URL should fail now, not in an hour.
+        client.connect()  # A wrong URL should fail now, not in an hour.
 
     @property
     def metric(self) -> Metric:
-        tiles, points = self._tiles, self._places.points
+        tiles, points = self._fetcher.tiles, self._places.points
         return tableless(
             ORACLE, points, 3.6 / TOP_SPEED, oracle=tiles.oracle, context=tiles.context
         )
@@ -39,74 +40,81 @@ class Osrm(Roads):
     def locate(self, lat: Floats, lon: Floats) -> Ints:
         lat, lon = np.asarray(lat, float), np.asarray(lon, float)
         usable = np.flatnonzero(on_earth(lat, lon))
-        spots = np.rint(np.column_stack((lat, lon))[usable] * MICRO).astype(np.int64)
-        points = self._snap(spots)
-        near = meters_between(points, _points(spots)) <= REACH_M
+        pairs = np.rint(np.column_stack((lat, lon))[usable] * MICRO).astype(np.int64)
+        spots = np.hstack((pairs, self._snap(pairs)))
+        near = ~np.isnan(spots[:, 2])
         places = np.full(len(lat), OFF_ROAD, np.int64)
-        places[usable[near]] = self._places.hold(spots[near], points[near])
+        places[usable[near]] = self._places.hold(spots[near].astype(np.int64))
         return places
 
     def coordinates(self, places: Ints) -> tuple[Floats, Floats]:
         return self._places.spots[places, 0] / MICRO, self._places.spots[places, 1] / MICRO
 
     def release(self, places: Ints) -> None:
-        if emptied := self._places.release(as_ints(places)):
-            self._tiles.forget(emptied)
+        self._fetcher.release(as_ints(places))
 
     def raise_pending(self) -> None:
-        self._tiles.raise_pending()
+        self._fetcher.tiles.raise_pending()
 
     def trips(self, origins: Ints, ends: Ints) -> tuple[Ints, Ints]:
-        origins, ends = as_ints(origins), as_ints(ends)
-        packed = as_ints(list(map(self._tiles.known, origins.tolist(), ends.tolist())))
-        a, b = origins[packed == UNKNOWN], ends[packed == UNKNOWN]
-        spots, points = self._places.spots, self._places.points
-        packed[packed == UNKNOWN] = self._scattered(spots[a], spots[b], points[a], points[b])
+        packed = self._fetcher.trips(as_ints(origins), as_ints(ends))
         return packed >> 32, packed & 0xFFFFFFFF
 
     def along(self, origins: Ints, ends: Ints, elapsed: Ints) -> tuple[Ints, Ints]:
+        """The server's times do not always add up along a way, so each place is checked against
+        its table: a car that stops there must not arrive later than it would have."""
         origins, ends, elapsed = as_ints(origins), as_ints(ends), as_ints(elapsed)
         whole = self.trips(origins, ends)[0]
         begun = (elapsed > 0) | (whole == UNREACHABLE)
-        chosen, seconds = np.where(begun, ends, origins), whole * begun
-        spots, points = self._places.spots[chosen], self._places.points[chosen]
+        places, seconds = np.where(begun, ends, origins), whole * begun
         cars = np.flatnonzero(begun & (elapsed < whole) & (whole != UNREACHABLE))
-        turns = self._turns(origins[cars], ends[cars], elapsed[cars], whole[cars])
-        for car, (spot, reached) in turns.items():
-            spots[cars[car]], seconds[cars[car]] = spot, reached
-            points[cars[car]] = _points(spot[None])[0]
-        return self._places.hold(spots, points), seconds
+        routes = dict(zip(cars.tolist(), self._ways(origins[cars], ends[cars]), strict=True))
+        tried = as_ints([])
+        try:
+            for attempt in range(_TRIES):
+                aim = elapsed + _MARGIN_S * (1 + attempt)
+                ahead = [
+                    (car, *at) for car in cars.tolist() if (at := _spot_at(routes[car], aim[car]))
+                ]
+                if not ahead:
+                    break
+                cars = as_ints([car for car, _, _ in ahead])
+                turns = self._fetcher.hold_for_cars(as_ints([spot for _, spot, _ in ahead]))
+                tried = np.append(tried, turns)
+                if attempt:
+                    self._fetcher.more_cars(turns)
+                else:
+                    self._fetcher.follow_cars(origins[cars], turns, ends[cars])
+                starts, goals = np.append(origins[cars], turns), np.append(turns, ends[cars])
+                before, after = self._fetcher.trips(starts, goals, keep=True).reshape(2, -1) >> 32
+                fits = (before >= elapsed[cars]) & (before + after <= whole[cars] + self.rounding)
+                places[cars[fits]], seconds[cars[fits]] = turns[fits], before[fits]
+                for (car, _, estimate), true in zip(ahead, before.tolist(), strict=True):
+                    _correct(routes[car], estimate, true)
+                cars = cars[~fits]
+            return self._places.hold(self._places.spots[places]), seconds
+        finally:
+            self.release(tried)
 
     def paths(self, origins: Ints, ends: Ints) -> Paths:
-        spots = self._places.spots
+        pairs = self._places.spots[:, :2]
         routes = self._ways(as_ints(origins), as_ints(ends))
         lines = [
-            route.spots if route else spots[[origin, end]]
+            route.line if route else pairs[[origin, end]]
             for route, origin, end in zip(routes, origins, ends, strict=True)
         ]
-        lat, lon = np.concatenate([spots[:0], *lines]).T / MICRO
+        lat, lon = np.concatenate([pairs[:0], *lines]).T / MICRO
         return Paths(starts_of(as_ints([len(line) for line in lines])), lat, lon)
 
-    def _snap(self, spots: Ints) -> Floats:
-        places = self._places.find(spots)
-        points = np.empty((len(spots), 3))
-        points[places >= 0] = self._places.points[places[places >= 0]]
-        new, same = np.unique(spots[places < 0], axis=0, return_inverse=True)
+    def _snap(self, pairs: Ints) -> Floats:
+        places = self._places.find(pairs)
+        roads = np.empty((len(pairs), 2))
+        roads[places >= 0] = self._places.spots[places[places >= 0], 2:]
+        new, same = np.unique(pairs[places < 0], axis=0, return_inverse=True)
         batches = [new[start : start + BLOCK] for start in range(0, len(new), BLOCK)]
         snapped = np.concatenate([np.empty((0, 2)), *self._client.each(self._client.snap, batches)])
-        points[places < 0] = to_points(*snapped.T)[same.ravel()]
-        return points
-
-    def _fetch(self, origins: Ints, ends: Ints) -> Ints:
-        spots, points = self._places.spots, self._places.points
-        seconds, meters, _ = self._client.table(spots[origins], spots[ends])
-        return _pack(seconds, meters, meters_between(points[origins, None], points[ends]))
-
-    def _scattered(self, origins: Ints, ends: Ints, starts: Floats, goals: Floats) -> Ints:
-        """The oracle's answer for each pair of spots, which lie at the points that follow."""
-        seconds, meters = self._client.pairs(origins, ends)
-        packed = _pack(seconds, meters, meters_between(starts, goals))
-        return np.where((origins == ends).all(axis=1), 0, packed)
+        roads[places < 0] = np.rint(snapped * MICRO)[same.ravel()]
+        return roads
 
     def _ways(self, origins: Ints, ends: Ints) -> list[RouteResponse | None]:
         pairs = np.stack((self._places.spots[origins], self._places.spots[ends]), axis=1)
@@ -117,42 +125,22 @@ class Osrm(Roads):
         self._routes.update(zip(new, routes, strict=True))
         return [self._routes[pair.tobytes()] for pair in pairs]
 
-    def _turns(
-        self, origins: Ints, ends: Ints, elapsed: Ints, whole: Ints
-    ) -> dict[int, tuple[Ints, int]]:
-        """For the cars that have one, the next spot to change course at, and the seconds to it.
 
-        The server's times do not always add up along a way, so each spot is checked against its
-        table: a car that stops there must not arrive later than it would have.
-        """
-        routes = {car: way for car, way in enumerate(self._ways(origins, ends)) if way}
-        spots, points = self._places.spots, self._places.points
-        found, aim = {}, elapsed.astype(float)
-        for attempt in range(_TRIES):
-            steps = {car: int(way.seconds.searchsorted(aim[car])) for car, way in routes.items()}
-            cars = as_ints([car for car, way in routes.items() if steps[car] < len(way.spots) - 1])
-            turns = as_ints([routes[car].spots[steps[car]] for car in cars]).reshape(-1, 2)
-            a, b, there = origins[cars], ends[cars], _points(turns)
-            before = self._scattered(spots[a], turns, points[a], there) >> 32
-            after = self._scattered(turns, spots[b], there, points[b]) >> 32
-            fits = (before >= elapsed[cars]) & (before + after <= whole[cars])
-            for car, turn, reached, good in zip(cars.tolist(), turns, before, fits, strict=True):
-                way, step = routes[car], steps[car]
-                aim[car] = way.seconds[step] + max(elapsed[car] - reached, 0) + 0.1 + 2 * attempt
-                if good:
-                    found[car] = turn, int(reached)
-                    rest = RouteResponse(way.spots[step:], way.seconds[step:] - way.seconds[step])
-                    self._routes[np.array([turn, spots[ends[car]]]).tobytes()] = rest
-            routes = {car: routes[car] for car in cars[~fits].tolist()}
-        return found
+def _spot_at(route: RouteResponse | None, seconds: float) -> tuple[list[int], float] | None:
+    """A spot at or soon after some seconds, and its time. It is never at a junction, where the
+    server could take it for another road or let the car make a forbidden turn."""
+    if route is None:
+        return None
+    for step in range(max(int(route.seconds.searchsorted(seconds)), 1), len(route.line)):
+        begin, end = route.seconds[step - 1 : step + 1].tolist()
+        if end - begin > 0.3 and (share := (seconds - begin) / (end - begin)) <= 0.8:
+            share = max(share, 0.2)
+            ends = zip(*route.line[step - 1 : step + 1].tolist(), strict=True)
+            return [round(a + share * (b - a)) for a, b in ends] * 2, begin + share * (end - begin)
+    return None
 
 
-def _points(spots: Ints) -> Floats:
-    return to_points(spots[:, 0] / MICRO, spots[:, 1] / MICRO)
-
-
-def _pack(seconds: Floats, meters: Floats, line: Floats) -> Ints:
-    usable = (seconds < UNREACHABLE - 1) & (meters < UNREACHABLE - 1)
-    seconds = np.ceil(np.maximum(np.where(usable, seconds, 0), line * (3.6 / TOP_SPEED)))
-    meters = np.rint(np.maximum(np.where(usable, meters, 0), 0))
-    return np.where(usable, seconds.astype(np.int64) << 32 | meters.astype(np.int64), NO_WAY)
+def _correct(route: RouteResponse | None, estimate: float, true: int) -> None:
+    """Stretch a route's times to agree with one that is known."""
+    if route and 0 < true < (whole := route.seconds[-1]):
+        route.seconds[:] = np.interp(route.seconds, (0, estimate, whole), (0, true, whole))

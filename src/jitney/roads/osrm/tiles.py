@@ -3,6 +3,7 @@
 Places are grouped in blocks by their number, and a tile has the trips from one block to another.
 """
 
+import itertools
 import threading
 from collections.abc import Callable
 
@@ -26,7 +27,8 @@ BLOCK = SIDE
 UNKNOWN = -1
 
 _SLOTS = 1024
-_DIRECTORY, _FETCH, _FAILED = range(3)
+_MARKS = 1 << 14
+_DIRECTORY, _FETCH, _FAILED, _WATCHED, _ASKED = range(5)
 _TILE_BYTES = 8 * BLOCK * BLOCK
 
 
@@ -35,6 +37,9 @@ def answer(context: int, a: int, b: int) -> int:
     state, row, column = words(context), a // BLOCK, b // BLOCK
     if a == b:
         return 0
+    if words(state[_WATCHED])[a % _MARKS]:
+        publish(words(state[_ASKED]), a % _MARKS, a + 1)
+        publish(words(state[_ASKED]), _MARKS + b % _MARKS, b + 1)
     tile = acquire(words(state[_DIRECTORY]), row % _SLOTS * _SLOTS + column % _SLOTS)
     if tile and words(tile)[BLOCK * BLOCK] == row << 32 | column:
         known = acquire(words(tile), a % BLOCK * BLOCK + b % BLOCK)
@@ -52,24 +57,20 @@ def answer(context: int, a: int, b: int) -> int:
 
 
 class Tiles:
-    """`live` gives a block's places, and `fetch` the oracle's answers from some to others."""
+    """`on_miss` gives the oracle's answer for a trip that no tile has, and may `put` others."""
 
-    def __init__(
-        self,
-        live: Callable[[int], Ints],
-        fetch: Callable[[Ints, Ints], Ints],
-        most_bytes: int = 1 << 30,
-    ) -> None:
-        self._live, self._fetch = live, fetch
+    def __init__(self, on_miss: Callable[[int, int], int], most_bytes: int = 1 << 30) -> None:
+        self._complete = on_miss
         self._most_tiles = max(most_bytes // _TILE_BYTES // 2, 1)
         self._tiles: dict[tuple[int, int], Ints] = {}
         self._retired: dict[tuple[int, int], Ints] = {}
         self._lock = threading.Lock()
-        self._fetching = [threading.Lock() for _ in range(61)]
         self._error: BaseException | None = None
         self._directory = np.zeros((_SLOTS, _SLOTS), np.int64)
         self._callback = C_FUNCTION(self._on_miss)
-        self._state = as_ints([address_of(self._directory), address_of(self._callback), 0])
+        self._watched, self._asked = np.zeros(_MARKS, np.int64), np.zeros(2 * _MARKS, np.int64)
+        shared = self._directory, self._callback, None, self._watched, self._asked
+        self._state = as_ints([0 if part is None else address_of(part) for part in shared])
         self.oracle = address_of(compile_oracle(answer))
         self.context = address_of(self._state)
 
@@ -80,6 +81,27 @@ class Tiles:
         """The answer for a trip if a tile has it, and else UNKNOWN."""
         tile = self._tiles.get((a // BLOCK, b // BLOCK))
         return UNKNOWN if tile is None else int(tile[a % BLOCK * BLOCK + b % BLOCK])
+
+    def put(self, origins: Ints, ends: Ints, answers: Ints) -> None:
+        """Keep the answers from each of some places to each of others. Both are sorted."""
+        columns = _by_block(ends)
+        for row, these, some_origins in _by_block(origins):
+            for column, those, some_ends in columns:
+                cells = some_origins[:, None] * BLOCK + some_ends
+                self._tile(row, column)[cells] = answers[these, those]
+
+    def put_one(self, a: int, b: int, answer: int) -> None:
+        self._tile(a // BLOCK, b // BLOCK)[a % BLOCK * BLOCK + b % BLOCK] = answer
+
+    def watch(self, origins: Ints) -> None:
+        """Note from now on where kernels ask the way to from these places."""
+        self._watched[origins % _MARKS] = 1
+
+    def asked(self) -> tuple[Ints, Ints]:
+        """The watched places that were asked from, and those asked to. Ends all watching."""
+        origins, ends = (marks[marks > 0] - 1 for marks in self._asked.reshape(2, -1))
+        self._watched[:] = self._asked[:] = 0
+        return origins, ends
 
     def forget(self, blocks: set[int]) -> None:
         """Drop all trips to and from some blocks. No kernel may be running."""
@@ -102,18 +124,6 @@ class Tiles:
             self._error = self._error or error
         return 0
 
-    def _complete(self, a: int, b: int) -> int:
-        row, column = a // BLOCK, b // BLOCK
-        with self._fetching[hash((row, column)) % len(self._fetching)]:
-            cells = self._tile(row, column)[:-1].reshape(BLOCK, BLOCK)
-            if cells[a % BLOCK, b % BLOCK] == UNKNOWN:
-                origins, ends = np.union1d(self._live(row), a), np.union1d(self._live(column), b)
-                # Only the rows and columns that share this gap, which is all of a new tile.
-                origins = origins[cells[origins % BLOCK, b % BLOCK] == UNKNOWN]
-                ends = ends[cells[a % BLOCK, ends % BLOCK] == UNKNOWN]
-                cells[np.ix_(origins % BLOCK, ends % BLOCK)] = self._fetch(origins, ends)
-            return int(cells[a % BLOCK, b % BLOCK])
-
     def _tile(self, row: int, column: int) -> Ints:
         with self._lock:
             if (row, column) not in self._tiles:
@@ -126,3 +136,10 @@ class Tiles:
             tile = self._tiles[row, column]
             self._directory[row % _SLOTS, column % _SLOTS] = address_of(tile)
             return tile
+
+
+def _by_block(places: Ints) -> list[tuple[int, slice, Ints]]:
+    """Each block of some sorted places, which of them it has, and their numbers within it."""
+    blocks, within = np.divmod(places, BLOCK)
+    bounds = [0, *(np.flatnonzero(blocks[1:] != blocks[:-1]) + 1).tolist(), len(places)]
+    return [(int(blocks[a]), slice(a, b), within[a:b]) for a, b in itertools.pairwise(bounds)]
