@@ -33,7 +33,7 @@ def prepare(segments: Segments, restrictions: list[Restriction], timed_turns: bo
     steps = np.maximum(np.rint(segments.meters), 2).astype(np.int64)
     ticks = np.maximum(np.ceil(segments.seconds * TICKS - 1e-6), steps.repeat(2)).astype(np.int64)
     order = _rank(segments, turns)
-    rank, lengths = np.argsort(order), (ticks << METER_BITS) + steps.repeat(2)
+    rank, lengths = np.argsort(order, kind="stable"), (ticks << METER_BITS) + steps.repeat(2)
     weights = lengths[turns.links[turns.tails]] + _weight(turns.seconds, turns.penalties)
     seeds = _seeds(segments, turns, lengths, weights)
     seeds, sites = seeds._replace(nodes=rank[seeds.nodes]), len(steps) + len(segments.junction_ids)
@@ -83,7 +83,7 @@ def _rank(segments: Segments, turns: Turns) -> Ints:
     a = by_junction.repeat(later) >> 1
     b = by_junction[ranges(np.arange(1, 2 * count + 1), later)] >> 1
     middles = segments.shapes.coordinates(segments.shapes.position(np.arange(count), 0.5))
-    ranks = np.argsort(dissect(a, b, *np.round(middles, 7)))
+    ranks = np.argsort(dissect(a, b, *np.round(middles, 7)), kind="stable")
     return np.argsort(ranks[turns.links >> 1], kind="stable")
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jitney._portable import arctan2, cos
 from jitney.roads.base import Floats, Ints
 from jitney.roads.graph import ranges, starts_of
 from jitney.roads.osm.rules import Driving, Obstacle
@@ -169,5 +170,5 @@ def _bearings(shapes: Shapes, drawn: Floats) -> Floats:
     share = _BEARING_M / np.maximum(drawn, _BEARING_M).repeat(2)
     lat, lon = shapes.coordinates(shapes.position(links >> 1, links & 1))
     north, east = shapes.coordinates(shapes.position(links >> 1, np.abs((links & 1) - share)))
-    east = ((east - lon + 180) % 360 - 180) * np.cos(np.radians(lat))
-    return np.degrees(np.arctan2(east, north - lat))
+    east = ((east - lon + 180) % 360 - 180) * cos(np.radians(lat))
+    return np.degrees(arctan2(east, north - lat))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from jitney._jit import inline, lean_kernel
+from jitney._portable import cos
 from jitney.roads.base import CUT_OFF, OFF_ROAD, REACH_M, Floats, Ints
 from jitney.roads.metric import EARTH_RADIUS_M
 from jitney.roads.nearest import split
@@ -30,7 +31,7 @@ def index_lines(shapes: Shapes, roles: Ints) -> Arrays:
     owners = np.repeat(np.arange(len(roles)), np.diff(shapes.starts))
     lines = np.flatnonzero(np.diff(owners) == 0)
     lat, lon = shapes.lat[lines], shapes.lon[lines]
-    tree = split(np.column_stack((lat, lon * np.round(np.cos(np.radians(lat.mean())), 6))))
+    tree = split(np.column_stack((lat, lon * np.round(cos(np.radians(lat.mean())), 6))))
     lines, leaves = lines[tree["order"]], len(tree["boxes"]) // 2
     points = to_points(shapes.lat, shapes.lon) * EARTH_RADIUS_M
     bounds, boxes = np.arange(leaves) * len(lines) // leaves, np.zeros((2 * leaves, 2, 3))
