@@ -45,6 +45,11 @@ RIDERS = st.builds(
     cancelled=TIMES,
     party=one_of(1, 2.0, "3", None, 0),
     alone=st.booleans(),
+    latest_pickup=one_of(None, None, "2026-03-02 08:00:00.7"),
+    max_ride=one_of(None, 900, "1.2x+5m", "0.2x"),
+    wheelchairs=one_of(None, 0, 2, True),
+    max_fare=one_of(None, 9.995),
+    split=one_of(None, True),
 )
 DRIVERS = st.builds(
     Driver,
@@ -53,6 +58,9 @@ DRIVERS = st.builds(
     seats=one_of(0, 4, None, 2.5),
     max_detour=one_of(None, 90, 1.5, "5m", timedelta(minutes=2), "long"),
     min_profit=one_of(None, -1.005, 2),
+    break_time=one_of(None, "30m"),
+    break_latest=one_of(None, None, 99.5),
+    fleet=one_of(None, False),
     tolls=one_of(0.0, 1.005, "€3"),
 )
 

@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass, replace
 from datetime import tzinfo
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -12,10 +13,10 @@ from jitney.files import cells
 from jitney.files.datetimes import resolving
 from jitney.files.datetimes.columns import TimeColumns
 from jitney.files.formats.tables import InputTable, read_table
-from jitney.files.schema import aliases, layout, persons, roles, titles
+from jitney.files.schema import aliases, layout, persons, references, roles, titles
 from jitney.files.schema.rows import RowReader
 from jitney.files.values import shown
-from jitney.model.fields import specs_of
+from jitney.model.fields import space_spec, specs_of
 from jitney.model.people import Driver, Rider
 from jitney.model.settings import Settings
 
@@ -23,12 +24,19 @@ from jitney.model.settings import Settings
 @dataclass(frozen=True)
 class People:
     frame: pl.DataFrame
-    """One row for each of the input's, in the schema of `model.tables`."""
+    """A row for each of the input's, and each day of a daily shift. See `model.tables`."""
     zone: tzinfo | None
     """The zone of the input. None if it shows none and none is set; its times then count as UTC."""
     name: str
     notes: list[str]
     """Sentences for the user on how the input was read."""
+    unused: pl.DataFrame
+    """The user's own columns as they came, with a row for each of `frame`'s."""
+
+    @cached_property
+    def own_columns(self) -> pl.DataFrame:
+        """`unused` as text, such as phone numbers and notes. With no columns it has no rows."""
+        return pl.DataFrame([cells.text(column) for column in self.unused])
 
 
 def read_people(riders: Any, drivers: Any, settings: Settings) -> tuple[People, People | None]:
@@ -43,15 +51,25 @@ def read_people(riders: Any, drivers: Any, settings: Settings) -> tuple[People, 
     zone = resolving.resolve(times, settings)
     frames, area = [], None
     for reader, own in zip(readers, times, strict=True):
+        if own.rows is not None:
+            reader.repeat(own.rows)
         area = reader.read_places(area)
         frames.append(reader.finish(own.instants))
         _refuse_if_all_bad(frames[-1], reader.table)
     if len(readers) == 2:
         frames = _with_persons(readers, frames, shared=shared)
-    people = [
-        People(frame, zone, reader.table.name, reader.notes)
-        for frame, reader in zip(frames, readers, strict=True)
-    ]
+        frames[0] = references.with_wheelchairs_from_needs(frames[0], frames[1], readers[0].notes)
+    drivers_ids = frames[1]["id"] if len(frames) == 2 else None
+    frames[0] = references.check_references(frames[0], drivers_ids, settings.fleet)
+    spaces = sorted({name for frame in frames for name in frame.columns if space_spec(name)})
+    people = []
+    for frame, reader in zip(frames, readers, strict=True):
+        absent = {name: pl.lit(None, pl.Int64) for name in spaces if name not in frame.columns}
+        frame = frame.with_columns(**absent).select(pl.exclude(spaces), *spaces)
+        # A daily shift that cannot be used is one bad row, not one for each day.
+        kept = frame["problem"].is_null() | frame["line"].is_first_distinct()
+        unused = pl.DataFrame([column.filter(kept) for column in reader.unused()])
+        people.append(People(frame.filter(kept), zone, reader.table.name, reader.notes, unused))
     return people[0], people[1] if len(people) == 2 else None
 
 

@@ -1,7 +1,8 @@
 """Validate one Rider or Driver into a row of the model's frames, without building a frame."""
 
-import math
 from datetime import tzinfo
+from functools import cache
+from operator import itemgetter
 from typing import Any
 
 from jitney._errors import InputError
@@ -11,8 +12,9 @@ from jitney.files.datetimes.zones import instant
 from jitney.files.formats.frames import as_text
 from jitney.files.limits import MAX_TEXT
 from jitney.files.schema import coordinates, persons, rules
-from jitney.model.fields import FieldSpec, Kind, specs_of
+from jitney.model.fields import FieldSpec, Kind, space_spec, specs_of
 from jitney.model.people import Driver, Rider, Time
+from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA
 
 
 def rider_row(rider: Rider, zone: tzinfo | None = None) -> dict[str, Any]:
@@ -33,55 +35,84 @@ def whole_seconds(time: Time, zone: tzinfo | None = None) -> int:
         raise InputError(f"the time is {values.shown(time)}; {remedy}") from None
 
 
+@cache
+def _defaults(kind: type) -> dict[str, Any]:
+    schema, specs = RIDER_SCHEMA if kind is Rider else DRIVER_SCHEMA, specs_of(kind)
+    row = dict.fromkeys(schema) | {name: spec.default for name, spec in specs.items()}
+    return row | {"line": 1} | {n: int(v) for n, v in row.items() if isinstance(v, float)}
+
+
 def _row(person: Any, kind: type, zone: tzinfo | None, defaults: dict[str, Any]) -> dict[str, Any]:
-    row: dict[str, Any] = {"line": 1, "problem": None}
-    specs = specs_of(kind)
-    for name, spec in specs.items():
-        given = getattr(person, name)
+    specs, row = specs_of(kind), _defaults(kind) | defaults
+    stated = [
+        (specs[name], given)
+        for name, given in vars(person).items()
+        if given is not None and name in specs and given is not row[name]
+    ]
+    stated += [(spec, given) for name, given in person._spaces if (spec := space_spec(name))]
+    for spec, given in stated:
         try:
-            value = None if given is None else _read(spec, given, zone)
+            value = _read(spec, given, zone)
         except ValueError as remedy:
-            raise _refusal(person, f"{name} is {values.shown(given)}; {remedy}") from None
-        row[name] = defaults.get(name, spec.default) if value is None else value
+            raise _refusal(person, f"{spec.name} is {values.shown(given)}; {remedy}") from None
+        if type(value) is dict:
+            row |= {f"{spec.name}_factor": value["factor"]} if spec.has_factor else {}
+            value = value["seconds"]
+        if value is not None:
+            row[spec.name] = value
     if kind is Rider:
-        times = [time for time in (row["requested"], row["earliest"]) if time is not None]
-        if not times:
+        if all(row[name] is None for name in rules.RIDE_TIMES):
             raise _refusal(person, rules.NO_TIME)
-        row["requested"], row["earliest"] = times[0], times[-1]
+        times = [time for time in (row["requested"], row["earliest"]) if time is not None]
+        row["arrive_by"] = row["earliest"] is None and row["latest"] is not None
+        row["requested"], row["earliest"] = (times[0], times[-1]) if times else (None, None)
         row["rounded"] = any(time % SECOND for time in times)
     if problem := _problem(row, kind):
         raise _refusal(person, problem)
-    for name, spec in specs.items():
-        if spec.kind == Kind.WORDS:
-            row[name] = list(row[name])
-        elif row[name] is not None and spec.kind in (Kind.TIME, Kind.COUNT, Kind.MONEY):
-            row[name] = int(rules.whole(spec, row[name]))
-    return row | {"person": persons.person_of(row)}
+    for spec in _times(kind):
+        if row[spec.name] is not None:
+            row[spec.name] = rules.whole(spec, row[spec.name])
+    for name in _lists(kind):
+        row[name] = list(row[name])
+    row["person"] = persons.person_of(row)
+    return row
+
+
+@cache
+def _times(kind: type) -> list[FieldSpec]:
+    return [spec for spec in specs_of(kind).values() if spec.kind == Kind.TIME]
+
+
+@cache
+def _lists(kind: type) -> list[str]:
+    return [name for name, spec in specs_of(kind).items() if spec.kind == Kind.WORDS]
 
 
 def _read(spec: FieldSpec, value: Any, zone: tzinfo | None) -> Any:
     """Read a field as the same cell of a file would be read. A time is in microseconds."""
-    if spec.kind == Kind.ID:
-        return values.composed(as_text(value) or "").strip() or None
-    plain = (type(value) is float and not math.isnan(value)) or (
-        type(value) is int and abs(value) < 2**53
-    )
+    kind, plain = spec.kind, type(value) in (int, float) and abs(value) < 2**53
+    if plain and kind is Kind.DEGREES:
+        return float(value)
+    if plain and kind is Kind.TIME and 0 <= value < LAST / SECOND:
+        return round(value * SECOND)
     text = (as_text(value) or "").strip()
+    if spec.name == "id":
+        return values.composed(text) or None
     if text.lower() in values.ABSENT:
         return None
-    if spec.kind in rules.TEXT_READERS:
-        return rules.TEXT_READERS[spec.kind](text)
-    if spec.kind == Kind.DURATION:
-        return values.duration(text, usual=spec.usual, longest=spec.bounds[1])
-    if spec.kind == Kind.TIME:
-        return (
-            round(value * SECOND) if plain and 0 <= value < LAST / SECOND else instant(text, zone)
-        )
-    if spec.kind == Kind.DEGREES:
-        return float(value) if plain else values.degrees(text)
+    if spec.name == "wheelchairs" and text.lower() in values.SWITCHES:
+        return int(values.switch(text))
+    if kind in rules.TEXT_READERS:
+        return rules.TEXT_READERS[kind](text)
+    if kind == Kind.DURATION:
+        return rules.duration(spec, "s", text)
+    if kind == Kind.TIME:
+        return instant(text, zone)
+    if kind == Kind.DEGREES:
+        return values.degrees(text)
     if not rules.in_bounds(spec, number := value if plain else values.number(text)):
         raise ValueError(rules.bounds_remedy(spec))
-    return number
+    return int(rules.whole(spec, number))
 
 
 def _problem(row: dict[str, Any], kind: type) -> str | None:
@@ -96,9 +127,15 @@ def _problem(row: dict[str, Any], kind: type) -> str | None:
         elif lat != lon or specs_of(kind)[f"{end}_lat"].required:
             return coordinates.ABSENT.format(end)
     for rule in rules.ROW_RULES[kind]:
-        given = [row[name] for name in rule.fields.split()]
+        given = itemgetter(*rule.fields.split())(row)
         if None not in given and rule.broken(*given):
             return rule.message
+    if (
+        kind is Driver
+        and row["break_time"] is None
+        and (row["break_earliest"] or row["break_latest"])
+    ):
+        return rules.NO_BREAK
     return rules.NO_CIRCLE if row["circle_only"] and not row["circle"] else None
 
 

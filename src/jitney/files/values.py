@@ -105,7 +105,7 @@ def switch(text: str) -> bool:
     return word in _YES
 
 
-def duration(text: str, unit: str = "s", *, usual: int, longest: int) -> int:
+def duration(text: str, unit: str = "s", *, usual: int, bounds: tuple[int, int]) -> int:
     """Seconds, from 10m, 1h30m, PT10M or a spreadsheet's 0:10:00. `unit` is a bare number's.
 
     Hours and minutes such as 10:00 are minutes and seconds if far longer than `usual`.
@@ -119,9 +119,20 @@ def duration(text: str, unit: str = "s", *, usual: int, longest: int) -> int:
         seconds = float(text) * UNITS[unit]
     elif parts := _PARTS.fullmatch(text):
         seconds = sum(float(n or 0) * s for n, s in zip(parts.groups(), (3600, 60, 1), strict=True))
-    if not 0 <= seconds <= longest:
-        raise ValueError(f"give a duration of up to {longest // 86400} days, such as 300s or 5m")
+    if not bounds[0] <= seconds <= bounds[1]:
+        span = f"{bounds[0]}s to {bounds[1] // 86400} days"
+        raise ValueError(f"give a duration from {span}, such as 300s or 5m")
     return math.floor(seconds + 1e-9)
+
+
+def factor(text: str) -> tuple[float | None, str]:
+    """The 1.5 and the 10m of `1.5x+10m`. What has no factor comes back as it is."""
+    found = re.fullmatch(
+        rf"{_AMOUNT} ?[x\xd7](?: ?\+ ?(.+))?", tidy(text).lower().replace(",", ".")
+    )
+    if found and not 1 <= float(found[1]) <= 1000:
+        raise ValueError("give a factor of at least 1, as in 1.5x or 1.5x+10m")
+    return (float(found[1]), found[2] or "0") if found else (None, text)
 
 
 def word(text: str) -> str:

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields, replace
 from enum import StrEnum
-from functools import cache
-from typing import Any
+from functools import cache, wraps
+from typing import Any, TypeVar
+
+_Person = TypeVar("_Person")
 
 
 class Kind(StrEnum):
@@ -30,50 +32,79 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class FieldSpec:
-    name: str
     kind: Kind
     help: str
-    required: bool
-    default: Any
+    name: str = ""
+    required: bool = False
+    default: Any = None
     """What stands for an empty cell."""
-    bounds: tuple[int, int]
+    bounds: tuple[int, int] = (0, 1000)
     """The least and the most of a count, a duration, or money in currency units."""
-    usual: int
+    usual: int = 0
     """A typical duration, against which a bare number's unit is judged."""
-    round_down: bool
+    has_factor: bool = False
+    """Whether a duration may be 1.5x+10m: in a frame, NAME_factor times another, plus NAME."""
+    round_down: bool = False
     """Whether a time ends a window. Others round up, so that a window can only shrink."""
-    aliases: tuple[str, ...]
+    droppable: bool = False
+    """Whether a column that cannot be read at all is left out, as older files may have one."""
+    aliases: tuple[str, ...] = ()
     """The titles of its column, best first, without case or punctuation."""
 
 
-def declare(
-    kind: Kind,
-    help: str,
-    aliases: str = "",
-    *,
-    default: Any = None,
-    bounds: tuple[int, int] = (0, 1000),
-    usual: int = 0,
-    round_down: bool = False,
-) -> Any:
+def declare(kind: Kind, help: str, aliases: str = "", *, default: Any = None, **spec: Any) -> Any:
     """A dataclass field. `aliases` is for `expand`, and a `default` of MISSING makes it needed."""
-    spec = {"kind": kind, "help": help, "bounds": bounds, "usual": usual, "round_down": round_down}
-    return field(default=default, metadata={"spec": spec, "aliases": aliases})
+    needed = default is MISSING
+    found = FieldSpec(
+        kind=kind, help=help, required=needed, default=None if needed else default, **spec
+    )
+    return field(default=default, metadata={"spec": found, "aliases": aliases})
 
 
 @cache
 def specs_of(person: type) -> Mapping[str, FieldSpec]:
-    """The fields of `Rider` or `Driver`, by name."""
+    """The fields of `Rider` or `Driver`, by name. `space_spec` has the others."""
     return {
-        f.name: FieldSpec(
-            name=f.name,
-            required=f.default is MISSING,
-            default=None if f.default is MISSING else f.default,
-            aliases=_aliases(f.name, f.metadata["spec"]["kind"], f.metadata["aliases"]),
-            **f.metadata["spec"],
+        f.name: replace(
+            spec, name=f.name, aliases=_aliases(f.name, spec.kind, f.metadata["aliases"])
         )
         for f in fields(person)
+        if (spec := f.metadata.get("spec"))
     }
+
+
+def space_spec(title: str) -> FieldSpec | None:
+    """The field that a title such as `space_luggage` or `Space Luggage` stands for."""
+    if not (found := re.fullmatch(r"space[ _.-]+(\w.{0,99})", title.strip().casefold())):
+        return None
+    return FieldSpec(
+        name="space_" + re.sub(r"\W+", "_", found[1]).strip("_"),
+        kind=Kind.COUNT,
+        help="Room of another kind than seats, which a rider takes or a car has.",
+        bounds=(0, 1_000_000_000),
+        droppable=True,
+    )
+
+
+def with_spaces(person: type[_Person]) -> type[_Person]:
+    """Let a frozen dataclass take and give any `space_NAME`, kept in its field `_spaces`."""
+    initialise = person.__init__
+
+    @wraps(initialise)
+    def __init__(self: Any, **given: Any) -> None:
+        if names := [name for name in given if name.startswith("space_") and space_spec(name)]:
+            spaces = dict(given.get("_spaces", ())) | {name: given.pop(name) for name in names}
+            given["_spaces"] = tuple(sorted(spaces.items()))
+        initialise(self, **given)
+
+    def __getattr__(self: Any, name: str) -> Any:
+        if not name.startswith("space_"):
+            raise AttributeError(f"{person.__name__!r} object has no attribute {name!r}")
+        return dict(self._spaces).get(name)
+
+    for method in (__init__, __getattr__):
+        setattr(person, method.__name__, method)
+    return person
 
 
 def _aliases(name: str, kind: Kind, patterns: str) -> tuple[str, ...]:

@@ -1,11 +1,11 @@
 """Riders (E-CARGO's agents) and drivers (its roles). Each field is declared here alone."""
 
 from collections.abc import Sequence
-from dataclasses import MISSING, dataclass
+from dataclasses import MISSING, dataclass, field
 from datetime import datetime
 from typing import Any
 
-from jitney.model.fields import Kind, declare
+from jitney.model.fields import Kind, declare, with_spaces
 
 Time = datetime | str | float
 """A moment: a datetime, ISO 8601 text, or seconds since 1970."""
@@ -40,13 +40,26 @@ def _degrees(end: str, axis: str, help: str, more: str = "", default: Any = MISS
     return declare(Kind.DEGREES, help, aliases, default=default)
 
 
+def _added(kind: Kind, help: str, aliases: str = "", **spec: Any) -> Any:
+    """A field that the first release did not have. It is None if not given."""
+    return declare(kind, help, aliases, droppable=True, **spec)
+
+
+def _span(help: str, aliases: str, usual: int, least: int = 0, **spec: Any) -> Any:
+    return _added(Kind.DURATION, help, aliases, usual=usual, bounds=(least, 366 * _DAY), **spec)
+
+
 def _words(help: str, aliases: str) -> Any:
     return declare(Kind.WORDS, help, aliases, default=())
 
 
+@with_spaces
 @dataclass(frozen=True, kw_only=True)
 class Rider:
-    """One request for a ride. It needs ``requested`` or ``earliest``."""
+    """One request for a ride. It needs a time: ``requested``, ``earliest`` or ``latest``.
+
+    Any keyword ``space_NAME``, such as ``space_luggage=2``, takes room of that kind.
+    """
 
     id: str | None = declare(
         Kind.ID,
@@ -95,11 +108,48 @@ class Rider:
     avoid: Sequence[str] = _words("Ids or tags of those whom the rider must not meet.", "avoids")
     circle: str | None = declare(Kind.LABEL, "A group whose members prefer to ride together.")
     circle_only: bool = declare(Kind.FLAG, "Whether to meet only the circle.", default=False)
+    latest_pickup: Time | None = _added(
+        Kind.TIME,
+        "The last moment of boarding. It replaces `max_wait` and `max_delay`.",
+        "latest{pickuptime,departure,departuretime} pickupby",
+        round_down=True,
+    )
+    earliest_arrival: Time | None = _added(
+        Kind.TIME, "The first moment of the dropoff.", "earliest{arrivaltime,dropoff,dropofftime}"
+    )
+    max_ride: float | str | None = _span(
+        "The longest time aboard: a duration, or `1.5x` or `1.5x+10m` of the direct time.",
+        "{max,maximum}ride{,time,duration}",
+        usual=2700,
+        least=1,
+        has_factor=True,
+    )
+    board_time: float | str | None = _span(
+        "Passes after the pickup, in place of `stop_time`.", "", 60
+    )
+    alight_time: float | str | None = _span("Passes after the dropoff, likewise.", "", 60)
+    wheelchairs: int | None = _added(
+        Kind.COUNT, "How many of the party take a wheelchair place, not a seat.", "wheelchair"
+    )
+    return_of: str | None = _added(Kind.ID, "Their outward ride: both are served, or neither.")
+    priority: int | None = _added(
+        Kind.COUNT, "Nobody is left out for the sake of lower ones.", bounds=(-_BILLION, _BILLION)
+    )
+    pinned_to: str | None = _added(Kind.ID, "The only driver who may take them.")
+    max_fare: float | None = _added(
+        Kind.MONEY, "They decline a higher quote.", bounds=(0, _BILLION)
+    )
+    split: bool | None = _added(Kind.FLAG, "Whether the party may be split over cars.")
+    _spaces: tuple[tuple[str, Any], ...] = field(default=(), repr=False)
 
 
+@with_spaces
 @dataclass(frozen=True, kw_only=True)
 class Driver:
-    """A fleet car or, with a destination, a carpool driver on a trip of their own."""
+    """A fleet car or, with a destination, a carpool driver on a trip of their own.
+
+    Any keyword ``space_NAME``, such as ``space_luggage=6``, gives the car room of that kind.
+    """
 
     id: str | None = declare(
         Kind.ID, "What results and `avoid` call the driver.", "{driver,vehicle,car,taxi,cab}id 编号"
@@ -157,3 +207,26 @@ class Driver:
         default=0.0,
         bounds=(0, _BILLION),
     )
+    fleet: bool | None = _added(
+        Kind.FLAG,
+        "Whether it is a fleet car, whose destination is its depot. "
+        "By default, if it has no destination or ends where it starts.",
+    )
+    wheelchairs: int | None = _added(
+        Kind.COUNT, "Wheelchair places.", "wheelchair{capacity,places,spaces,}"
+    )
+    seats_per_wheelchair: int | None = _added(Kind.COUNT, "Seats that fold for each wheelchair.")
+    max_shift: float | str | None = _span(
+        "The longest time from leaving to the end of the route.",
+        "maxshift{time,length,duration}",
+        usual=28_800,
+        least=1,
+    )
+    break_time: float | str | None = _span(
+        "The length of a rest with nobody aboard.", "break{duration,length}", usual=1800
+    )
+    break_earliest: Time | None = _added(Kind.TIME, "The first moment at which it may start.")
+    break_latest: Time | None = _added(Kind.TIME, "The last such moment.", round_down=True)
+    fixed_cost: float | None = _added(Kind.MONEY, "For using the car at all.", bounds=(0, _BILLION))
+    pooling: bool | None = _added(Kind.FLAG, "Whether parties may share this car.")
+    _spaces: tuple[tuple[str, Any], ...] = field(default=(), repr=False)

@@ -4,12 +4,19 @@ A frame has a column for each field, held as its `Kind` says, and one row for ea
 order. `line` is the row's in the file, or its position in a frame or list, from 1. `problem` is
 null in a usable row; in any other it says what is wrong, and only `line` and `id` can be relied on.
 
-An `id` is never null, and is unique among the usable rows. A rider's `requested` and `earliest`
-stand in for each other, and `rounded` says whether either lost a fraction of a second, which
-limits must allow for. `person` is equal on the rider and driver rows of one person, and may be null
-for someone who is only on one side.
+An `id` is never null. Among the usable rows it repeats only over a driver's shifts, which never
+overlap; the days of a daily shift share a `line` too. `person` is equal on the rider and driver
+rows of one person, and may be null for someone who is only on one side.
+
+A rider's `requested` and `earliest` stand in for each other, and both are null if they have only
+`latest`, `latest_pickup` or `earliest_arrival`. `rounded` says whether either lost a fraction of a
+second, which limits must allow for. `arrive_by` says that they gave a `latest` and no `earliest`.
+Their ride may last `max_ride` (0 for a bare 1.5x) plus `max_ride_factor` times the direct time.
+
+After the schema's columns comes an Int64 `space_NAME` for each kind of room in the run.
 """
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import polars as pl
@@ -28,8 +35,17 @@ DTYPES: dict[Kind, Any] = dict.fromkeys(Kind, pl.Int64) | {
 
 def _schema(person: type, /, **derived: Any) -> pl.Schema:
     declared = {name: DTYPES[spec.kind] for name, spec in specs_of(person).items()}
+    declared |= {
+        f"{name}_factor": pl.Float64 for name, s in specs_of(person).items() if s.has_factor
+    }
     return pl.Schema({"line": pl.Int64, "id": pl.String, "problem": pl.String} | declared | derived)
 
 
-RIDER_SCHEMA = _schema(Rider, person=pl.Int64, rounded=pl.Boolean)
+RIDER_SCHEMA = _schema(Rider, person=pl.Int64, rounded=pl.Boolean, arrive_by=pl.Boolean)
 DRIVER_SCHEMA = _schema(Driver, person=pl.Int64)
+
+
+def frame_of(rows: Sequence[Mapping[str, Any]], schema: pl.Schema) -> pl.DataFrame:
+    """A frame of validated rows, with the `space_NAME` that any of them has."""
+    spaces = sorted({name for row in rows for name in row if name.startswith("space_")})
+    return pl.DataFrame(rows, {**schema, **dict.fromkeys(spaces, pl.Int64)})

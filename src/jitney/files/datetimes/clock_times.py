@@ -11,6 +11,7 @@ from jitney.files.datetimes.vectorised import is_form
 UNDATED = 10_957 * DAY
 """The day of a run that has no date anywhere: 2000-01-01."""
 
+AS_ONE_RUN = "times without a date were read as one run"
 _QUIET = 6 * HOUR
 _LONGEST_OVERNIGHT = 16 * HOUR
 _LONGEST_LEAD = 22 * HOUR
@@ -106,7 +107,7 @@ def _give_a_day(
         ends = times.parsed.get("latest")
         starts = _near(clocks, None if ends is None else ends["wall"], span)
     first = moment(starts.drop_nulls().sort()[0])
-    times.note(f"times without a date were read as one run, from {first:%Y-%m-%d %H:%M}.")
+    times.note(f"{AS_ONE_RUN}, from {first:%Y-%m-%d %H:%M}.")
     return starts
 
 

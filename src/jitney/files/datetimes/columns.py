@@ -14,7 +14,15 @@ from jitney.files.formats.tables import InputTable
 from jitney.files.values import shown
 from jitney.model.fields import FieldSpec, Kind
 
-_STARTS = ("earliest", "requested", "announced")
+_STARTS = (
+    "earliest",
+    "requested",
+    "announced",
+    "latest_pickup",
+    "earliest_arrival",
+    "break_earliest",
+    "break_latest",
+)
 """A row's start is the first of these that it has, or else its first other time."""
 
 
@@ -30,6 +38,9 @@ class TimeColumns:
     """The time columns, and `date` if the day stands in a column of its own."""
     instants: dict[str, Parsed] = field(default_factory=dict)
     """Microseconds since 1970, once settled."""
+
+    rows: pl.Series | None = None
+    """The table's row for each of these, once daily shifts have been repeated."""
 
     def __post_init__(self) -> None:
         declared = [name for name, spec in self.specs.items() if spec.kind == Kind.TIME]

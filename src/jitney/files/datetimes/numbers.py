@@ -51,9 +51,9 @@ def _read_table(times: TimeColumns, unit: str | None) -> str | None:
         times.change(lambda column: _in_unit(column, unit, dotted=dotted))
     elif times.table.of_objects:
         pass
-    elif 2 * len(small) < len(found) and (found["form"] == int(Form.CLOCK)).any():
+    elif 2 * len(small) <= len(found) and (found["form"] == int(Form.CLOCK)).any():
         times.change(lambda column: _with_wall(column, pl.lit(None), Form.NUMBER, _NUMBER < _SMALL))
-    elif 2 * len(small) >= len(found):
+    elif 2 * len(small) > len(found):
         times.note(f"read times that are numbers as seconds since 1970; if they are not, {_ASK}.")
         if times.table.in_file and (small > 0).any():
             doubt = next(times.examples(_NUMBER > 0)) if _in_doubt(small) else None

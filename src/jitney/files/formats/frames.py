@@ -55,7 +55,9 @@ def from_records(records: Sequence[Any], name: str) -> pl.DataFrame:
 def fields_of(record: Any) -> Mapping[Any, Any] | None:
     """A record's fields, with `origin: {lat}` as `origin.lat`; None if it is no record."""
     if is_dataclass(record):
-        return vars(record)
+        fields = dict(vars(record))
+        fields.update(fields.pop("_spaces", ()))
+        return fields
     if hasattr(record, "_asdict"):
         return record._asdict()
     if not isinstance(record, Mapping):

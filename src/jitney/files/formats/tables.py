@@ -34,10 +34,9 @@ class InputTable:
     of_objects: bool = False
     """Whether its rows are `Rider` or `Driver` objects, whose numbers leave no doubt."""
 
-    def rows(self, mask: pl.Series) -> "InputTable":
-        faults = None if self.faults is None else self.faults.filter(mask)
-        frame, lines = self.frame.filter(mask), self.lines.filter(mask)
-        return replace(self, frame=frame, lines=lines, faults=faults)
+    def rows(self, places: pl.Series) -> "InputTable":
+        faults = None if self.faults is None else self.faults[places]
+        return replace(self, frame=self.frame[places], lines=self.lines[places], faults=faults)
 
     def place(self, row: int) -> str:
         return f"{self.name}, {'line' if self.in_file else 'row'} {self.lines[row]}"

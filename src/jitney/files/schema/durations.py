@@ -2,32 +2,43 @@
 
 import re
 from functools import partial
+from typing import Any
 
 import polars as pl
 
 from jitney._errors import InputError
-from jitney.files import cells, values
+from jitney.files import cells
 from jitney.files.cells import Parsed
 from jitney.files.formats.tables import InputTable
+from jitney.files.schema import rules
 from jitney.files.schema.titles import key
 from jitney.model.fields import FieldSpec
 
+_DURATION = pl.Struct({"seconds": pl.Int64, "factor": pl.Float64})
 _NAMES = {"s": "seconds", "m": "minutes", "h": "hours"}
 
 
 def read_durations(
     table: InputTable, column: pl.Series, spec: FieldSpec, option: str | None
 ) -> tuple[Parsed, str | None]:
-    """Seconds, and a note if the unit was a guess."""
+    """Structs of `seconds` and `factor`, and a note if the unit was a guess."""
     text, note = cells.filled(column), None
     unit = _unit_in_title(column) or (option[0] if option and option != "clock" else None)
     if unit is None:
         unit, note = _guess_unit(table, text, spec)
-    read = partial(values.duration, unit=unit, usual=spec.usual, longest=spec.bounds[1])
-    found = cells.each(text, read, pl.Int64)
-    if (row := cells.first(text.str.contains(r"^\d+:\d\d$") & found.values.gt(0))) is not None:
-        note = note or f"read {column.name} {text[row]} as {found.values[row]:,} seconds."
+    if unit is None and not spec.droppable:
+        raise InputError(f"{table.name}: {note}")
+    found = cells.each(text, partial(_read, spec, unit), _DURATION)
+    seconds = found.values.struct.field("seconds")
+    if (row := cells.first(text.str.contains(r"^\d+:\d\d$") & seconds.gt(0))) is not None:
+        note = note or f"read {column.name} {text[row]} as {seconds[row]:,} seconds."
     return found, note
+
+
+def _read(spec: FieldSpec, unit: str | None, text: str) -> dict[str, Any]:
+    if unit is None and re.fullmatch(r"[\d.,]+", text):
+        raise ValueError("write its unit, as in 5m")
+    return rules.duration(spec, unit or "s", text)
 
 
 def _unit_in_title(column: pl.Series) -> str | None:
@@ -38,7 +49,9 @@ def _unit_in_title(column: pl.Series) -> str | None:
     return found[0][0] if found else None
 
 
-def _guess_unit(table: InputTable, text: pl.Series, spec: FieldSpec) -> tuple[str, str | None]:
+def _guess_unit(
+    table: InputTable, text: pl.Series, spec: FieldSpec
+) -> tuple[str | None, str | None]:
     """Seconds, unless a file has so few of them that only minutes or hours can be meant."""
     bare = text.str.replace(",", ".").cast(pl.Float64, strict=False)
     bare = bare.filter(bare.is_finite() & (bare > 0)).sort()
@@ -50,7 +63,7 @@ def _guess_unit(table: InputTable, text: pl.Series, spec: FieldSpec) -> tuple[st
     if not table.in_file or middle >= 60 or spec.usual < 600:
         return "s", f"read {said} as seconds, though minutes may be meant; {remedy}."
     if (bare[-1] < 3 and (bare % 1 != 0).any()) or bare[-1] > (24 if unit == "h" else 240):
-        raise InputError(f"{table.name}: {said} is too short to be seconds; {remedy}")
+        return None, f"{said} is too short to be seconds; {remedy}."
     return (
         unit,
         f"read {said} as {_NAMES[unit]}, since seconds cannot be meant; to be sure, {remedy}.",

@@ -9,11 +9,11 @@ import polars as pl
 from jitney._errors import InputError
 from jitney.files import cells
 from jitney.files.formats.tables import InputTable
-from jitney.files.schema import aliases, place_columns, roles, time_columns, titles
+from jitney.files.schema import aliases, place_columns, roles, rules, time_columns, titles
 from jitney.files.schema.choice import ColumnChoice
 from jitney.files.schema.titles import key
 from jitney.files.values import shown
-from jitney.model.fields import FieldSpec, Kind
+from jitney.model.fields import FieldSpec, Kind, space_spec
 
 _LISTED = 12
 _LOOKS = {
@@ -42,8 +42,11 @@ def take_columns(
     points = place_columns.take_places(choice)
     time_columns.take_times(choice, [name for name in specs if specs[name].kind == Kind.TIME])
     _choose_id(choice)
+    for title in choice.unused():
+        if (space := space_spec(title)) and space.name not in {*choice.found, *mapping}:
+            choice.found[space.name] = title
     taken = {ours: table.frame[theirs] for ours, theirs in choice.found.items()} | points
-    if wanted := _missing(taken, what):
+    if wanted := _missing(choice, taken):
         raise _missing_error(choice, specs, wanted)
     return taken, _describe(choice, specs) + choice.notes
 
@@ -80,12 +83,15 @@ def _choose_id(choice: ColumnChoice) -> None:
                 found["id"] = title
 
 
-def _missing(taken: Mapping[str, pl.Series], what: str) -> list[str]:
+def _missing(choice: ColumnChoice, taken: Mapping[str, pl.Series]) -> list[str]:
+    what = choice.what
     needed = ["origin_lat", "origin_lon"]
     if what == "riders" or taken.keys() & {"destination_lat", "destination_lon"}:
         needed += ["destination_lat", "destination_lon"]
     if what == "riders" and not taken.keys() & {"earliest", "requested"}:
-        needed.append("earliest")
+        # A deadline is enough, unless another column seems to say when they leave.
+        doubt = "earliest" not in choice.mapping and time_columns.unused_times(choice)
+        needed += ["earliest"] if doubt or taken.keys().isdisjoint(rules.RIDE_TIMES) else []
     return [name for name in needed if name not in taken]
 
 
@@ -104,6 +110,8 @@ def _missing_error(
     remedy = f"name yours, as in {choice.flag(**guess or {name: 'NAME'})}"
     if specs[name].kind == Kind.TIME:
         remedy = f"which column is the time to leave? N{remedy[1:]}"
+        if choice.found.keys() & rules.RIDE_TIMES:
+            remedy += f", or pass {choice.flag(earliest='')} if none is"
     elif not guess and any(re.search(aliases.ZONES, key(title)) for title in choice.unused()):
         remedy = place_columns.NO_ZONES
     return titles.missing(choice.table, wanted, remedy)

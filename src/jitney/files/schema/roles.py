@@ -40,7 +40,7 @@ def split(table: InputTable, title: str) -> tuple[InputTable, InputTable]:
         table, faults=faults if table.faults is None else table.faults.fill_null(faults)
     )
     drives = roles.is_in([_DRIVES, _EITHER]).fill_null(False)
-    return table.rows(roles.ne_missing(_DRIVES)), table.rows(drives)
+    return table.rows(roles.ne_missing(_DRIVES).arg_true()), table.rows(drives.arg_true())
 
 
 def contradiction(table: InputTable, title: str, what: str) -> list[str]:

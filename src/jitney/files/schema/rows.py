@@ -6,14 +6,14 @@ import polars as pl
 
 from jitney.files import cells, values
 from jitney.files.cells import Parsed
-from jitney.files.datetimes.parsing import SECOND
+from jitney.files.datetimes.parsing import DAY, SECOND
 from jitney.files.formats.tables import InputTable
 from jitney.files.limits import MAX_TEXT
-from jitney.files.schema import coordinates, rules
+from jitney.files.schema import coordinates, ids, rules
 from jitney.files.schema.coordinates import ServiceArea
 from jitney.files.schema.durations import read_durations
-from jitney.files.schema.titles import first_of, key
-from jitney.model.fields import FieldSpec, Kind, specs_of
+from jitney.files.schema.titles import first_of, key, mapping_for
+from jitney.model.fields import FieldSpec, Kind, space_spec, specs_of
 from jitney.model.people import Rider
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA, DTYPES, RIDER_SCHEMA
@@ -31,11 +31,23 @@ class RowReader:
         settings: Settings,
     ) -> None:
         self.person, self.table, self.columns, self.notes = person, table, columns, notes
-        self.specs, self.settings = specs_of(person), settings
+        spaces = {spec.name: spec for spec in map(space_spec, sorted(columns)) if spec}
+        self.specs, self.settings = {**specs_of(person), **spaces}, settings
+        self._what = "riders" if person is Rider else "drivers"
         self.frame = table.lines.to_frame("line").with_columns(
             problem=pl.lit(None, pl.String) if table.faults is None else table.faults,
             person=pl.lit(None, pl.Int64),
         )
+
+    def repeat(self, rows: pl.Series) -> None:
+        """Go on with these rows of the table, in which one may come several times."""
+        self.table, self.frame = self.table.rows(rows), self.frame[rows]
+        self.columns = {name: column[rows] for name, column in self.columns.items()}
+
+    def unused(self) -> list[pl.Series]:
+        """The user's own columns. A rider's id that repeats over their trips is one."""
+        used = {column.name for name, column in self.columns.items() if name != "rider"}
+        return [column for column in self.table.frame if column.name not in used]
 
     def column_called(self, aliases: Iterable[str]) -> pl.Series | None:
         title = first_of(self.table.frame.columns, aliases)
@@ -73,32 +85,60 @@ class RowReader:
                 self._set(**{spec.name: pl.col(spec.name).fill_null(default)})
         if self.person is Rider:
             self._complete_rider()
+        else:
+            window = pl.coalesce("break_earliest", "break_latest").is_not_null()
+            self._reject(window & pl.col("break_time").is_null(), pl.lit(rules.NO_BREAK))
         for rule in rules.ROW_RULES[self.person]:
             self._reject(rule.broken(*map(pl.col, rule.fields.split())), pl.lit(rule.message))
         self._reject(pl.col("circle_only") & pl.col("circle").is_null(), pl.lit(rules.NO_CIRCLE))
         numbers = self._of_kind(Kind.TIME, Kind.MONEY)
         self._set(**{spec.name: rules.whole(spec, pl.col(spec.name)) for spec in numbers})
-        self._name("r" if self.person is Rider else "d")
+        self._name()
         schema = RIDER_SCHEMA if self.person is Rider else DRIVER_SCHEMA
+        spaces = {name: pl.Int64() for name in self.columns if space_spec(name)}
+        schema = pl.Schema({**schema, **spaces})
         return self.frame.select(schema.names()).cast(schema).rechunk()
 
     def _of_kind(self, *kinds: Kind) -> list[FieldSpec]:
         return [spec for spec in self.specs.values() if spec.kind in kinds]
 
     def _read(self, spec: FieldSpec, instants: dict[str, Parsed]) -> None:
-        column = self.columns.get(spec.name)
-        if column is None:
-            self._set(**{spec.name: pl.lit(None, DTYPES[spec.kind])})
-            return
-        found, remedies = instants.get(spec.name) or self._parse(spec, column)
+        column, parsed = self.columns.get(spec.name), instants.get(spec.name)
+        if column is not None:
+            parsed = parsed or self._parse(spec, column)
+            if self._leave_out(spec, column, parsed):
+                parsed = None
+        found, remedies = parsed or (pl.lit(None, DTYPES[spec.kind]), None)
+        if spec.has_factor:
+            factor = parsed.values.struct.field("factor") if parsed else pl.lit(None, pl.Float64)
+            self._set(**{f"{spec.name}_factor": factor})
+        if parsed and spec.kind == Kind.DURATION:
+            found = parsed.values.struct.field("seconds")
         self._set(**{spec.name: found})
-        if remedies is not None:
+        if column is not None and remedies is not None:
             cell = pl.lit(cells.text(column)).str.head(60).str.replace_all(r"[\p{Cc}]", " ")
             message = pl.format("{} is '{}'; {}", pl.lit(column.name), cell, pl.lit(remedies))
             self._reject(pl.lit(remedies).is_not_null(), message)
 
+    def _leave_out(self, spec: FieldSpec, column: pl.Series, parsed: Parsed) -> bool:
+        """Whether a column only happens to have the title of a field, such as high and low."""
+        if not spec.droppable or parsed.remedies is None or self.table.of_objects:
+            return False
+        text, bad = cells.filled(column), parsed.remedies.is_not_null()
+        # Fleets 1, 2 and 3 are no yes and no, though the first reads as one.
+        numbered = spec.kind == Kind.FLAG and text.str.contains(r"^\d+$").all()
+        readable = (text.is_not_null() & ~bad).any() and not numbered
+        if readable or not bad.any() or spec.name in mapping_for(self._what, self.settings.columns):
+            return False
+        self._note(
+            f"left out {values.shown(column.name)}, as it cannot be read as {spec.name}: "
+            f"for {values.shown(text.filter(bad)[0])}, {parsed.remedies.filter(bad)[0]}."
+        )
+        del self.columns[spec.name]
+        return True
+
     def _parse(self, spec: FieldSpec, column: pl.Series) -> Parsed:
-        if spec.kind == Kind.ID:
+        if spec.name == "id":
             return Parsed(cells.text(column))
         if spec.kind == Kind.DEGREES:
             return cells.degrees(column)
@@ -114,6 +154,9 @@ class RowReader:
         return cells.each(cells.filled(column), rules.TEXT_READERS[spec.kind], DTYPES[spec.kind])
 
     def _numbers(self, spec: FieldSpec, column: pl.Series) -> Parsed:
+        if spec.name == "wheelchairs" and cells.is_yes_or_no(cells.filled(column)):
+            found, _ = cells.each(cells.filled(column), values.switch, pl.Boolean)
+            return Parsed(found.cast(pl.Int64))
         found, remedies = cells.numbers(column, self.table.separator)
         # A taxi meter records no passengers when the driver does not key them in.
         if key(column.name) == "passengercount" and spec.name == "party" and (found == 0).any():
@@ -129,40 +172,42 @@ class RowReader:
             pl.coalesce("requested", "earliest"),
             pl.coalesce("earliest", "requested"),
         )
-        self._reject(requested.is_null(), pl.lit(rules.NO_TIME))
+        self._reject(pl.coalesce(rules.RIDE_TIMES).is_null(), pl.lit(rules.NO_TIME))
+        self._set(arrive_by=pl.col("earliest").is_null() & pl.col("latest").is_not_null())
         rounded = (requested % SECOND != 0) | (earliest % SECOND != 0)
         self._set(requested=requested, earliest=earliest, rounded=rounded.fill_null(False))
         if self.frame["cancelled"].dtype == pl.Boolean:
             count = self.frame["cancelled"].sum()
             self._note(f"cancelled holds yes and no, so {count:,} rides are called off at once.")
-            self._set(cancelled=pl.when("cancelled").then("requested"))
+            self._set(
+                cancelled=pl.when("cancelled").then(
+                    pl.coalesce("requested", pl.coalesce(rules.RIDE_TIMES) - DAY)
+                )
+            )
         if "rider" in self.columns:  # So that `avoid` finds them, as it would by their id.
             names = cells.each(cells.text(self.columns["rider"]), values.word, pl.String).values
             self._set(tags=pl.concat_list("tags", names).list.drop_nulls())
 
-    def _name(self, prefix: str) -> None:
-        """Give an id to each row that has none. Of rows that share one, the first usable stays."""
-        ids = self.frame["id"]
-        if ids.null_count():
-            made = (prefix + pl.int_range(1, len(ids) + 1, eager=True).cast(pl.String)).set(
-                ids.is_not_null(), None
-            )
-            while (taken := made.is_in(ids.drop_nulls().implode())).any():
-                made = (made + "_").zip_with(taken.fill_null(False), made)
-            self._set(id=ids.fill_null(made))
+    def _name(self) -> None:
+        """Give an id to each row that has none. Of rows that clash, the first usable stays."""
+        if (given := self.frame["id"]).null_count():
+            made = ids.made_up(given, self.frame["line"], self._what[0])
+            self._set(id=given.fill_null(made))
             if self.table.in_file:
                 example = made.drop_nulls()[0]
                 self._note(f"rows without an id are named by their place, as in {example}.")
-        too_long = pl.col("id").str.len_chars() > MAX_TEXT
-        self._reject(too_long, pl.lit(rules.LONG_ID))
+        self._reject(pl.col("id").str.len_chars() > MAX_TEXT, pl.lit(rules.LONG_ID))
         self._set(id=pl.col("id").str.head(MAX_TEXT))
-        if self.frame["id"].n_unique() < len(ids):
-            first = pl.when(pl.col("problem").is_null()).then("line").min().over("id")
-            unit = "line" if self.table.in_file else "row"
-            table = "riders" if self.person is Rider else "drivers"
-            remedy = f"give each its own, or name rows by their place with --columns {table}.id="
-            message = pl.format(f"its id repeats that of {unit} {{}}; {remedy}", first)
-            self._reject(pl.col("line") > first, message)
+        if self.frame["id"].n_unique() == len(given):
+            return
+        clash = f"its id repeats that of {'line' if self.table.in_file else 'row'} {{}}"
+        remedy = f"give each its own, or name rows by their place with --columns {self._what}.id="
+        if self.person is Rider:
+            self._set(other=ids.earlier_line())
+        else:
+            self._set(other=ids.overlapped_line(self.frame))
+            clash += ", and their shifts overlap"
+        self._reject(pl.col("other").is_not_null(), pl.format(f"{clash}; {remedy}", "other"))
 
     def _note(self, sentence: str) -> None:
         self.notes.append(f"{self.table.name}: {sentence}")

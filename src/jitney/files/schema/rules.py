@@ -31,24 +31,43 @@ ROW_RULES: dict[type, list[RowRule]] = {
             lambda lat, lon, to_lat, to_lon: (lat == to_lat) & (lon == to_lon),
             "its origin and destination are the same",
         ),
+        RowRule("latest_pickup earliest", lt, "latest_pickup is before earliest; make it later"),
+        RowRule("latest earliest_arrival", lt, "latest is before earliest_arrival; make it later"),
+        RowRule("party wheelchairs", lt, "wheelchairs is more than party, which must count them"),
+        RowRule("id return_of", eq, "return_of is its own id; give that of the outward ride"),
     ],
     Driver: [
         *_SHARED,
         RowRule(
             "latest earliest", eq, "its shift has no length; for a whole day, write 00:00 to 24:00"
         ),
+        RowRule("break_latest break_earliest", lt, "break_latest is before break_earliest"),
     ],
 }
 
 TEXT_READERS: dict[Kind, Callable[[str], Any]] = {
+    Kind.ID: values.composed,
     Kind.LABEL: values.circle,
     Kind.WORDS: values.words,
     Kind.FLAG: values.switch,
 }
 
 LONG_ID = f"its id is too long; use at most {MAX_TEXT} characters"
-NO_TIME = "it has no time; give requested or earliest"
+NO_TIME = "it has no time; give requested, earliest or latest"
+NO_BREAK = "its break has a window but no length; give break_time"
+RIDE_TIMES = ("earliest", "requested", "latest_pickup", "earliest_arrival", "latest")
+"""A rider needs one of these."""
 NO_CIRCLE = "circle_only is set, but it has no circle"
+
+
+def duration(spec: FieldSpec, unit: str, text: str) -> dict[str, Any]:
+    """A cell's `seconds`, and its `factor` or None."""
+    factor, text = values.factor(text) if spec.has_factor else (None, text)
+    bounds = (0, spec.bounds[1]) if factor else spec.bounds
+    return {
+        "seconds": values.duration(text, unit, usual=spec.usual, bounds=bounds),
+        "factor": factor,
+    }
 
 
 def in_bounds(spec: FieldSpec, number: Any) -> Any:

@@ -11,6 +11,7 @@ from jitney.files.formats.grid import Known
 from jitney.files.formats.tables import InputTable
 from jitney.files.schema.aliases import OF_TABLE, Aliases
 from jitney.files.values import shown
+from jitney.model.fields import space_spec
 
 
 def key(title: str) -> str:
@@ -36,14 +37,15 @@ def mapping_for(what: str, columns: Mapping[str, str] | None) -> dict[str, str]:
     for given, theirs in sorted((columns or {}).items(), key=lambda pair: "." in pair[0]):
         kind, _, ours = given.strip().lower().replace("-", "_").rpartition(".")
         valid = [name for table, names in OF_TABLE.items() if kind in ("", table) for name in names]
-        if ours not in valid:
+        is_space = kind in ("", "riders", "drivers") and space_spec(ours)
+        if ours not in valid and not is_space:
             close = difflib.get_close_matches(ours, valid, n=1)
             remedy = f"did you mean {close[0]!r}?" if close else "put Jitney's name first"
             raise InputError(
                 f"columns maps {given!r}, which is no column of Jitney's; {remedy} "
                 "(as in origin_lat=StartY or drivers.id=Plate)"
             )
-        if kind in ("", what) and ours in OF_TABLE[what]:
+        if kind in ("", what) and (ours in OF_TABLE[what] or (is_space and what != "hubs")):
             mapping[ours] = theirs
     return mapping
 
