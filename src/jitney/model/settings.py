@@ -37,6 +37,24 @@ def _period(value: Any) -> int:
     return seconds
 
 
+def ride_limit(value: Any) -> tuple[float, int]:
+    """A factor on the direct time and seconds on top, from "45m", "1.5x" or "1.5x+10m"."""
+    found = re.fullmatch(r"(\d+(?:[.,]\d+)?) *x(?: *\+ *(.+))?", str(value).strip().lower())
+    try:
+        if not found:
+            return 0.0, _period(value)
+        return _number(1, 100)(found[1].replace(",", ".")), duration(found[2] or 0)
+    except ValueError:
+        raise ValueError(
+            "give a duration or a factor from 1, as in 45m, 1.5x or 1.5x+10m"
+        ) from None
+
+
+def _ride_limit(value: Any) -> int | str:
+    factor, seconds = ride_limit(value)
+    return f"{factor:g}x+{seconds}s" if factor else seconds
+
+
 def _number(low: float, high: float, *, whole: bool = False) -> Reader:
     def read(value: Any) -> float:
         try:
@@ -162,6 +180,13 @@ class Settings:
     max_wait: int = _option(300, duration, "TIME", "From earliest to the pickup.")
     max_delay: int = _option(600, duration, "TIME", "Arrival after earliest plus the direct time.")
     stop_time: int = _option(0, duration, "TIME", "Spent at each pickup and dropoff.")
+    park_time: int = _option(0, duration, "TIME", "Spent once on reaching a place to stop at.")
+    max_early: int | None = _option(
+        None, duration, "TIME", "Arrival before latest, for riders with no earliest."
+    )
+    max_ride: int | str | None = _option(
+        None, _ride_limit, "LIMIT", "The longest ride: 45m, or 1.5x+10m of the direct time."
+    )
     pooling: bool = _option(True, _switch, "", "Let parties share a car.")
     max_transfers: int = _option(
         0, _number(0, 5, whole=True), "N", "Changes of car, for riders whose row does not say."
