@@ -20,6 +20,7 @@ EPOCH = int((START - datetime(1970, 1, 1)).total_seconds())
 ROAD = {"speed": 36, "circuity": 1}
 LON = 8.0
 _TIMES = ("requested", "announced", "earliest", "latest", "cancelled")
+_TIMES += ("latest_pickup", "earliest_arrival", "break_earliest", "break_latest")
 
 
 def lat(km):
@@ -51,10 +52,17 @@ def planned(*people_and_routes, **options):
     return conclude(*written(*people_and_routes, **options), rounds)
 
 
-def written(riders, drivers, routes, *, live=False, edit=lambda events: events, **options):
+def _same(value):
+    return value
+
+
+def written(riders, drivers, routes, *, live=False, edit=_same, adjust=_same, **options):
     """Inputs and events from each driver's stops, as (action, rider, km, second[, leg])."""
     inputs = load_inputs(riders, drivers, Settings(**ROAD, **options), live=live)
-    starts = {d.id: (d.origin_lat - 50) / (lat(1) - 50) for d in drivers}
+    inputs = adjust(inputs)
+    starts = {}
+    for d in drivers:  # A driver's second shift is "id+".
+        starts[d.id + "+" * (d.id in starts)] = (d.origin_lat - 50) / (lat(1) - 50)
     parties = {r.id: r.party for r in riders}
     stops = [row for d, route in routes.items() for row in _stops(d, starts[d], route, parties)]
     stories = [_story(row, stops, inputs) for row in usable(inputs.riders).iter_rows(named=True)]
@@ -66,12 +74,14 @@ def written(riders, drivers, routes, *, live=False, edit=lambda events: events, 
 def _stops(driver, here, route, parties):
     aboard = Counter()
     for action, rider, km, second, *leg in route:
-        aboard[rider] += {"pickup": 1, "dropoff": -1, "via": 0}[action] * parties.get(rider, 1)
+        aboard[rider] += {"pickup": 1, "dropoff": -1, "via": 0, "break": 0}[action] * parties.get(
+            rider, 1
+        )
         yield {
             "time": EPOCH + second,
             "kind": action,
             "rider": rider,
-            "driver": driver,
+            "driver": driver.rstrip("+"),
             "leg": (leg or [1])[0] if rider else None,
             "lat": lat(km),
             "lon": LON,

@@ -66,15 +66,15 @@ def test_plans_at_the_very_edge_of_their_limits_pass():
 @pytest.mark.parametrize(
     ("fault", "changes"),
     [
-        ("car reaches the pickup .* 1 s too early", {"car": {"earliest": 1}}),
+        ("car reaches the pickup of ann at 08:01:40, 1 s too early", {"car": {"earliest": 1}}),
         ("1 s too early", {"car": {"announced": 1, "earliest": 0}, "live": True}),
         ("1 s too early", {"stop_time": 1}),
-        ("car carries 2 in 1 seats", {"car": {"seats": 1}}),
-        ("car carries 5 in 4 seats", {"ann": {"party": 4}}),
+        ("car needs 2 seats, and has 1, once bob boards", {"car": {"seats": 1}}),
+        ("car needs 5 seats, and has 4", {"ann": {"party": 4}}),
         ("drops off bob after their own latest", {"car": {"latest": 499}}),
         ("ann is picked up before they are ready", {"ann": {"earliest": 101}}),
-        ("bob waits 200 s", {"max_wait": 199}),
-        ("bob is delayed by 200 s", {"max_delay": 199}),
+        ("bob waits 3 min 20 s", {"max_wait": 199}),
+        ("bob is delayed by 3 min 20 s", {"max_delay": 199}),
         ("ann arrives late", {"ann": {"latest": 399}}),
         ("ann must ride alone", {"ann": {"alone": True}}),
         ("bob must ride alone", {"pooling": False}),
@@ -99,8 +99,8 @@ def test_a_limit_or_preference_that_the_plan_ignores_is_found(fault, changes):
     ("fault", "route"),
     [
         ("1 s too early", [*POOL[:3], ("dropoff", "bob", 5, 499)]),
-        ("the pickup of bob by car is unpaired", POOL[:3]),
-        ("the dropoff of ann by car is unpaired", POOL[1:]),
+        ("car picks up bob .* never drops them off", POOL[:3]),
+        ("car drops off ann .* never picked them up", POOL[1:]),
         ("stops twice for one leg of ann", [POOL[0], *POOL]),
         ("drops off ann before the pickup", [("dropoff", "ann", 0, 0), POOL[0]]),
         ("ann is picked up where they are not", [("pickup", "ann", 0.99, 100), *POOL[1:]]),
@@ -131,7 +131,7 @@ def test_a_route_that_makes_no_sense_is_found(fault, route):
         ("recorded as 1 and 1000", change("pickup", seconds=1)),
         ("recorded as 100 and 1002", change("pickup", meters=1002)),
         ("carries 1, recorded as 0", change("pickup", aboard=0)),
-        ("ann is quoted 761, outside 760 to 760", change("requested", quote=761)),
+        ("ann is quoted 7.61, outside 7.60 to 7.60", change("requested", quote=761)),
     ],
 )
 def test_events_that_misstate_the_run_are_found(fault, edit):
@@ -153,8 +153,8 @@ def test_a_pickup_made_before_the_match_is_found():
     ("fault", "changes"),
     [
         ("car arrives late", {"latest": 699}),
-        ("car makes a detour of 400 s", {"max_detour": 399}),
-        ("car gets 1216 for 4000 m at 305 a km", {"min_pay_per_km": 3.05}),
+        ("car makes a detour of 6 min 40 s", {"max_detour": 399}),
+        ("car gets 12.16 for 4000 m at 3.05 a km", {"min_pay_per_km": 3.05}),
         ("car does not end at their destination", {"last": ("via", None, 3.01, 700)}),
     ],
 )
@@ -171,7 +171,7 @@ def test_a_carpool_driver_counts_as_outside_a_circle_although_a_fleet_driver_doe
 
 def test_a_driver_who_would_lose_by_sharing_costs_is_found():
     route = [*POOL, ("via", None, -3, 1300)]
-    with refused("car gets 180 for 10000 m, and so pays more than alone"):
+    with refused("car gets 1.80 for 10000 m, and so pays more than alone"):
         pool(route, car={"destination": -3}, tariff={"split": "equal"})
 
 
@@ -201,10 +201,10 @@ def test_a_transfer_that_does_not_work_is_found(fault, changes):
 @pytest.mark.parametrize(
     ("fault", "edit"),
     [
-        ("ann pays 760, not 609 . 152", lambda books: books.with_columns(col("pay") + 1)),
-        ("761 on a quote of 760", lambda books: books.with_columns(col("fare", "pay") + 1)),
+        ("ann pays 7.60, not 6.09 . 1.52", lambda books: books.with_columns(col("pay") + 1)),
+        ("7.61 on a quote of 7.60", lambda books: books.with_columns(col("fare", "pay") + 1)),
         ("negative amount", lambda books: books.with_columns(pay=-1, commission=761)),
-        ("keeps 153 of the 760", lambda books: books.with_columns(pay=607, commission=153)),
+        ("keeps 1.53 of the 7.60", lambda books: books.with_columns(pay=607, commission=153)),
         ("leg 1 of bob is not settled", lambda books: books.head(1)),
         ("2 legs are settled in 4 rows", lambda books: pl.concat([books, books])),
     ],

@@ -46,10 +46,10 @@ def test_every_beginning_of_a_sound_log_passes_as_ongoing_and_only_so(split):
 
 def test_an_ongoing_log_is_held_to_what_has_happened():
     inputs, events = written(PAIR, [driver("car", 0, seats=1)], {"car": POOL}, live=True)
-    with refused("carries 2 in 1 seats"):
+    with refused("needs 2 seats"):
         check(inputs, events.filter(col("time") <= EPOCH + 200), ongoing=True)
     inputs, events = written(PAIR, [driver("car", 0)], {"car": POOL[:3]}, live=True)
-    with refused("pickup of bob by car is unpaired"):
+    with refused("never drops them off"):
         check(inputs, events, ongoing=True)
 
 
@@ -57,7 +57,7 @@ def test_late_drivers_are_excused_their_times_and_nothing_else():
     late = {"car": [*POOL, HOME]}
     car = {"latest": 400, "max_detour": 1}
     check(*written(PAIR, [driver("car", 0, 3, **car)], late, max_wait=0), punctual=False)
-    with refused("carries 2 in 1 seats"):
+    with refused("needs 2 seats"):
         check(*written(PAIR, [driver("car", 0, 3, seats=1)], late), punctual=False)
 
 

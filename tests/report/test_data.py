@@ -115,3 +115,9 @@ def test_thinning_keeps_whole_routes_with_their_riders(monkeypatch, limit):
     assert shown.stops.equals(run.stops.filter(kept))
     assert set(shown.riders.filter(status="served")["id"]) == set(shown.stops["rider"]) - {None}
     assert set(shown.riders["status"]) == set(run.riders["status"])
+
+
+def test_bookings_on_the_half_hour_are_charted_without_skips():
+    starts = np.arange(0, 12 * 3600, 1800)
+    bins = timeline.bins_over(timeline.Spans(starts, starts + 59), 60, None)
+    assert set(np.diff(bins.starts)) == {bins.width}

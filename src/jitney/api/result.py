@@ -11,13 +11,16 @@ from typing import Any
 import polars as pl
 
 from jitney.files.output import staged_folder
-from jitney.report import notebook, page
+from jitney.report import notebook, page, sheets, workbook
 from jitney.results.describe import describe
 from jitney.results.geojson import write_routes
 from jitney.results.output import FILES, public_table, write_tables
 from jitney.results.run import Run
 
-FOLDER = (*FILES, "routes.geojson", "report.html")
+SHEETS, WORKBOOK = "driver-sheets.html", "plan-workbook.xlsx"
+FOLDER = (*FILES, "routes.geojson", "report.html", SHEETS, WORKBOOK)
+MOST_HANDED_OUT = 2000
+"""Riders, and rows of drivers, up to which the last two are written unasked."""
 
 
 class Result:
@@ -92,3 +95,7 @@ def write_folder(run: Run, folder: Path) -> None:
         write_routes(run, folder / "routes.geojson")
         (folder / "report.html").write_text(page.render(run), encoding="utf-8")
         tables.result()
+    small = max(len(run.riders), len(run.drivers)) <= MOST_HANDED_OUT
+    if small if run.settings.handouts is None else run.settings.handouts:
+        (folder / SHEETS).write_text(sheets.render(run), encoding="utf-8")
+        workbook.write_workbook(run, folder / WORKBOOK)

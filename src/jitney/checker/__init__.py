@@ -4,13 +4,18 @@ Each module yields a sentence for each fault that it finds. It trusts only the i
 roads' travel times.
 """
 
+from itertools import chain
+
 import polars as pl
 
-from jitney.checker.faults import refuse
+from jitney.checker.bookings import booking_faults
+from jitney.checker.faults import Faults, refuse
 from jitney.checker.money import money_faults
 from jitney.checker.preferences import preference_faults
 from jitney.checker.rides import ride_faults
+from jitney.checker.room import room_faults
 from jitney.checker.routes import route_faults
+from jitney.checker.shifts import shift_faults
 from jitney.checker.story import record_faults, story_faults
 from jitney.results.history import History, read_history
 from jitney.results.inputs import Inputs
@@ -25,16 +30,19 @@ def check(
     If `ongoing`, rides and routes need not have ended. Unless `punctual`, drivers may run late, so
     nobody's limits on time are demanded.
     """
-    refuse(record_faults(inputs, events, ongoing))
+    refuse(record_faults(inputs, events, ongoing), inputs.zone)
     history = read_history(inputs, events)
-    refuse(
-        [
-            *story_faults(history),
-            *route_faults(history, ongoing, punctual),
-            *ride_faults(history, ongoing, punctual),
-            *preference_faults(history),
-        ]
-    )
+    refuse(chain(story_faults(history), plan_faults(history, ongoing, punctual)), inputs.zone)
     settlement = settle(history)
-    refuse(money_faults(history, settlement, ongoing))
+    refuse(money_faults(history, settlement, ongoing), inputs.zone)
     return history, settlement
+
+
+def plan_faults(history: History, ongoing: bool = False, punctual: bool = True) -> Faults:
+    """The faults in who is carried where and when."""
+    yield from route_faults(history, ongoing, punctual)
+    yield from room_faults(history)
+    yield from shift_faults(history, ongoing, punctual)
+    yield from ride_faults(history, ongoing, punctual)
+    yield from booking_faults(history)
+    yield from preference_faults(history)

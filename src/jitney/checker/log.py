@@ -18,6 +18,11 @@ from jitney.roads.base import Floats, Ints, Roads
 
 _DIRECT = {"direct_seconds": pl.Int64, "direct_meters": pl.Int64}
 _IS_STOP = col("kind").is_in(STOP_KINDS)
+_WHOLE_SHIFT = ("max_shift", "break_time")
+_IS_WHOLE = (
+    col("carpool") | pl.any_horizontal(col(_WHOLE_SHIFT).is_not_null()) | col("id").is_duplicated()
+)
+"""The drivers whose events are all kept until they finish."""
 
 
 class Log:
@@ -31,7 +36,7 @@ class Log:
         self._inputs = Inputs(
             settings=settings, live=True, roads=roads, riders=riders, drivers=drivers, hubs=hubs
         )
-        self._riders, self._drivers = [riders], [drivers]
+        self._riders, self._drivers = [self._inputs.riders], [self._inputs.drivers]
         self._events = [pl.DataFrame(schema=EVENT_SCHEMA)]
         self._cancelled: dict[str, int] = {}
         self._forgotten: dict[str, set[str]] = {"rider": set(), "driver": set()}
@@ -46,8 +51,7 @@ class Log:
         self._riders.append(riders.drop("origin", "destination", strict=False))
 
     def add_drivers(self, drivers: pl.DataFrame) -> None:
-        if "carpool" not in drivers.columns:
-            drivers = drivers.with_columns(carpool=col("destination_lat").is_not_null())
+        drivers = replace(self._inputs, drivers=drivers).drivers
         self._drivers.append(drivers.drop("origin", "destination", strict=False))
 
     def add_events(self, events: pl.DataFrame) -> None:
@@ -80,14 +84,18 @@ class Log:
         finished = col("id").is_in(self._forgotten["driver"])
         drivers = drivers.with_columns(
             col("carpool") & ~finished,
-            pl.when(~finished).then(col("destination_lat", "destination_lon")),
+            pl.when(~finished).then(col("destination_lat", "destination_lon", *_WHOLE_SHIFT)),
         )
-        # A driver's next stop is checked against their last, and a carpool's trip as a whole.
+        over = col("driver").is_in(self._forgotten["driver"]) & (col("kind") == "break")
+        events = events.with_columns(kind=pl.when(over).then(pl.lit("via")).otherwise("kind"))
+        drove = events.filter(col("driver").is_in(self._forgotten["driver"]))["rider"].implode()
+        riders = riders.with_columns(pl.when(~col("id").is_in(drove)).then("pinned_to"))
+        # A driver's next stop is checked against their last, and some shifts as a whole.
         working = drivers.filter(~finished)
         last = _IS_STOP & pl.struct("driver", _IS_STOP).is_last_distinct()
         needed = events.filter(
             col("driver").is_in(working["id"].implode()),
-            last | col("driver").is_in(working.filter("carpool")["id"].implode()),
+            last | col("driver").is_in(working.filter(_IS_WHOLE)["id"].implode()),
         )
         dropped = self._forgotten["rider"] - set(needed["rider"])
         events = _without(events, riders.filter(col("id").is_in(dropped)))
@@ -120,8 +128,9 @@ class Log:
     ) -> tuple[pl.DataFrame, pl.DataFrame]:
         names = {id: f"{id} (forgotten {next(self._numbers)})" for id in ids}
         self._forgotten[role].update(names.values())
+        ids = ("id", "return_of", "part_of") if role == "rider" else ("id",)
         return (
-            people.with_columns(col("id").replace(names)),
+            people.with_columns(col(ids).replace(names)),
             events.with_columns(col(role).replace(names)),
         )
 
@@ -145,7 +154,7 @@ def _without(events: pl.DataFrame, riders: pl.DataFrame) -> pl.DataFrame:
 
 def _start_later(drivers: pl.DataFrame, events: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Start each fleet car's route at the last via before any rider who is still held."""
-    fleet = col("driver").is_in(drivers.filter(~col("carpool"))["id"].implode())
+    fleet = col("driver").is_in(drivers.filter(~_IS_WHOLE)["id"].implode())
     unridden = (_IS_STOP & col("rider").is_not_null()).cum_sum().over("driver") == 0
     events = events.with_columns(leads=((col("kind") == "via") & fleet & unridden).fill_null(False))
     events = events.filter(~col("leads") | pl.struct("driver", "leads").is_last_distinct())

@@ -3,7 +3,7 @@
 import polars as pl
 from polars import col
 
-from jitney.checker.faults import Faults, broken
+from jitney.checker.faults import Fault, Faults, broken
 from jitney.checker.lost import lost_meters
 from jitney.checker.places import is_at, measure
 from jitney.pricing.quotes import quote, shares_costs
@@ -15,7 +15,7 @@ def money_faults(history: History, settlement: pl.DataFrame, ongoing: bool) -> F
     key = ["rider", "leg", "driver"]
     books = history.legs.select(key).join(settlement, on=key, how="left")
     if len(settlement) != len(history.legs):
-        yield f"{len(history.legs)} legs are settled in {len(settlement)} rows"
+        yield Fault(f"{len(history.legs)} legs are settled in {len(settlement)} rows", {})
     yield from broken(
         books,
         {
@@ -92,8 +92,7 @@ def _arrived(history: History) -> pl.DataFrame:
     """The drivers who have driven, empty, to their destination."""
     lasts = history.stops.filter(ends_group("driver"), action="via", aboard=0)
     lasts = lasts.join(history.drivers.filter("carpool"), on="driver")
-    ends = lasts["destination_lat"], lasts["destination_lon"]
-    return lasts.filter(is_at(history.inputs.roads, lasts, *ends))
+    return lasts.filter(is_at(history.inputs.roads, lasts, lasts, "destination"))
 
 
 def _profit_faults(history: History) -> Faults:

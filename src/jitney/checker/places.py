@@ -19,8 +19,9 @@ def measure(roads: Roads, starts: pl.Series, ends: pl.Series) -> tuple[pl.Series
     return pl.Series(trips[0]), pl.Series(trips[1])
 
 
-def is_at(roads: Roads, stops: pl.DataFrame, lat: pl.Series, lon: pl.Series) -> pl.Series:
-    """Whether each stop is at its point, or at the place on the roads that stands for the point."""
+def is_at(roads: Roads, stops: pl.DataFrame, people: pl.DataFrame, end: str) -> pl.Series:
+    """Whether each stop is at its person's `end`, or at the place that stands for it."""
+    lat, lon = people[f"{end}_lat"], people[f"{end}_lon"]
     same = ((stops["lat"] - lat).abs() < _SAME_DEGREES) & (
         (stops["lon"] - lon).abs() < _SAME_DEGREES
     )

@@ -14,12 +14,18 @@ def preference_faults(history: History) -> Faults:
     yield from _sharing_faults(history)
     if not (_has_wishes(history.riders) or _has_wishes(history.drivers)):
         return
-    riders = _people(history.riders, "rider", anyone=pl.lit(False))
+    riders = _people(
+        history.riders.with_columns(id=pl.coalesce("part_of", "rider")),
+        "rider",
+        anyone=pl.lit(False),
+    )
     is_neutral = ~col("carpool") & col("circle").is_null()
     drivers = _people(history.drivers, "driver", anyone=is_neutral)
-    fellows = _pairs(history.meetings.select(one="rider", other="other"), riders, riders)
-    carried = _pairs(history.legs.select(one="rider", other="driver"), riders, drivers)
-    carrying = _pairs(history.legs.select(one="driver", other="rider"), drivers, riders)
+    fellows = _pairs(history.meetings.select(one="rider", other="other", row="row"), riders, riders)
+    carried = _pairs(history.legs.select(one="rider", other="driver", row="board"), riders, drivers)
+    carrying = _pairs(
+        history.legs.select(one="driver", other="rider", row="board"), drivers, riders
+    )
 
     avoided = col("avoid").list.set_intersection("names_other").list.len() > 0
     stranger = col("circle").ne_missing(col("circle_other")) & ~col("anyone_other")
@@ -36,7 +42,19 @@ def preference_faults(history: History) -> Faults:
 def _sharing_faults(history: History) -> Faults:
     alone = history.riders.filter(col("alone") | (not history.inputs.settings.pooling))["rider"]
     shares = col("rider").is_in(alone.implode())
-    yield from broken(history.meetings, {"{rider} must ride alone, but meets {other}": shares})
+    private = col("driver").is_in(history.drivers.filter(~col("pooling"))["driver"].implode())
+    meetings = history.meetings
+    if history.riders["part_of"].count():
+        party = dict(history.riders.select("rider", "part_of").drop_nulls().iter_rows())
+        meetings = meetings.filter(col("rider").replace(party) != col("other").replace(party))
+    yield from broken(
+        meetings,
+        {
+            "{rider} must ride alone, but meets {other}": shares,
+            "{driver} takes one party at a time, but has {rider} and {other} aboard": private
+            & (col("rider") < col("other")),
+        },
+    )
 
 
 def _has_wishes(people: pl.DataFrame) -> bool:
@@ -44,11 +62,11 @@ def _has_wishes(people: pl.DataFrame) -> bool:
     return bool(people.select(wishes.any()).item())
 
 
-def _people(frame: pl.DataFrame, id: str, *, anyone: pl.Expr) -> pl.DataFrame:
+def _people(frame: pl.DataFrame, key: str, *, anyone: pl.Expr) -> pl.DataFrame:
     """`anyone` marks those who count as a member of every circle."""
-    folded = pl.Series([name.casefold() for name in frame[id]], dtype=pl.String)
+    folded = pl.Series([name.casefold() for name in frame["id"]], dtype=pl.String)
     return frame.with_columns(folded=folded).select(
-        *_WISHES, id=id, names=pl.concat_list("tags", "folded"), anyone=anyone
+        *_WISHES, id=key, names=pl.concat_list("tags", "folded"), anyone=anyone
     )
 
 

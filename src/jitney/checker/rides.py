@@ -5,62 +5,88 @@ from polars import col
 
 from jitney.checker.faults import Faults, broken
 from jitney.checker.places import is_at, measure
+from jitney.model.settings import Settings
 from jitney.results.history import History, locate, of_kind
+from jitney.results.limits import longest_ride
 
 
 def ride_faults(history: History, ongoing: bool, punctual: bool) -> Faults:
     """The faults of every ride."""
-    yield from _journey_faults(history, ongoing, punctual)
+    served = of_kind(history.events, "served", "rider")["rider"].implode()
+    rides = _rides(history).with_columns(over=col("rider").is_in(served) | (not ongoing))
+    yield from _journey_faults(rides)
+    if punctual:
+        yield from _limit_faults(rides, history.inputs.settings)
     yield from _transfer_faults(history, punctual)
 
 
-def _journey_faults(history: History, ongoing: bool, punctual: bool) -> Faults:
+def _rides(history: History) -> pl.DataFrame:
     roads, settings = history.inputs.roads, history.inputs.settings
-    points = [f"{end}_{axis}" for end in ("origin", "destination") for axis in ("lat", "lon")]
     rides = (
-        history.legs.sort("leg")
-        .group_by("rider")
+        history.legs.sort("leg", maintain_order=True)
+        .group_by("rider", maintain_order=True)
         .agg(
             col("board", "pickup", "start").first(),
             col("alight", "dropoff", "end", "leg").last(),
             legs=pl.len(),
         )
-        .join(
-            history.riders.select("rider", "ready", "latest", "max_transfers", *points), on="rider"
-        )
+        .join(history.riders.select(pl.exclude(pl.List(pl.String))), "rider", maintain_order="left")
         .join(of_kind(history.events, "requested", "rider", "seconds", "meters"), on="rider")
     )
-    spots = history.stops.select("lat", "lon", "place")
-    direct_seconds, direct_meters = measure(roads, rides["start"], rides["end"])
-    rides = rides.with_columns(
-        starts=is_at(roads, spots[rides["board"]], rides["origin_lat"], rides["origin_lon"]),
-        ends=is_at(
-            roads, spots[rides["alight"]], rides["destination_lat"], rides["destination_lon"]
-        ),
+    spots = history.stops.select("lat", "lon", "place", "stay")
+    boards, alights = spots[rides["board"]], spots[rides["alight"]]
+    seconds, meters = measure(roads, rides["start"], rides["end"])
+    return rides.with_columns(
+        starts=is_at(roads, boards, rides, "origin"),
+        ends=is_at(roads, alights, rides, "destination"),
         wait=col("pickup") - col("ready"),
-        delay=col("dropoff") - col("ready") - direct_seconds,
-        misstated=(col("seconds") != direct_seconds) | (col("meters") != direct_meters),
+        delay=col("dropoff") - col("ready") - col("seconds"),
+        aboard=col("dropoff") - col("pickup") - boards["stay"],
+        longest=longest_ride(settings),
+        most_legs=col("max_transfers").fill_null(settings.max_transfers) + 1,
+        misstated=(col("seconds") != seconds) | (col("meters") != meters),
     )
-    by_default = col("latest").is_null() & punctual
-    served = of_kind(history.events, "served", "rider")["rider"].implode()
-    over = col("rider").is_in(served) | (not ongoing)
-    most_legs = col("max_transfers").fill_null(settings.max_transfers) + 1
-    yield from broken(
-        rides,
-        {
-            "{rider} is picked up where they are not": ~col("starts"),
-            "{rider} does not reach their destination": over & ~col("ends"),
-            "{rider} is picked up before they are ready": col("wait") < 0,
-            "{rider} waits {wait} s": by_default & (col("wait") > settings.max_wait),
-            "{rider} is delayed by {delay} s": over
-            & by_default
-            & (col("delay") > settings.max_delay),
-            "{rider} arrives late": (col("dropoff") > col("latest")) & punctual,
-            "{rider} rides in {legs} cars": col("legs") > most_legs,
-            "{rider} has {legs} legs, the last numbered {leg}": col("legs") != col("leg"),
-            "the direct trip of {rider} is misstated": over & col("misstated"),
-        },
-    )
+
+
+def _journey_faults(rides: pl.DataFrame) -> Faults:
+    at_pickup = {
+        "{rider} is picked up where they are not": ~col("starts"),
+        "{rider} is picked up before they are ready: at {pickup:clock}, "
+        "not from {ready:clock}": col("wait") < 0,
+        "{rider} rides in {legs} cars, and allows {most_legs}": col("legs") > col("most_legs"),
+        "{rider} has {legs} legs, the last numbered {leg}": col("legs") != col("leg"),
+    }
+    yield from broken(rides, at_pickup, at="board")
+    at_dropoff = {
+        "{rider} does not reach their destination": ~col("ends"),
+        "{rider} arrives too soon: at {dropoff:clock}, not from {earliest_arrival:clock}": col(
+            "dropoff"
+        )
+        < col("earliest_arrival"),
+        "the direct trip of {rider} is misstated": col("starts") & col("ends") & col("misstated"),
+    }
+    yield from broken(rides.filter("over"), at_dropoff, at="alight")
+
+
+def _limit_faults(rides: pl.DataFrame, settings: Settings) -> Faults:
+    rides = rides.with_columns(max_wait=settings.max_wait, max_delay=settings.max_delay)
+    by_default = col("latest").is_null() & col("latest_pickup").is_null()
+    at_pickup = {
+        "{rider} waits {wait:span}, until {pickup:clock}; max_wait is {max_wait:span}": by_default
+        & (col("wait") > col("max_wait")),
+        "{rider} is picked up late: at {pickup:clock}, not by {latest_pickup:clock}": col("pickup")
+        > col("latest_pickup"),
+    }
+    yield from broken(rides, at_pickup, at="board")
+    at_dropoff = {
+        "{rider} is delayed by {delay:span}, until {dropoff:clock}; "
+        "max_delay is {max_delay:span}": by_default & (col("delay") > col("max_delay")),
+        "{rider} arrives late: at {dropoff:clock}, not by {latest:clock}": col("dropoff")
+        > col("latest"),
+        "{rider} is aboard for {aboard:span}, until {dropoff:clock}; "
+        "their limit is {longest:span}": col("aboard") > col("longest"),
+    }
+    yield from broken(rides, at_dropoff, at="alight")
 
 
 def _transfer_faults(history: History, punctual: bool) -> Faults:
@@ -73,22 +99,25 @@ def _transfer_faults(history: History, punctual: bool) -> Faults:
     spots = history.stops.select("lat", "lon", "place")
     boards, left = spots[changes["board"]], spots[changes["alight_before"]]
     changes = changes.with_columns(
-        meet=is_at(roads, boards, left["lat"], left["lon"]),
+        meet=is_at(roads, boards, left.select(hub="place", hub_lat="lat", hub_lon="lon"), "hub"),
         gap=col("pickup") - col("dropoff_before"),
     )
     yield from broken(
         changes,
         {
             "the legs of {rider} do not meet": ~col("meet"),
-            "{rider} has {gap} s to change cars": col("gap")
+            "{rider} has {gap:span} to change cars": col("gap")
             < history.inputs.settings.transfer_time * punctual,
             "{rider} changes from {driver} to the same car": col("driver") == col("driver_before"),
         },
+        at="board",
     )
     if hubs is not None:
         at_hub = _at_hub(history, boards, pl.Series(hubs[0]), pl.Series(hubs[1]))
         yield from broken(
-            changes.with_columns(at_hub=at_hub), {"{rider} changes cars at no hub": ~col("at_hub")}
+            changes.with_columns(at_hub=at_hub),
+            {"{rider} changes cars at no hub": ~col("at_hub")},
+            at="board",
         )
 
 

@@ -44,10 +44,10 @@ def run_and_tell(
     try:
         with progress_bar("Replaying" if live else "Matching") as progress:
             result = run_job(
-                riders, drivers, settings, live=live, out=out, progress=progress, on_note=_remark
+                riders, drivers, settings, live=live, out=out, progress=progress, on_note=remark
             )
     except KeyboardInterrupt:
-        _remark("Interrupted. No results were written.")
+        remark("Interrupted. No results were written.")
         raise typer.Exit(130) from None
     except PlanError as error:
         typer.echo(f"Error: {error}", err=True)
@@ -60,11 +60,15 @@ def run_and_tell(
 def _tell_invalid(result: "Result", table: str, source: Path | None, out: Path) -> None:
     rows = getattr(result, table).filter(status="invalid").select("line", "reason")
     for line, reason in rows.head(_INVALID_ROWS_SHOWN).iter_rows():
-        _remark(f"{source or 'fleet'}, line {line}: {reason}")
+        remark(f"{source or 'fleet'}, line {line}: {reason}")
     if (more := len(rows) - _INVALID_ROWS_SHOWN) > 0:
-        _remark(f"... and {more:,} more; {out / f'{table}.csv'} has each with its reason.")
+        remark(f"... and {more:,} more; {out / f'{table}.csv'} has each with its reason.")
 
 
-def _remark(text: str) -> None:
+def remark(text: str) -> None:
+    typer.echo(printable(text), err=True)
+
+
+def printable(text: str) -> str:
     """Text from a file must not steer the terminal."""
-    typer.echo("".join(c if c.isprintable() else ascii(c)[1:-1] for c in text), err=True)
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

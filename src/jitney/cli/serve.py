@@ -12,7 +12,7 @@ from jitney.model.settings import Settings, duration
 _PACKAGES = ("alembic", "fastapi", "prometheus_client", "sqlalchemy", "uvicorn")
 
 
-@with_settings(without=("fleet",))
+@with_settings(without=("fleet", "handouts"))
 def serve(
     settings: Settings,
     port: Annotated[

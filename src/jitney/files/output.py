@@ -27,7 +27,8 @@ def staged_folder(
 ) -> Iterator[Path]:
     """Yield an empty folder, whose files move into `out` if the block ends well.
 
-    Other files in `out` stay. Of `inputs`, all but paths are ignored. Giving the `names` that
+    An earlier result under one of the `names` goes, even if none takes its place. Other files in
+    `out` stay. Of `inputs`, all but paths are ignored. Giving the `names` that
     will be written lets a clash with a file of the user's be refused before any work is done.
     """
     folder = Path(os.path.abspath(os.path.expanduser(out)))
@@ -39,12 +40,12 @@ def staged_folder(
         home = next(path for path in (folder, *folder.parents) if path.exists())
         if not home.is_dir():
             raise InputError(f"{home} is a file; give a folder to write to")
-        _refuse_clashes(folder, list(names), sources)
+        _refuse_clashes(folder, names := list(names), sources)
         # On the same disk as `out`, so that moving is renaming.
         stage = home / f".jitney-{secrets.token_hex(6)}"
         (stage / "new").mkdir(parents=True)
         yield stage / "new"
-        _publish(stage, folder, sources)
+        _publish(stage, folder, sources, names)
     except (ConnectionError, TimeoutError):  # The work's own failures, not the folder's.
         raise
     except OSError as error:
@@ -67,7 +68,7 @@ def _refuse_clashes(folder: Path, names: list[str], sources: list[str]) -> None:
             )
 
 
-def _publish(stage: Path, folder: Path, sources: list[str]) -> None:
+def _publish(stage: Path, folder: Path, sources: list[str], usual: list[str]) -> None:
     new = stage / "new"
     if not folder.exists():
         folder.parent.mkdir(parents=True, exist_ok=True)
@@ -76,8 +77,9 @@ def _publish(stage: Path, folder: Path, sources: list[str]) -> None:
     names = sorted(str(path.relative_to(new)) for path in new.rglob("*") if path.is_file())
     _refuse_clashes(folder, names, sources)
     # All old files leave before a new one comes, so that two runs are never seen mixed.
+    old = [*names, *(n for n in usual if n not in names and written_by_jitney(folder / n))]
     moves = [
-        (folder / n, stage / f"old-{i}") for i, n in enumerate(names) if os.path.lexists(folder / n)
+        (folder / n, stage / f"old-{i}") for i, n in enumerate(old) if os.path.lexists(folder / n)
     ]
     moves += [(new / name, folder / name) for name in names]
     begun = []

@@ -29,6 +29,8 @@ class EventKind(StrEnum):
     UNSERVED = "unserved"
     """A rider is refused for good, with the reason."""
     CANCELLED = "cancelled"
+    BREAK = "break"
+    """A driver starts their break. It is a stop, with the fields of a via."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

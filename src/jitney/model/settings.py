@@ -223,6 +223,9 @@ class Settings:
     )
     seed: int = _option(0, _number(0, 2**32 - 1, whole=True), "N", "Seed of the search.")
     threads: int = _option(2, _number(1, 1024, whole=True), "N", "The most cores to use.")
+    handouts: bool | None = _option(
+        None, _switch, "", "Write drivers' sheets and a workbook. Default: up to 2,000 riders."
+    )
     timezone: str | None = _option(None, _zone, "ZONE", "The zone of times that name none.")
     date_order: str | None = _option(
         None, _choice("dmy", "mdy"), "ORDER", "dmy or mdy, for dates such as 03/04/2026."

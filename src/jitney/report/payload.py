@@ -16,13 +16,20 @@ _WAYS_AT_ONCE = 10_000
 
 _PERSON = ["id", "line", "status", "detail", "ready", "latest", "direct_seconds", "direct_meters"]
 _RIDER = ["reason", "requested", "pickup", "dropoff", "wait", "delay", "fare", "party", "legs"]
-_DRIVER = ["riders", "pay", "seconds", "meters", "empty_meters", "seats"]
+_DRIVER = ["riders", "pay", "seconds", "meters", "empty_meters", "seats", "fleet", "shift_number"]
+_TERMS = (
+    *("wheelchairs", "latest_pickup", "earliest_arrival", "max_ride", "return_of", "part_of"),
+    *("max_shift", "break_time", "break_earliest", "break_latest", "fixed_cost"),
+)
+"""Columns that are sent only if somebody has a value in them."""
 
 
 def payload(run: Run, shown: Sample) -> dict[str, Any]:
     plane, view = frame_map(run)
     demand, driving = series.demand(run), series.driving(run)
-    riders, drivers = _riders(run, shown.riders, plane), _people(shown.drivers, _DRIVER, plane)
+    number = pl.col("shift").str.extract(r"\xa0\(shift (\d+)\)$").cast(pl.Int64)
+    drivers = _people(shown.drivers.with_columns(shift_number=number), _DRIVER, plane)
+    riders = _riders(run, shown.riders, plane)
     played = timeline.busy_spans(shown.riders, shown.stops)
     moments = [riders[name].drop_nulls().to_numpy() for name in ("requested", "ready", "latest")]
     moments += [
@@ -73,7 +80,8 @@ def _people(frame: pl.DataFrame, columns: list[str], plane: Plane) -> pl.DataFra
     unreliable = pl.exclude("id", "line", "status", "reason", "detail")
     frame = frame.with_columns(pl.when(pl.col("status") != "invalid").then(unreliable))
     ends = [*plane.columns(frame, "origin_"), *plane.columns(frame, "destination_")]
-    return frame.select(*_PERSON, *columns, *ends)
+    terms = [name for name in _TERMS if name in frame and frame[name].count()]
+    return frame.select(*_PERSON, *columns, *terms, *ends)
 
 
 def _riders(run: Run, riders: pl.DataFrame, plane: Plane) -> pl.DataFrame:
@@ -89,8 +97,11 @@ def _riders(run: Run, riders: pl.DataFrame, plane: Plane) -> pl.DataFrame:
 
 def _stops(shown: Sample) -> pl.DataFrame:
     """With riders and drivers as row numbers."""
-    stops = shown.stops.select("driver", "rider", "action", "leg", "time", "seconds", "aboard")
-    for name, people in (("driver", shown.drivers), ("rider", shown.riders)):
+    stops = shown.stops.select(
+        "rider", "action", "leg", "time", "aboard", "seconds", "parking", driver="shift"
+    )
+    shifts = shown.drivers.with_columns(id="shift")
+    for name, people in (("driver", shifts), ("rider", shown.riders)):
         rows = people.with_row_index("row").filter(pl.col("status") != "invalid")
         joined = stops.join(
             rows.select("row", pl.col("id").alias(name)), name, "left", maintain_order="left"

@@ -8,6 +8,7 @@ import polars as pl
 
 from jitney.report.words import amount, count, duration, money, percent, period
 from jitney.results.run import Run
+from jitney.results.summary import bookings
 
 STATUSES = ("served", "unserved", "cancelled", "invalid")
 
@@ -113,7 +114,13 @@ def driving_figures(run: Run) -> list[Figure]:
     ]
     if _has_carpools(run):
         figures.insert(1, Figure("Beyond drivers' own trips", amount(summary["added_km"], "km")))
-    return figures
+    counts = {
+        "Shifts worked": summary["shifts_used"]
+        * (summary["shifts_used"] > summary["drivers_used"]),
+        "Breaks on the road": (run.stops["action"] == "break").sum(),
+        "Wheelchairs carried": run.riders.filter(status="served")["wheelchairs"].sum(),
+    }
+    return figures + [Figure(label, f"{number:,}") for label, number in counts.items() if number]
 
 
 def money_figures(run: Run) -> list[Figure]:
@@ -122,8 +129,12 @@ def money_figures(run: Run) -> list[Figure]:
         "pay": "Drivers get",
         "commission": "The platform keeps",
         "driving_cost": "Cost of the added driving",
-        "profit": "Profit: fares less that cost",
     }
+    if run.summary["fixed_cost"]:
+        labels["fixed_cost"] = "Fixed cost of the cars used"
+    labels["profit"] = (
+        f"Profit: fares less {'both costs' if 'fixed_cost' in labels else 'that cost'}"
+    )
     return [Figure(label, money(run.summary[key])) for key, label in labels.items()]
 
 
@@ -133,7 +144,8 @@ def refusals(run: Run) -> list[Refusal]:
     commonest = detail.mode().min()
     example = pl.when(detail.n_unique() > 1).then("for example: " + commonest)
     groups = (
-        run.riders.filter(pl.col("status") != "served")
+        bookings(run.riders)
+        .filter(pl.col("status") != "served")
         .group_by("status", pl.col("reason").fill_null(pl.col("status")))
         .agg(pl.len(), example.otherwise(commonest))
     )

@@ -37,8 +37,8 @@ def sample(run: Run) -> Sample:
         return Sample(run.riders, run.drivers, run.stops)
 
     drivers = run.drivers.filter(_draw(run.drivers, 1 / excess))
-    usable = drivers.filter(pl.col("status") != "invalid")["id"]
-    stops = run.stops.filter(pl.col("driver").is_in(usable.implode()))
+    usable = drivers.filter(pl.col("status") != "invalid")["shift"]
+    stops = run.stops.filter(pl.col("shift").is_in(usable.implode()))
     stops = stops.head(2 * MOST_STOPS)  # Only a few cars with endless routes come near this.
     carried = pl.col("id").is_in(stops["rider"].drop_nulls().implode())
     others = _draw(run.riders, 1 / excess)

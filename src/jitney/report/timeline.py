@@ -48,7 +48,7 @@ def bins_over(spans: Spans, most: int, zone: tzinfo | None) -> Bins:
     shift = _offset(int(spans.starts[0]), zone)
     for width in _WIDTHS:
         first, last = ((moments + shift) // width for moments in spans)
-        first, last = _merged(first, last, _MOST_EMPTY_BINS + 1)
+        first, last = _merged(first, last, max(_MOST_EMPTY_BINS + 1, _HOUR // width))
         if (last - first + 1).sum() <= most:
             break
     numbers = np.concatenate([np.arange(a, b + 1) for a, b in zip(first, last, strict=True)])

@@ -22,7 +22,9 @@ def _outcome(figures: Figures) -> Iterator[Line]:
         yield "Unserved", _counts(**{k.replace("_", " "): n for k, n in figures["reasons"].items()})
     available = figures["drivers"] - figures["drivers_invalid"]
     aside = _counts(invalid=figures["drivers_invalid"])
-    yield "Drivers", f"{figures['drivers_used']:,} of {available:,} used" + _also(aside)
+    used, shifts = figures["drivers_used"], figures["shifts_used"]
+    worked = f", in {shifts:,} shifts" * (shifts > used)
+    yield "Drivers", f"{used:,} of {available:,} used{worked}" + _also(aside)
 
 
 def _rides(figures: Figures) -> Iterator[Line]:
@@ -36,6 +38,11 @@ def _rides(figures: Figures) -> Iterator[Line]:
     yield "Driving", f"{added} for the riders, {saved} than if each drove alone"
     split = f"{figures['pay']:,.2f} to drivers, {figures['commission']:,.2f} in commission"
     yield "Money", f"{figures['revenue']:,.2f} in fares: {split}"
+    if figures["fixed_cost"]:
+        yield (
+            "Costs",
+            f"{figures['driving_cost']:,.2f} for driving, {figures['fixed_cost']:,.2f} fixed",
+        )
 
 
 def _counts(**counts: int) -> str:

@@ -16,11 +16,11 @@ _DECIMALS = 6  # A tenth of a meter.
 
 
 def write_routes(run: Run, path: Path) -> None:
-    """Write a feature for each driver who has stops, one to a line."""
-    firsts = run.stops.select(starts_group("driver").arg_true()).to_series().to_numpy()
+    """Write a feature for each shift that has stops, one to a line."""
+    firsts = run.stops.select(starts_group("shift").arg_true()).to_series().to_numpy()
     cuts = firsts[np.unique(firsts // _STOPS_AT_ONCE, return_index=True)[1]].tolist()
     drivers = run.drivers.filter(col("status") != "invalid")
-    properties = drivers.select("riders", "seconds", "meters", driver="id")
+    properties = drivers.select("riders", "seconds", "meters", "shift", driver="id")
     with path.open("wb") as file:
         file.write(b'{"type":"FeatureCollection","features":[\n')
         for start, stop in pairwise([*cuts, len(run.stops)]):
@@ -32,7 +32,7 @@ def write_routes(run: Run, path: Path) -> None:
 def _lines(stops: pl.DataFrame, roads: Roads) -> pl.DataFrame:
     """Each driver's points as JSON text, without the repeats where two moves join."""
     ways = roads.paths(stops["from_place"].to_numpy(), stops["place"].to_numpy())
-    is_first = stops.select(starts_group("driver")).to_series().to_numpy()
+    is_first = stops.select(starts_group("shift")).to_series().to_numpy()
     keep = np.ones(len(ways.lat), bool)
     keep[ways.starts[:-1][~is_first]] = False
     ends = np.append(ways.starts[:-1][is_first][1:], len(keep))
@@ -48,7 +48,7 @@ def _lines(stops: pl.DataFrame, roads: Roads) -> pl.DataFrame:
         .then("points")
         .otherwise(pl.concat_list("points", "points"))
     )
-    return coordinates.with_columns(driver=stops["driver"].filter(is_first))
+    return coordinates.with_columns(shift=stops["shift"].filter(is_first))
 
 
 def _features(lines: pl.DataFrame, properties: pl.DataFrame) -> pl.Series:
@@ -57,5 +57,5 @@ def _features(lines: pl.DataFrame, properties: pl.DataFrame) -> pl.Series:
         properties=pl.struct("driver", "riders", "seconds", "meters"),
         geometry=pl.struct(type=pl.lit("LineString"), coordinates="points"),
     )
-    lines = lines.join(properties, on="driver", maintain_order="left")
+    lines = lines.join(properties, on="shift", maintain_order="left")
     return lines.select(feature.struct.json_encode()).to_series()

@@ -5,45 +5,50 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from jitney.model.events import EventKind
+from jitney.model.settings import Settings
 from jitney.results.inputs import Inputs, opening, usable
+from jitney.results.shifts import by_shift, shift_names
 from jitney.roads.base import Roads
 
-STOP_KINDS = [EventKind.PICKUP.value, EventKind.DROPOFF.value, EventKind.VIA.value]
-PROMISES = [EventKind.MATCHED.value, EventKind.REASSIGNED.value]
-ENDINGS = [EventKind.SERVED.value, EventKind.UNSERVED.value, EventKind.CANCELLED.value]
+STOP_KINDS = ["pickup", "dropoff", "via", "break"]
+PROMISES = ["matched", "reassigned"]
+ENDINGS = ["served", "unserved", "cancelled"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class History:
-    """Frames that the checker, the settlement and the figures all read."""
+    """Frames that the checker, the settlement and the figures all read.
+
+    In all of them a `driver` is one shift, by the name that `shift_names` gives it.
+    """
 
     inputs: Inputs
     events: pl.DataFrame
     riders: pl.DataFrame
     """The usable ones, with the id as `rider`, and `ready`."""
     drivers: pl.DataFrame
-    """The usable ones, with the id as `driver`, `ready` and `carpool`."""
+    """The usable ones, with `driver` and `ready`."""
     stops: pl.DataFrame
-    """As in `Run`."""
+    """As in `Run`, with the seconds of `parking` before each and of the `stay` after it."""
+    routes: pl.DataFrame
+    """For each `driver` with stops: when they `start` from their origin, when the `last` row of
+    their stops `arrives` and when it has its `end`, the `seconds` driven, and whether they
+    `carried` anyone and `rested`."""
     legs: pl.DataFrame
     """By `board`: `rider`, `leg`, `driver`; the rows in `stops` where they `board` and `alight`;
     the times of `pickup` and `dropoff`; and the places, `start` and `end`."""
     meetings: pl.DataFrame
-    """Each `rider` and `other` rider who were in one car at once, both ways round."""
+    """Each `rider` and `other` rider who were in the car of a `driver` at once, both ways round,
+    and the `row` of the stop at which they met."""
 
 
 def read_history(inputs: Inputs, events: pl.DataFrame) -> History:
     """Arrange events that name only usable riders and drivers."""
-    riders = usable(inputs.riders).rename({"id": "rider"})
-    riders = riders.with_columns(
-        ready=pl.max_horizontal("earliest", "requested") if inputs.live else pl.col("earliest")
+    riders, drivers = participants(inputs)
+    events = by_shift(events, drivers)
+    stops = with_stays(
+        _stops(events, riders, drivers, inputs.roads), riders, drivers, inputs.settings
     )
-    drivers = usable(inputs.drivers).rename({"id": "driver"})
-    drivers = drivers.with_columns(ready=_driver_ready(riders, inputs.live))
-    if "carpool" not in drivers.columns:
-        drivers = drivers.with_columns(carpool=pl.col("destination_lat").is_not_null())
-    stops = _stops(events, drivers, inputs.roads)
     legs = _legs(stops)
     return History(
         inputs=inputs,
@@ -51,8 +56,64 @@ def read_history(inputs: Inputs, events: pl.DataFrame) -> History:
         riders=riders,
         drivers=drivers,
         stops=stops,
+        routes=routes_of(stops),
         legs=legs,
         meetings=_meetings(legs),
+    )
+
+
+def participants(inputs: Inputs) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The `riders` and `drivers` of a History."""
+    riders = usable(inputs.riders).rename({"id": "rider"})
+    riders = riders.with_columns(
+        ready=pl.max_horizontal("earliest", "requested") if inputs.live else pl.col("earliest")
+    )
+    drivers = usable(inputs.drivers)
+    return riders, drivers.with_columns(
+        shift_names(drivers), ready=_driver_ready(riders, inputs.live)
+    )
+
+
+def with_stays(
+    stops: pl.DataFrame, riders: pl.DataFrame, drivers: pl.DataFrame, settings: Settings
+) -> pl.DataFrame:
+    """Add `stay` and `parking`. A car parks once in a place, for the first stop with a `leg`."""
+
+    def own(people: pl.DataFrame, key: str, name: str, default: int) -> pl.Expr:
+        given = people.select(key, name).drop_nulls()
+        if given.is_empty():
+            return pl.lit(default, pl.Int64)
+        return pl.col(key).replace_strict(*given, default=default, return_dtype=pl.Int64)
+
+    stay = (
+        pl.when(action="pickup").then(own(riders, "rider", "board_time", settings.stop_time))
+        .when(action="dropoff").then(own(riders, "rider", "alight_time", settings.stop_time))
+        .when(action="break").then(own(drivers, "driver", "break_time", 0))
+        .otherwise(0)
+    )  # fmt: skip
+    parking = pl.lit(0, pl.Int64)
+    if settings.park_time:
+        serves = pl.col("leg").is_not_null()
+        visit = (starts_group("driver") | (pl.col("seconds") > 0)).cum_sum()
+        parking = (serves & pl.struct(visit, serves).is_first_distinct()) * settings.park_time
+    return stops.with_columns(stay=stay, parking=parking.cast(pl.Int64))
+
+
+def routes_of(stops: pl.DataFrame) -> pl.DataFrame:
+    """The `routes` of a History."""
+    by_driver = stops.with_columns(
+        last=pl.int_range(pl.len()),
+        start=pl.col("time") - pl.col("seconds") - pl.col("parking"),
+        end=pl.col("time") + pl.col("stay"),
+        carried=pl.col("action") == "pickup",
+        rested=pl.col("action") == "break",
+    ).group_by("driver", maintain_order=True)
+    return by_driver.agg(
+        pl.col("start").first(),
+        pl.col("last", "end").last(),
+        pl.col("seconds").sum(),
+        pl.col("carried", "rested").any(),
+        arrives=pl.col("time").last(),
     )
 
 
@@ -86,7 +147,9 @@ def _driver_ready(riders: pl.DataFrame, live: bool) -> pl.Expr:
     return stated.fill_null(pl.lit(opening(riders), pl.Int64))
 
 
-def _stops(events: pl.DataFrame, drivers: pl.DataFrame, roads: Roads) -> pl.DataFrame:
+def _stops(
+    events: pl.DataFrame, riders: pl.DataFrame, drivers: pl.DataFrame, roads: Roads
+) -> pl.DataFrame:
     columns = ("driver", "kind", "rider", "time", "lat", "lon", "leg", "seconds", "meters")
     stops = of_kind(events, STOP_KINDS, *columns, "aboard").rename({"kind": "action"})
     rows = drivers.select("driver").with_row_index("row")
@@ -114,10 +177,12 @@ def _meetings(legs: pl.DataFrame) -> pl.DataFrame:
     counts = np.maximum(np.searchsorted(legs["board"], legs["alight"]) - following, 0)
     first = np.repeat(following - 1, counts)
     second = np.repeat(following - (counts.cumsum() - counts), counts) + np.arange(len(first))
-    riders = legs["rider"]
+    riders, later = legs["rider"], np.concatenate([second, second])
     return pl.DataFrame(
         {
             "rider": riders.gather(np.concatenate([first, second])),
             "other": riders.gather(np.concatenate([second, first])),
+            "driver": legs["driver"].gather(later),
+            "row": legs["board"].gather(later),
         }
     )

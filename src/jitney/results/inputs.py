@@ -6,7 +6,15 @@ from datetime import tzinfo
 import polars as pl
 
 from jitney.model.settings import Settings
+from jitney.results.own_columns import NO_COLUMNS, OwnColumns
 from jitney.roads.base import Floats, Roads
+
+_PLACES = dict.fromkeys(("origin", "destination"), pl.lit(None, pl.Int64))
+_OPTIONAL_RIDER = _PLACES | {"part_of": pl.lit(None, pl.String)}
+_OPTIONAL_DRIVER = _PLACES | {
+    "carpool": pl.col("destination_lat").is_not_null() & ~pl.col("fleet").fill_null(False)
+}
+"""What stands in for a column that a frame lacks."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,8 +29,16 @@ class Inputs:
     hubs: tuple[Floats, Floats] | None = None
     zone: tzinfo | None = None
     notes: tuple[str, ...] = ()
+    rider_columns: OwnColumns = NO_COLUMNS
+    driver_columns: OwnColumns = NO_COLUMNS
     partial: bool = False
     """Whether some who took part have been forgotten."""
+
+    def __post_init__(self) -> None:
+        for name, optional in (("riders", _OPTIONAL_RIDER), ("drivers", _OPTIONAL_DRIVER)):
+            people = getattr(self, name)
+            absent = {column: value for column, value in optional.items() if column not in people}
+            object.__setattr__(self, name, people.with_columns(**absent))
 
 
 def usable(people: pl.DataFrame) -> pl.DataFrame:

@@ -4,8 +4,17 @@ import polars as pl
 from polars import col
 
 from jitney.results.history import ENDINGS, History, of_kind, starts_group
+from jitney.results.limits import longest_ride
+from jitney.results.shifts import shift_names
 
 _POINTS = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
+_RIDER_TERMS = (
+    *("latest_pickup", "earliest_arrival", "max_ride", "wheelchairs", "return_of", "part_of"),
+)
+_DRIVER_TERMS = (
+    *("wheelchairs", "seats_per_wheelchair", "max_shift", "fixed_cost", "pooling"),
+    *("break_time", "break_earliest", "break_latest"),
+)
 _INVALID = col("problem").is_not_null()
 _EMPTY_METERS = col("meters") * (starts_group("driver") | (col("aboard").shift() == 0))
 
@@ -17,7 +26,11 @@ def rider_outcomes(history: History, settlement: pl.DataFrame) -> pl.DataFrame:
     by_rider = history.legs.sort("leg").group_by("rider")
     rides = by_rider.agg(col("driver", "pickup").first(), col("dropoff").last(), legs=pl.len())
     fares = settlement.group_by("rider").agg(col("fare").sum())
-    riders = _attach(history.inputs.riders, "rider", requests, endings, rides, fares)
+    rows = history.inputs.riders.with_columns(
+        rider=pl.when(~_INVALID).then("id"),
+        max_ride=pl.when(~_INVALID).then(longest_ride(history.inputs.settings)),
+    )
+    riders = _attach(rows, "rider", requests, endings, rides, fares)
     cancelled = col("kind") == "cancelled"
     return riders.select(
         "id",
@@ -29,7 +42,7 @@ def rider_outcomes(history: History, settlement: pl.DataFrame) -> pl.DataFrame:
         ).alias("detail"),
         col("fare").fill_null(0),
         "quote",
-        "driver",
+        driver_id(history),
         col("legs").fill_null(0).cast(pl.Int64),
         col("rider").is_in(history.meetings["rider"].implode()).fill_null(False).alias("pooled"),
         "requested",
@@ -42,6 +55,8 @@ def rider_outcomes(history: History, settlement: pl.DataFrame) -> pl.DataFrame:
         col("seconds", "meters").name.prefix("direct_"),
         "party",
         *_POINTS,
+        *_RIDER_TERMS,
+        col("^space_.*$"),
     ).collect()
 
 
@@ -52,7 +67,9 @@ def driver_outcomes(history: History, settlement: pl.DataFrame) -> pl.DataFrame:
     pay = settlement.group_by("driver").agg(col("pay").sum(), riders=pl.len().cast(pl.Int64))
     ready = history.drivers.select("driver", "ready")
     status = pl.when(col("riders") > 0).then(pl.lit("used")).otherwise(pl.lit("unused"))
-    drivers = _attach(history.inputs.drivers, "driver", driving, pay, ready)
+    rows = history.inputs.drivers.with_columns(shift_names(history.inputs.drivers))
+    hours = history.routes.select("driver", left="start", finished="end")
+    drivers = _attach(rows, "driver", driving, pay, ready, hours)
     return drivers.select(
         "id",
         "line",
@@ -67,12 +84,24 @@ def driver_outcomes(history: History, settlement: pl.DataFrame) -> pl.DataFrame:
         "earliest",
         "latest",
         *_POINTS,
+        "left",
+        "finished",
+        pl.when(~_INVALID).then(~col("carpool")).alias("fleet"),
+        *_DRIVER_TERMS,
+        col("^space_.*$"),
+        shift="driver",
     ).collect()
+
+
+def driver_id(history: History) -> pl.Expr:
+    """The id of the `driver`, which is how users know every shift of theirs."""
+    shifts = history.drivers.filter(col("driver") != col("id"))
+    return col("driver").replace(shifts["driver"], shifts["id"]) if len(shifts) else col("driver")
 
 
 def _attach(people: pl.DataFrame, key: str, *facts: pl.DataFrame) -> pl.LazyFrame:
     """An invalid row gets no facts, even if it repeats the id of a usable one."""
-    rows = people.lazy().with_columns(pl.when(~_INVALID).then("id").alias(key))
+    rows = people.lazy()
     for frame in facts:
         rows = rows.join(frame.lazy(), on=key, how="left", maintain_order="left")
     return rows

@@ -14,10 +14,11 @@ FILES = (*(f"{name}.csv" for name in TABLES), "summary.json")
 
 _TIMES = {
     *("time", "due", "requested", "announced", "earliest"),
-    *("ready", "latest", "pickup", "dropoff"),
+    *("ready", "latest", "pickup", "dropoff", "left", "finished"),
+    *("latest_pickup", "earliest_arrival", "break_earliest", "break_latest"),
 }
-_MONEY = {"fare", "quote", "pay", "commission"}
-_PRIVATE = ("from_place", "place")
+_MONEY = {"fare", "quote", "pay", "commission", "fixed_cost"}
+_PRIVATE = ("from_place", "place", "shift", "stay", "parking")
 _PUBLIC_NAMES = {
     "reason": "reason_code",
     "detail": "reason",

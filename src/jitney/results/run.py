@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from jitney.model.settings import Settings
+from jitney.results.own_columns import OwnColumns
 from jitney.roads.base import Roads
 
 
@@ -37,6 +38,8 @@ class Run:
     - `pickup`, `dropoff`: the first and the last; `wait`, `delay`: null unless served
     - `direct_seconds`, `direct_meters`, `party`
     - `origin_lat`, `origin_lon`, `destination_lat`, `destination_lon`
+    - `latest_pickup`, `earliest_arrival`, `max_ride`, `wheelchairs`, `return_of`
+    - `part_of`: the id of the booking, in each row of a party that was split
     """
 
     drivers: pl.DataFrame
@@ -51,16 +54,20 @@ class Run:
     - `ready`: the first moment of driving
     - `seats`, `announced`, `earliest`, `latest`
     - `origin_lat`, `origin_lon`, `destination_lat`, `destination_lon`
+    - `left`, `finished`: when they leave, and when their last stop is over; null if they have none
+    - `fleet`, and their room, limits and `fixed_cost` as read
+    - `shift`: a name that no other usable row has, although the `id` may repeat
     """
 
     stops: pl.DataFrame
-    """Grouped by driver, each driver's in driving order.
+    """Grouped by `shift`, and in driving order.
 
-    - `driver`; `action`: pickup, dropoff or via; `rider` and `leg` (from 1): null at a via
+    - `driver`; `action`: pickup, dropoff, via or break; `rider` and `leg` (from 1), if any
     - `time`, `lat`, `lon`
     - `seconds`, `meters`: the move that ends here, from the driver's last stop or their origin
     - `aboard`: how many people ride on from here
     - `from_place`, `place`: the ends of that move in `roads`, for `roads.paths`
+    - `parking`, `stay`: the seconds that pass at the place before `time`, and after it
     """
 
     events: pl.DataFrame
@@ -81,22 +88,25 @@ class Run:
     A mean, percentile or share of nothing is None.
 
     - `mode`: match or replay
-    - `riders`: input rows, the sum of `served`, `unserved`, `cancelled` and `invalid`
+    - `riders`: bookings, the sum of `served`, `unserved`, `cancelled` and `invalid`
     - `served_share`: of those served or unserved, from 0 to 1
     - `reasons`: how many were unserved for each reason, the commonest first
     - `pooled_share`: of those served; `with_transfer`: how many changed cars
     - `mean_wait_seconds`, `p95_wait_seconds`, `mean_delay_seconds`, `p95_delay_seconds`
-    - `drivers`: input rows; `drivers_used`, `drivers_invalid`
+    - `drivers`: people, whatever their shifts; `drivers_used`, `drivers_invalid`, `shifts_used`
     - `driving_hours`, `driven_km`: all driving by drivers who have stops
     - `added_hours`, `added_km`: the same, less those drivers' own trips
     - `empty_km`: driven with no rider aboard
     - `saved_km`: the served riders' direct km less `added_km`; may be negative
     - `occupancy`: the mean number of people aboard over `driven_km`, drivers not counted
     - `revenue`: all fares, the sum of `pay` and `commission`
-    - `driving_cost`: of `added_km`; `profit`: `revenue` less that
+    - `driving_cost`: of `added_km`; `fixed_cost`; `profit`: `revenue` less both
     - `rounds`, `mean_round_seconds`, `max_round_seconds`, `run_seconds`
     - `version`; `options`: every option that has a plain value, and the tariff
     """
 
     notes: tuple[str, ...]
     """Sentences on how the input was read."""
+
+    rider_columns: OwnColumns
+    driver_columns: OwnColumns

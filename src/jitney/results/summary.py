@@ -13,8 +13,17 @@ from jitney.model.tariff import Tariff
 Figures = dict[str, Any]
 
 
+def bookings(riders: pl.DataFrame) -> pl.DataFrame:
+    """One row for each booking. A party that was split counts by its last part to arrive."""
+    if not riders["part_of"].count():
+        return riders
+    last = col("dropoff").fill_null(0).rank("ordinal", descending=True).over("part_of") == 1
+    return riders.filter(col("part_of").is_null() | last)
+
+
 def rider_figures(riders: pl.DataFrame) -> Figures:
     """How many were served, and how well."""
+    riders = bookings(riders)
     statuses = ("served", "unserved", "cancelled", "invalid")
     counts = {status: int((riders["status"] == status).sum()) for status in statuses}
     reasons = riders.filter(status="unserved").group_by("reason").len()
@@ -40,10 +49,12 @@ def driving_figures(riders: pl.DataFrame, drivers: pl.DataFrame, stops: pl.DataF
     direct = int(riders.filter(status="served")["direct_meters"].sum())
     # Every route ends empty, so no load carries over to the next driver's first row.
     carried = (stops["meters"] * stops["aboard"].shift()).sum()
+    used, invalid = drivers.filter(status="used"), int((drivers["status"] == "invalid").sum())
     return {
-        "drivers": len(drivers),
-        "drivers_used": int((drivers["status"] == "used").sum()),
-        "drivers_invalid": int((drivers["status"] == "invalid").sum()),
+        "drivers": drivers.filter(col("status") != "invalid")["id"].n_unique() + invalid,
+        "drivers_used": used["id"].n_unique(),
+        "drivers_invalid": invalid,
+        "shifts_used": len(used),
         "driving_hours": round(seconds / 3600, 3),
         "driven_km": meters / 1000,
         "added_hours": round((seconds - int(moved["direct_seconds"].sum())) / 3600, 3),
@@ -54,16 +65,20 @@ def driving_figures(riders: pl.DataFrame, drivers: pl.DataFrame, stops: pl.DataF
     }
 
 
-def money_figures(settlement: pl.DataFrame, added_km: float, tariff: Tariff) -> Figures:
+def money_figures(
+    settlement: pl.DataFrame, drivers: pl.DataFrame, added_km: float, tariff: Tariff
+) -> Figures:
     """The totals of the books."""
     fares, pay, kept = (int(settlement[name].sum()) for name in ("fare", "pay", "commission"))
     cost = round(100 * tariff.cost_per_km * added_km)
+    fixed = int(drivers.filter(status="used")["fixed_cost"].sum())
     return {
         "revenue": fares / 100,
         "pay": pay / 100,
         "commission": kept / 100,
         "driving_cost": cost / 100,
-        "profit": (fares - cost) / 100,
+        "fixed_cost": fixed / 100,
+        "profit": (fares - cost - fixed) / 100,
     }
 
 
@@ -88,7 +103,7 @@ def plain_options(settings: Settings) -> Figures:
 
 
 def _has_stops(stops: pl.DataFrame) -> pl.Expr:
-    return col("id").is_in(stops["driver"].unique().implode())
+    return col("shift").is_in(stops["shift"].unique().implode())
 
 
 def _ratio(part: Any, whole: int) -> float | None:

@@ -6,13 +6,11 @@ from typing import Any
 
 import polars as pl
 
-from jitney import __version__
 from jitney.checker import check
 from jitney.dispatch.engine import Engine
 from jitney.model.settings import Settings
-from jitney.results import summary
+from jitney.results.derive import derive_run
 from jitney.results.inputs import Inputs, usable
-from jitney.results.outcomes import driver_outcomes, rider_outcomes
 from jitney.results.run import Run
 from jitney.search.planner import Progress
 from jitney.simulation.clock import Simulation
@@ -50,29 +48,4 @@ def _dispatch(
 
 def conclude(inputs: Inputs, events: pl.DataFrame, rounds: pl.DataFrame) -> Run:
     """Derive a run from its events, or raise PlanError if they break a rule."""
-    history, settlement = check(inputs, events)
-    riders, drivers = rider_outcomes(history, settlement), driver_outcomes(history, settlement)
-    driving = summary.driving_figures(riders, drivers, history.stops)
-    return Run(
-        settings=inputs.settings,
-        live=inputs.live,
-        roads=inputs.roads,
-        zone=inputs.zone,
-        riders=riders,
-        drivers=drivers,
-        stops=history.stops,
-        events=events,
-        settlement=settlement,
-        rounds=rounds,
-        summary={
-            "mode": "replay" if inputs.live else "match",
-            **summary.rider_figures(riders),
-            **driving,
-            **summary.money_figures(settlement, driving["added_km"], inputs.settings.tariff),
-            **summary.round_figures(rounds),
-            "run_seconds": None,
-            "version": __version__,
-            "options": summary.plain_options(inputs.settings),
-        },
-        notes=inputs.notes,
-    )
+    return derive_run(*check(inputs, events), events, rounds)

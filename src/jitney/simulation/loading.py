@@ -19,6 +19,7 @@ from jitney.files.traffic import read_traffic
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA
 from jitney.results.inputs import Inputs, opening, usable
+from jitney.results.own_columns import NO_COLUMNS, OwnColumns
 from jitney.roads.base import Roads
 from jitney.roads.sources import open_roads
 from jitney.roads.traffic import NO_TRAFFIC, Traffic, weekly
@@ -88,6 +89,8 @@ def load_inputs(
         hubs=hubs,
         zone=asking.zone,
         notes=notes,
+        rider_columns=OwnColumns(asking.frame["line"], asking.unused),
+        driver_columns=OwnColumns(driving.frame["line"], driving.unused) if driving else NO_COLUMNS,
     )
 
 

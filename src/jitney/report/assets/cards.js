@@ -1,7 +1,8 @@
 // What the look-up says of one rider or driver.
 
 const MOST_STEPS = 400;
-const roleOf = (table) => (table === riders ? "rider" : "driver");
+const roleOf = (table, row) =>
+  table === riders ? "rider" : drivers.shift_number[row] ? `driver, ${shiftText(row)}` : "driver";
 const pill = (status) => html("span", { class: `pill ${status}` }, status);
 
 /** Pick a person, and bring the map and the clock to their trip. */
@@ -34,6 +35,63 @@ function fact(name, value, toText = numberText) {
   return Number.isNaN(value)
     ? null
     : html("div", {}, html("dt", {}, name), html("dd", {}, toText(value)));
+}
+
+/** A column that the page holds only if somebody has a value in it. */
+const term = (table, name, row) => table[name]?.[row] ?? NaN;
+
+/** A window of time, of which either end may be open. */
+function windowFact(name, opens, closes) {
+  const [from, to] = [opens, closes].map((time) => !Number.isNaN(time) && minuteText(time));
+  const text = from && to ? `${from} to ${to}` : from ? `from ${from}` : `by ${to}`;
+  return (from || to) && fact(name, text, String);
+}
+
+/** Links to the other rides of a booking: there and back, and the rest of a split party. */
+function tiedFacts(row) {
+  const booking = (other) => term(riders, "part_of", other) || riders.id[other];
+  const outward = (other) => term(riders, "return_of", other);
+  const ties = {
+    "Outward ride": (other) => booking(other) === outward(row),
+    "Ride home": (other) => outward(other) === booking(row),
+    "Rest of the party": (other) => other !== row && booking(other) === booking(row),
+  };
+  return Object.entries(ties).map(([name, test]) => {
+    const others = rowsWhere(riders, (other) => riders.status[other] !== "invalid" && test(other));
+    const links = others.flatMap((other, k) => [k && ", ", linkTo(riders, other)]);
+    return riders.status[row] !== "invalid" && others.length && fact(name, links, (all) => all);
+  });
+}
+
+function shiftFacts(row) {
+  const sameId = (other) => drivers.id[other] === drivers.id[row] && drivers.shift_number[other];
+  const links = rowsWhere(drivers, (other) => other !== row && sameId(other)).flatMap((other, k) => [
+    k && ", ",
+    html("button", { class: "link", click: () => visit(drivers, other) }, shiftText(other)),
+  ]);
+  return [
+    !Number.isNaN(drivers.latest[row]) &&
+      windowFact(isCarpool(row) ? "On the road" : "Shift", drivers.ready[row], drivers.latest[row]),
+    links.length && fact("Other shifts", links, (all) => all),
+    fact("Longest shift", term(drivers, "max_shift", row), durationText),
+    fact("Break", term(drivers, "break_time", row), durationText),
+    windowFact("Break starts", term(drivers, "break_earliest", row), term(drivers, "break_latest", row)),
+  ];
+}
+
+const shiftText = (row) =>
+  `${dateText(drivers.ready[row]).replace(/ \d+$/, "")} ${minuteText(drivers.ready[row])}`;
+
+function driverStep(stop) {
+  const [action, rider] = [stops.action[stop], stops.rider[stop]];
+  if (action === "break") return step(stops.time[stop], "Takes a break");
+  const chairs = term(riders, "wheelchairs", rider);
+  return step(
+    stops.time[stop],
+    action === "pickup" ? "Picks up " : "Drops off ",
+    linkTo(riders, rider),
+    chairs && `, ${countText(chairs, "wheelchair")}`,
+  );
 }
 
 function directFact(name, table, row) {
@@ -69,8 +127,15 @@ function riderStory(row) {
       served && fact("Fare", riders.fare[row], moneyText),
       riders.legs[row] > 1 && fact("Cars", riders.legs[row]),
       directFact("Direct trip", riders, row),
-      fact("Must arrive by", riders.latest[row], clockText),
+      term(riders, "latest_pickup", row) &&
+        windowFact("Pickup window", riders.ready[row], riders.latest_pickup[row]),
+      term(riders, "earliest_arrival", row)
+        ? windowFact("Arrival window", riders.earliest_arrival[row], riders.latest[row])
+        : fact("Must arrive by", riders.latest[row], clockText),
+      fact("Longest ride", term(riders, "max_ride", row), durationText),
       riders.party[row] > 1 && fact("Party", riders.party[row]),
+      fact("Wheelchairs", term(riders, "wheelchairs", row) || NaN),
+      ...tiedFacts(row),
     ],
   };
 }
@@ -78,16 +143,14 @@ function riderStory(row) {
 function driverStory(row) {
   const actions = actionsOf(row);
   const [from, to] = pointsOf(row);
-  const verb = (stop) => (stops.action[stop] === "pickup" ? "Picks up " : "Drops off ");
+  const ending = isCarpool(row) ? "Arrives" : "Is back at the depot";
   return {
     steps: [
       to > from && step(pointTimes[from], "Sets off"),
-      ...actions
-        .slice(0, MOST_STEPS)
-        .map((stop) => step(stops.time[stop], verb(stop), linkTo(riders, stops.rider[stop]))),
+      ...actions.slice(0, MOST_STEPS).map(driverStep),
       actions.length > MOST_STEPS &&
         html("li", {}, `${countText(actions.length - MOST_STEPS, "more stop")} in stops.csv`),
-      to > from && isCarpool(row) && step(stops.time[endStop[row] - 1], "Arrives"),
+      to > from && hasDestination(row) && step(stops.time[endStop[row] - 1], ending),
     ],
     facts: [
       fact("Riders", drivers.riders[row]),
@@ -100,6 +163,9 @@ function driverStory(row) {
       fact("With no rider", drivers.empty_meters[row], distanceText),
       directFact("Own trip", drivers, row),
       fact("Seats", drivers.seats[row]),
+      fact("Wheelchair places", term(drivers, "wheelchairs", row) || NaN),
+      fact("Fixed cost", term(drivers, "fixed_cost", row), moneyText),
+      ...shiftFacts(row),
     ],
   };
 }
@@ -121,7 +187,7 @@ function card({ table, row }) {
     html(
       "h3",
       {},
-      html("span", {}, table.id[row], " ", html("small", {}, roleOf(table))),
+      html("span", {}, table.id[row], " ", html("small", {}, roleOf(table, row))),
       pill(table.status[row]),
     ),
     table.detail[row] && html("p", {}, `Reason: ${table.detail[row]}`),

@@ -14,7 +14,7 @@ function indexStops() {
     if (first) firstStop[driver] = stop;
     endStop[driver] = stop + 1;
     if (rider >= 0) stopsOfRider.set(rider, [...(stopsOfRider.get(rider) ?? []), stop]);
-    const leaves = stops.time[stop] - stops.seconds[stop];
+    const leaves = stops.time[stop] - stops.parking[stop] - stops.seconds[stop];
     timePoints(stop, first ? leaves : Math.max(leaves, stops.time[stop - 1]));
   }
 }
@@ -29,12 +29,13 @@ function timePoints(stop, leaves) {
     );
     pointTimes[k] = length;
   }
-  const pace = length ? (stops.time[stop] - leaves) / length : 0;
+  const pace = length ? Math.max(0, stops.time[stop] - stops.parking[stop] - leaves) / length : 0;
   for (let k = from; k < to; k++) pointTimes[k] = leaves + pointTimes[k] * pace;
 }
 
 const pointsOf = (driver) => [routeStarts[firstStop[driver]], routeStarts[endStop[driver]]];
-const isCarpool = (driver) => !Number.isNaN(drivers.destination_x[driver]);
+const hasDestination = (driver) => !Number.isNaN(drivers.destination_x[driver]);
+const isCarpool = (driver) => drivers.fleet[driver] === 0;
 
 /** A car's place, the last point that it passed, its load, and whether it is moving. */
 function carAt(driver, time) {
@@ -76,7 +77,7 @@ function waitingAt(time) {
   return rowsWhere(riders, (row) => ready[row] <= time && (time < pickup[row] || time < left[row]));
 }
 
-/** A driver's pickups and dropoffs, in order. */
+/** A driver's pickups, dropoffs and break, in order. */
 function actionsOf(driver) {
   const all = Array.from(
     { length: endStop[driver] - firstStop[driver] },

@@ -12,6 +12,7 @@ function listGroups() {
     { name: "Everyone", rider: all, driver: all },
     { name: "Served", rider: has(riders, "served") },
     { name: "Changed cars", rider: (row) => riders.legs[row] > 1 },
+    { name: "With a wheelchair", rider: (row) => term(riders, "wheelchairs", row) > 0 },
     { name: "Unserved", rider: has(riders, "unserved") },
     ...refusalButtons.map((button) => ({
       name: button.firstChild.textContent,
@@ -57,8 +58,10 @@ function findHits() {
 
 function gist({ table, row }) {
   if (table.detail[row]) return table.detail[row];
-  if (table === drivers)
-    return `Drives ${countText(drivers.riders[row], "rider")}, ${distanceText(drivers.meters[row])}`;
+  if (table === drivers) {
+    const lead = drivers.shift_number[row] ? `${shiftText(row)}:` : "Drives";
+    return `${lead} ${countText(drivers.riders[row], "rider")}, ${distanceText(drivers.meters[row])}`;
+  }
   return `${minuteText(riders.pickup[row])} to ${minuteText(riders.dropoff[row])}, ${distanceText(riders.direct_meters[row])}`;
 }
 

@@ -1,0 +1,22 @@
+"""A rider's limit on their time aboard, wherever it was stated."""
+
+import polars as pl
+from polars import col
+
+from jitney.model.settings import Settings, ride_limit
+
+
+def longest_ride(settings: Settings) -> pl.Expr:
+    """A rider's limit on the time aboard, from their row and `direct_seconds`."""
+    direct = col("direct_seconds")
+    by_option = pl.lit(None, pl.Int64)
+    if settings.max_ride is not None:
+        factor, extra = ride_limit(settings.max_ride)
+        by_option = _times(direct, factor) + extra
+    open_ended = col("latest_pickup").is_not_null() & col("latest").is_null()
+    own = col("max_ride") + _times(direct, col("max_ride_factor").fill_null(0))
+    return pl.coalesce(own, by_option, pl.when(open_ended).then(direct + settings.max_delay))
+
+
+def _times(seconds: pl.Expr, factor: pl.Expr | float) -> pl.Expr:
+    return (seconds * factor + 1e-6).floor().cast(pl.Int64)
