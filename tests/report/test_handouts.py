@@ -61,7 +61,7 @@ def test_the_workbook_holds_text_as_text_and_times_on_the_local_clock(folder):
     sheets = pl.read_excel(folder / WORKBOOK, sheet_id=0)
     assert list(sheets) == ["Stops", "Riders", "Drivers", "Summary"]
     first = sheets["Stops"].select("rider", "time", "phone", "Driver (input)").row(0)
-    assert first == ("Zoë", datetime(2026, 3, 2, 8), "0049 30", "asks for Jo")
+    assert first == ("Zoë", datetime(2026, 3, 2, 8, 10), "0049 30", "asks for Jo")
     assert sheets["Riders"].select("id", "note").drop_nulls().rows() == [
         (f"00{k}", text) for k, text in enumerate(TEXTS)
     ]
@@ -74,7 +74,7 @@ def test_the_workbook_holds_text_as_text_and_times_on_the_local_clock(folder):
 def test_each_day_of_a_driver_prints_on_a_page_of_its_own(folder, page):  # noqa: F811
     page.goto((folder / SHEETS).as_uri())
     monday, tuesday = (" ".join(text.split()) for text in page.locator("section").all_inner_texts())
-    for words in ("<van> Monday 2 March 2026", "B-ÄÖ 1", "08:00 Pick up Zoë 1 wheelchair"):
+    for words in ("<van> Monday 2 March 2026", "B-ÄÖ 1", "08:10 Pick up Zoë 1 wheelchair"):
         assert words in monday
     for words in ("phone 0049 30", "08:15\N{EN DASH}08:30", "11:00 Break 30 min", "Depot"):
         assert words in monday

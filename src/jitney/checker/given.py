@@ -5,7 +5,8 @@ import polars as pl
 from polars import col
 
 from jitney.checker.places import measure
-from jitney.results.history import ends_group, locate, starts_group
+from jitney.results.history import ends_group, starts_group
+from jitney.results.places import locate
 from jitney.roads.base import Roads
 from jitney.roads.metric import UNREACHABLE
 from jitney.roads.sphere import meters_between, to_points

@@ -14,6 +14,7 @@ from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA
 from jitney.results.history import STOP_KINDS, of_kind
 from jitney.results.inputs import Inputs
+from jitney.results.places import by_number
 from jitney.roads.base import Floats, Ints, Roads
 
 _DIRECT = {"direct_seconds": pl.Int64, "direct_meters": pl.Int64}
@@ -37,7 +38,7 @@ class Log:
             settings=settings, live=True, roads=roads, riders=riders, drivers=drivers, hubs=hubs
         )
         self._riders, self._drivers = [self._inputs.riders], [self._inputs.drivers]
-        self._events = [pl.DataFrame(schema=EVENT_SCHEMA)]
+        self._events = [pl.DataFrame(schema={**EVENT_SCHEMA, "place": pl.Int64})]
         self._cancelled: dict[str, int] = {}
         self._forgotten: dict[str, set[str]] = {"rider": set(), "driver": set()}
         """Those who are still held only because a check of others needs them."""
@@ -48,11 +49,11 @@ class Log:
         return sum(map(len, (*self._riders, *self._drivers, *self._events)))
 
     def add_riders(self, riders: pl.DataFrame) -> None:
-        self._riders.append(riders.drop("origin", "destination", strict=False))
+        self._riders.append(self._without_places(riders))
 
     def add_drivers(self, drivers: pl.DataFrame) -> None:
         drivers = replace(self._inputs, drivers=drivers).drivers
-        self._drivers.append(drivers.drop("origin", "destination", strict=False))
+        self._drivers.append(self._without_places(drivers))
 
     def add_events(self, events: pl.DataFrame) -> None:
         if len(events):
@@ -66,7 +67,9 @@ class Log:
         """Raise PlanError if anything that is held breaks a rule."""
         riders, drivers, events = self._gather()
         roads = _ScopedRoads(self._inputs.roads)
-        inputs = replace(self._inputs, riders=riders, drivers=drivers, roads=cast(Roads, roads))
+        inputs = replace(self._inputs, riders=riders, drivers=drivers)
+        if not by_number(inputs.roads):
+            inputs = replace(inputs, roads=cast(Roads, roads))
         try:
             check(inputs, events, ongoing=ongoing, punctual=punctual)
         finally:
@@ -84,7 +87,9 @@ class Log:
         finished = col("id").is_in(self._forgotten["driver"])
         drivers = drivers.with_columns(
             col("carpool") & ~finished,
-            pl.when(~finished).then(col("destination_lat", "destination_lon", *_WHOLE_SHIFT)),
+            pl.when(~finished).then(
+                col("destination", "destination_lat", "destination_lon", *_WHOLE_SHIFT)
+            ),
         )
         over = col("driver").is_in(self._forgotten["driver"]) & (col("kind") == "break")
         events = events.with_columns(kind=pl.when(over).then(pl.lit("via")).otherwise("kind"))
@@ -107,6 +112,10 @@ class Log:
         self._riders = [riders.filter(~col("id").is_in(dropped))]
         self._drivers, self._events = [drivers], [events]
         self._inputs = replace(self._inputs, partial=True)
+
+    def _without_places(self, people: pl.DataFrame) -> pl.DataFrame:
+        reused = () if by_number(self._inputs.roads) else ("origin", "destination")
+        return people.drop(reused, strict=False)
 
     def _gather(self) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
         riders, drivers, events = (
@@ -158,9 +167,13 @@ def _start_later(drivers: pl.DataFrame, events: pl.DataFrame) -> tuple[pl.DataFr
     unridden = (_IS_STOP & col("rider").is_not_null()).cum_sum().over("driver") == 0
     events = events.with_columns(leads=((col("kind") == "via") & fleet & unridden).fill_null(False))
     events = events.filter(~col("leads") | pl.struct("driver", "leads").is_last_distinct())
-    origins = events.filter("leads").select(id="driver", origin_lat="lat", origin_lon="lon")
+    origins = events.filter("leads").select(
+        id="driver", origin="place", origin_lat="lat", origin_lon="lon"
+    )
     moves = (pl.when("leads").then(0).otherwise(name).alias(name) for name in ("seconds", "meters"))
-    return drivers.update(origins, on="id"), events.with_columns(moves).drop("leads")
+    return drivers.update(origins, on="id", include_nulls=True), events.with_columns(moves).drop(
+        "leads"
+    )
 
 
 class _ScopedRoads:

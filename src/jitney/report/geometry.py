@@ -34,6 +34,8 @@ class Plane(NamedTuple):
     lon: float
 
     def project(self, lat: Floats, lon: Floats) -> tuple[Ints, Ints]:
+        """A node of a matrix that has no coordinates is put at the centre."""
+        lat, lon = np.nan_to_num(lat, nan=self.lat), np.nan_to_num(lon, nan=self.lon)
         scale = _METERS_PER_DEGREE * np.cos(np.radians(np.clip(self.lat, -85, 85)))
         east = lon - self.lon
         east -= 360 * np.rint(east / 360)

@@ -53,7 +53,8 @@ def _rows(run: Run) -> list[Row]:
     homes = drivers.select("shift", "line", "fleet", "destination_lat", "destination_lon")
     stops = run.stops.join(homes, on="shift", maintain_order="left")
     near = [(col(axis) - col(f"destination_{axis}")).abs() < 1e-6 for axis in ("lat", "lon")]
-    home = (ends_group("shift") & col("destination_lat").is_not_null()) | pl.all_horizontal(near)
+    has_end = col("destination_lat").is_not_null() | col("lat").is_null()
+    home = pl.all_horizontal(near) | (ends_group("shift") & has_end)
     stops = stops.with_columns(home=(col("action") == "via") & home)
     leaving = (
         stops.filter(starts_group("shift"))

@@ -48,14 +48,16 @@ def _lines(stops: pl.DataFrame, roads: Roads) -> pl.DataFrame:
         .then("points")
         .otherwise(pl.concat_list("points", "points"))
     )
-    return coordinates.with_columns(shift=stops["shift"].filter(is_first))
+    # The nodes of a matrix need have no coordinates.
+    drawn = ~np.logical_or.reduceat(np.isnan(ways.lat), ways.starts[:-1][is_first])
+    return coordinates.with_columns(shift=stops["shift"].filter(is_first), drawn=drawn)
 
 
 def _features(lines: pl.DataFrame, properties: pl.DataFrame) -> pl.Series:
     feature = pl.struct(
         type=pl.lit("Feature"),
         properties=pl.struct("driver", "riders", "seconds", "meters"),
-        geometry=pl.struct(type=pl.lit("LineString"), coordinates="points"),
+        geometry=pl.when("drawn").then(pl.struct(type=pl.lit("LineString"), coordinates="points")),
     )
     lines = lines.join(properties, on="shift", maintain_order="left")
     return lines.select(feature.struct.json_encode()).to_series()

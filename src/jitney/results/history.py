@@ -7,6 +7,7 @@ import polars as pl
 
 from jitney.model.settings import Settings
 from jitney.results.inputs import Inputs, opening, usable
+from jitney.results.places import places_of, places_of_stops
 from jitney.results.shifts import by_shift, shift_names
 from jitney.roads.base import Roads
 
@@ -123,15 +124,6 @@ def of_kind(events: pl.DataFrame, kinds: str | list[str], *columns: str) -> pl.D
     return events.lazy().filter(pl.col("kind").is_in(wanted)).select(columns).collect()
 
 
-def locate(roads: Roads, lat: pl.Series, lon: pl.Series) -> pl.Series:
-    """The place of each point, asking once for each that differs."""
-    points = pl.DataFrame({"lat": lat, "lon": lon})
-    distinct = points.unique(maintain_order=True)
-    places = roads.locate(*(distinct[axis].to_numpy(writable=True) for axis in ("lat", "lon")))
-    distinct = distinct.with_columns(place=pl.Series(places, dtype=pl.Int64))
-    return points.join(distinct, on=["lat", "lon"], how="left", maintain_order="left")["place"]
-
-
 def starts_group(column: str) -> pl.Expr:
     """Whether a row is the first of a run of equal values."""
     return pl.col(column).ne_missing(pl.col(column).shift())
@@ -151,12 +143,12 @@ def _stops(
     events: pl.DataFrame, riders: pl.DataFrame, drivers: pl.DataFrame, roads: Roads
 ) -> pl.DataFrame:
     columns = ("driver", "kind", "rider", "time", "lat", "lon", "leg", "seconds", "meters")
-    stops = of_kind(events, STOP_KINDS, *columns, "aboard").rename({"kind": "action"})
+    stops = of_kind(events, STOP_KINDS, *columns, "aboard", "^place$").rename({"kind": "action"})
     rows = drivers.select("driver").with_row_index("row")
     stops = stops.join(rows, on="driver", maintain_order="left").sort("row", maintain_order=True)
     row = stops.drop_in_place("row")
-    origin = locate(roads, drivers["origin_lat"], drivers["origin_lon"]).gather(row)
-    place = locate(roads, stops["lat"], stops["lon"])
+    origin = places_of(roads, drivers, "origin").gather(row)
+    place = places_of_stops(roads, stops, riders, drivers)
     return stops.with_columns(
         from_place=pl.when(starts_group("driver")).then(origin).otherwise(place.shift()),
         place=place,
