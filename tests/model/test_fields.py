@@ -15,6 +15,6 @@ def test_no_title_stands_for_two_fields(person):
 
 
 def test_a_spec_gives_what_a_request_body_needs():
-    party, origin = specs_of(Rider)["party"], specs_of(Rider)["origin_lat"]
+    party, origin = specs_of(Rider)["party"], specs_of(Rider)["origin"]
     assert (party.kind, party.default, party.bounds) == (Kind.COUNT, 1, (1, 1000))
     assert (origin.required, party.required) == (True, False)

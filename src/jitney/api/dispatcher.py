@@ -13,6 +13,7 @@ from jitney._errors import InputError
 from jitney._process import refuse_forked_polars
 from jitney.checker.log import Log
 from jitney.dispatch.engine import Engine
+from jitney.dispatch.named_places import place_names
 from jitney.dispatch.rounds import Round, moment
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.dispatch.views import DriverView, RiderView, view_driver, view_rider
@@ -52,6 +53,7 @@ class Dispatcher:
         self._zone = named_zone(settings.timezone) if settings.timezone else None
         self._engine = Engine(settings, load_roads(settings), hubs, on_round, self._zone)
         self._roads, self._clock = self._engine.state.roads, Simulation(self._engine)
+        self._names = place_names(settings, lambda: self._roads)
         self._log = Log(settings, self._roads, hubs)
         self._untold: list[Event] = []
         self._ids: dict[type, set[str]] = {Rider: set(), Driver: set()}
@@ -73,8 +75,9 @@ class Dispatcher:
         self._require_running()
         people = tuple(self._complete(person) for person in people)
         seats, now = self._settings.seats, None if self.now is None else self._clock.now
-        riders = [rider_row(p, self._zone) for p in people if isinstance(p, Rider)]
-        drivers = [driver_row(p, self._zone, seats) for p in people if isinstance(p, Driver)]
+        zone, names = self._zone, self._names
+        riders = [rider_row(p, zone, names) for p in people if isinstance(p, Rider)]
+        drivers = [driver_row(p, zone, seats, names) for p in people if isinstance(p, Driver)]
         vetted: dict[type, pl.DataFrame] = {}
         if riders:
             frame = pl.DataFrame(riders, RIDER_SCHEMA)

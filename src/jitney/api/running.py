@@ -75,7 +75,8 @@ def run_job(
 ) -> Result:
     """Run and write. A folder that cannot be written is refused before the work, not after."""
     refuse_forked_polars()
-    sources = (riders, drivers, settings.hubs, settings.roads, settings.traffic, config)
+    named = settings.hubs, settings.places, settings.roads, settings.traffic
+    sources = (riders, drivers, *named, config)
     inputs = [
         Path(source).expanduser().absolute()
         for source in sources

@@ -5,6 +5,7 @@ import polars as pl
 
 from jitney.model.settings import Settings
 from jitney.roads.base import CUT_OFF, OFF_ROAD, Roads
+from jitney.roads.matrix import Matrix
 from jitney.roads.metric import UNREACHABLE
 
 _SWAPPED = min(OFF_ROAD, CUT_OFF) - 1
@@ -14,7 +15,8 @@ _NO_TRIP = (pl.col("direct_seconds") == 0) & (pl.col("direct_meters") == 0)
 def vet_riders(riders: pl.DataFrame, roads: Roads, settings: Settings) -> pl.DataFrame:
     """Add each rider's places and direct trip, and a `problem` where there is none."""
     same = "the origin and the destination are the same place on the roads; check the coordinates"
-    return _add_problems(_place(riders, roads), pl.when(_NO_TRIP).then(pl.lit(same)))
+    no_trip = pl.col("origin") == pl.col("destination") if isinstance(roads, Matrix) else _NO_TRIP
+    return _add_problems(_place(riders, roads), roads, pl.when(no_trip).then(pl.lit(same)))
 
 
 def vet_drivers(
@@ -31,7 +33,7 @@ def vet_drivers(
     )
     late = pl.col("destination").is_not_null() & (pl.col("direct_seconds") > allowed)
     placed = _place(drivers, roads).with_columns(carpool=~_NO_TRIP)
-    return _add_problems(placed, pl.when(late).then(too_slow))
+    return _add_problems(placed, roads, pl.when(late).then(too_slow))
 
 
 def driver_start(live: bool, opening: int | None) -> pl.Expr:
@@ -45,8 +47,9 @@ def _place(people: pl.DataFrame, roads: Roads) -> pl.DataFrame:
     places = {}
     for end in ("origin", "destination"):
         lat, lon = people[f"{end}_lat"].to_numpy(), people[f"{end}_lon"].to_numpy()
-        given = usable & ~np.isnan(lat)
-        places[end] = np.full(len(people), UNREACHABLE, np.int64)
+        nodes = people[f"{end}_node"].fill_null(UNREACHABLE).to_numpy()
+        given = usable & ~np.isnan(lat) & (nodes == UNREACHABLE)
+        places[end] = np.where(usable, nodes, UNREACHABLE)
         places[end][given] = roads.locate(lat[given], lon[given])
         if len(lost := np.flatnonzero((places[end] == OFF_ROAD) & (abs(lon) <= 90))):
             swapped = roads.locate(lon[lost], lat[lost])
@@ -63,12 +66,14 @@ def _place(people: pl.DataFrame, roads: Roads) -> pl.DataFrame:
     )
 
 
-def _add_problems(people: pl.DataFrame, last: pl.Expr) -> pl.DataFrame:
+def _add_problems(people: pl.DataFrame, roads: Roads, last: pl.Expr) -> pl.DataFrame:
     faults = {
         _SWAPPED: "is on the map only with latitude and longitude swapped; swap them back",
         OFF_ROAD: "is far from any road; check it, or use a map that covers it",
         CUT_OFF: "is on a road that cars cannot reach and leave; move it to a connected road",
     }
+    if isinstance(roads, Matrix):
+        faults[OFF_ROAD] = "is far from every node of the matrix; give a node's id in its place"
     stranded = [
         pl.when(pl.col(end) == code).then(
             pl.format(f"the {end} (lat {{}}, lon {{}}) {fault}", f"{end}_lat", f"{end}_lon")
@@ -76,7 +81,8 @@ def _add_problems(people: pl.DataFrame, last: pl.Expr) -> pl.DataFrame:
         for end in ("origin", "destination")
         for code, fault in faults.items()
     ]
-    apart = pl.when(pl.col("direct_seconds") >= UNREACHABLE).then(
-        pl.lit("no road leads from the origin to the destination; is one of them on an island?")
-    )
+    no_way = "no road leads from the origin to the destination; is one of them on an island?"
+    if isinstance(roads, Matrix):
+        no_way = "the matrix has no time from the origin to the destination; add that pair"
+    apart = pl.when(pl.col("direct_seconds") >= UNREACHABLE).then(pl.lit(no_way))
     return people.with_columns(problem=pl.coalesce("problem", *stranded, apart, last))

@@ -13,6 +13,7 @@ from jitney.files import cells
 from jitney.files.datetimes import resolving
 from jitney.files.datetimes.columns import TimeColumns
 from jitney.files.formats.tables import InputTable, read_table
+from jitney.files.places import NO_NAMES, PlaceNames
 from jitney.files.schema import aliases, layout, persons, references, roles, titles
 from jitney.files.schema.rows import RowReader
 from jitney.files.values import shown
@@ -39,21 +40,25 @@ class People:
         return pl.DataFrame([cells.text(column) for column in self.unused])
 
 
-def read_people(riders: Any, drivers: Any, settings: Settings) -> tuple[People, People | None]:
+def read_people(
+    riders: Any, drivers: Any, settings: Settings, names: PlaceNames = NO_NAMES
+) -> tuple[People, People | None]:
     """Read a run's tables together, so that one can settle the other's zone, day and dates.
 
     With neither `drivers` nor a fleet, the riders' table may hold both under a role column.
     """
     tables, shared = _tables(riders, drivers, settings)
     titles.check_mapping(tables, settings.columns)
-    readers = [_reader(table, what, settings, shared=shared) for what, table in tables.items()]
+    readers = [
+        _reader(table, what, settings, names, shared=shared) for what, table in tables.items()
+    ]
     times = [TimeColumns(r.table, r.columns, r.notes, r.specs, settings.time_unit) for r in readers]
     zone = resolving.resolve(times, settings)
     frames, area = [], None
     for reader, own in zip(readers, times, strict=True):
         if own.rows is not None:
             reader.repeat(own.rows)
-        area = reader.read_places(area)
+        area = reader.read_places(area, names)
         frames.append(reader.finish(own.instants))
         _refuse_if_all_bad(frames[-1], reader.table)
     if len(readers) == 2:
@@ -119,12 +124,14 @@ def _table(source: Any, what: str, settings: Settings) -> InputTable:
     return read_table(source, what, encoding=settings.encoding, known=known, sheets=settings.sheet)
 
 
-def _reader(table: InputTable, what: str, settings: Settings, *, shared: bool) -> RowReader:
+def _reader(
+    table: InputTable, what: str, settings: Settings, names: PlaceNames, *, shared: bool
+) -> RowReader:
     person = Rider if what == "riders" else Driver
     if not table.frame.width:  # An empty list has no columns to miss.
         return RowReader(person, table, {}, [], settings)
     mapping = titles.mapping_for(what, settings.columns)
-    taken, notes = layout.take_columns(table, what, specs_of(person), mapping, shared=shared)
+    taken, notes = layout.take_columns(table, what, specs_of(person), mapping, names, shared=shared)
     if table.in_file and not table.frame.height:
         notes.append(f"{table.name} has a header but no rows.")
     return RowReader(person, table, taken, table.notes + notes, settings)

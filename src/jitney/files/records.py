@@ -11,20 +11,25 @@ from jitney.files.datetimes.parsing import LAST, SECOND
 from jitney.files.datetimes.zones import instant
 from jitney.files.formats.frames import as_text
 from jitney.files.limits import MAX_TEXT
-from jitney.files.schema import coordinates, persons, rules
+from jitney.files.places import NO_NAMES, PlaceNames
+from jitney.files.schema import coordinates, persons, points, rules
 from jitney.model.fields import FieldSpec, Kind, space_spec, specs_of
 from jitney.model.people import Driver, Rider, Time
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA
 
 
-def rider_row(rider: Rider, zone: tzinfo | None = None) -> dict[str, Any]:
+def rider_row(
+    rider: Rider, zone: tzinfo | None = None, names: PlaceNames = NO_NAMES
+) -> dict[str, Any]:
     """A row of RIDER_SCHEMA, with a null `id` if it has none. Naive times are in `zone`, or UTC."""
-    return _row(rider, Rider, zone, {})
+    return _row(rider, Rider, zone, {}, names)
 
 
-def driver_row(driver: Driver, zone: tzinfo | None = None, seats: int = 4) -> dict[str, Any]:
+def driver_row(
+    driver: Driver, zone: tzinfo | None = None, seats: int = 4, names: PlaceNames = NO_NAMES
+) -> dict[str, Any]:
     """A row of DRIVER_SCHEMA. `seats` is for a driver whose own is None."""
-    return _row(driver, Driver, zone, {"seats": seats})
+    return _row(driver, Driver, zone, {"seats": seats}, names)
 
 
 def whole_seconds(time: Time, zone: tzinfo | None = None) -> int:
@@ -38,16 +43,20 @@ def whole_seconds(time: Time, zone: tzinfo | None = None) -> int:
 @cache
 def _defaults(kind: type) -> dict[str, Any]:
     schema, specs = RIDER_SCHEMA if kind is Rider else DRIVER_SCHEMA, specs_of(kind)
-    row = dict.fromkeys(schema) | {name: spec.default for name, spec in specs.items()}
+    row = dict.fromkeys(schema) | {
+        name: spec.default for name, spec in specs.items() if name in schema
+    }
     return row | {"line": 1} | {n: int(v) for n, v in row.items() if isinstance(v, float)}
 
 
-def _row(person: Any, kind: type, zone: tzinfo | None, defaults: dict[str, Any]) -> dict[str, Any]:
+def _row(
+    person: Any, kind: type, zone: tzinfo | None, defaults: dict[str, Any], names: PlaceNames
+) -> dict[str, Any]:
     specs, row = specs_of(kind), _defaults(kind) | defaults
     stated = [
         (specs[name], given)
         for name, given in vars(person).items()
-        if given is not None and name in specs and given is not row[name]
+        if given is not None and name in row and name in specs and given is not row[name]
     ]
     stated += [(spec, given) for name, given in person._spaces if (spec := space_spec(name))]
     for spec, given in stated:
@@ -67,8 +76,10 @@ def _row(person: Any, kind: type, zone: tzinfo | None, defaults: dict[str, Any])
         row["arrive_by"] = row["earliest"] is None and row["latest"] is not None
         row["requested"], row["earliest"] = (times[0], times[-1]) if times else (None, None)
         row["rounded"] = any(time % SECOND for time in times)
+    named = _place(person, "origin", row, names) | _place(person, "destination", row, names)
     if problem := _problem(row, kind):
         raise _refusal(person, problem)
+    row |= named  # Only now, as a matrix's nodes may lie anywhere.
     for spec in _times(kind):
         if row[spec.name] is not None:
             row[spec.name] = rules.whole(spec, row[spec.name])
@@ -76,6 +87,24 @@ def _row(person: Any, kind: type, zone: tzinfo | None, defaults: dict[str, Any])
         row[name] = list(row[name])
     row["person"] = persons.person_of(row)
     return row
+
+
+def _place(person: Any, end: str, row: dict[str, Any], names: PlaceNames) -> dict[str, Any]:
+    """Read an end that is given in one field. Returns the coordinates, if it is a name."""
+    if (given := getattr(person, end)) is None:
+        return {}
+    text, lat, lon = values.composed((as_text(given) or "").strip()), f"{end}_lat", f"{end}_lon"
+    if row[lat] is not None or row[lon] is not None:
+        place = names.leading.find([text]).get(text) if names.leading else None
+    elif (place := names.find([text]).get(text)) is None and text.lower() not in values.ABSENT:
+        row[lat], row[lon] = points.point_in(text) or (None, None)
+        place = names.unknown if row[lat] is None else None
+    if place is None:
+        return {}
+    if place.problem:
+        raise _refusal(person, f"{end} is {values.shown(text)}, {place.problem}")
+    row |= {lat: None, lon: None, f"{end}_name": text, f"{end}_node": place.node}
+    return {lat: place.lat, lon: place.lon}
 
 
 @cache
@@ -124,7 +153,7 @@ def _problem(row: dict[str, Any], kind: type) -> str | None:
             for fault, message in coordinates.faults(lat, lon, end):
                 if fault:
                     return message.format(lat, lon)
-        elif lat != lon or specs_of(kind)[f"{end}_lat"].required:
+        elif lat != lon or (specs_of(kind)[end].required and row[f"{end}_name"] is None):
             return coordinates.ABSENT.format(end)
     for rule in rules.ROW_RULES[kind]:
         given = itemgetter(*rule.fields.split())(row)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from functools import cache, wraps
 from typing import Any, TypeVar
@@ -20,6 +20,8 @@ class Kind(StrEnum):
     WORDS = "words"
     """Tags or ids: a case-folded list, empty rather than null."""
     DEGREES = "degrees"
+    PLACE = "place"
+    """Coordinates or a name: NAME_lat and NAME_lon and, for a name, NAME_name and NAME_node."""
     TIME = "time"
     """A moment: whole seconds since 1970 (UTC)."""
     DURATION = "duration"
@@ -36,6 +38,7 @@ class FieldSpec:
     help: str
     name: str = ""
     required: bool = False
+    """Whether a place must be given, in this field or as its coordinates."""
     default: Any = None
     """What stands for an empty cell."""
     bounds: tuple[int, int] = (0, 1000)
@@ -53,11 +56,8 @@ class FieldSpec:
 
 
 def declare(kind: Kind, help: str, aliases: str = "", *, default: Any = None, **spec: Any) -> Any:
-    """A dataclass field. `aliases` is for `expand`, and a `default` of MISSING makes it needed."""
-    needed = default is MISSING
-    found = FieldSpec(
-        kind=kind, help=help, required=needed, default=None if needed else default, **spec
-    )
+    """A dataclass field. `aliases` is for `expand`."""
+    found = FieldSpec(kind=kind, help=help, default=default, **spec)
     return field(default=default, metadata={"spec": found, "aliases": aliases})
 
 

@@ -1,7 +1,7 @@
 """Riders (E-CARGO's agents) and drivers (its roles). Each field is declared here alone."""
 
 from collections.abc import Sequence
-from dataclasses import MISSING, dataclass, field
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
@@ -9,6 +9,8 @@ from jitney.model.fields import Kind, declare, with_spaces
 
 Time = datetime | str | float
 """A moment: a datetime, ISO 8601 text, or seconds since 1970."""
+Where = str | int | tuple[float, float]
+"""A place: the id of a node or of a row of `places`, or its latitude and longitude."""
 
 # Parts of the titles under which columns are recognised.
 LAT = "{lat,latitude,纬度,breite,latitud}"
@@ -35,9 +37,14 @@ _DAY = 86_400
 _BILLION = 1_000_000_000
 
 
-def _degrees(end: str, axis: str, help: str, more: str = "", default: Any = MISSING) -> Any:
+def _degrees(end: str, axis: str, help: str, more: str = "") -> Any:
     aliases = f"{end}{axis} {axis}{end} {end}{'y' if axis == LAT else 'x'} {more}"
-    return declare(Kind.DEGREES, help, aliases, default=default)
+    return declare(Kind.DEGREES, help, aliases)
+
+
+def _place(end: str, *, required: bool = True) -> Any:
+    help = f"In place of `{end}_lat` and `{end}_lon`: a place's or a node's id, or both in one."
+    return declare(Kind.PLACE, help, required=required)
 
 
 def _added(kind: Kind, help: str, aliases: str = "", **spec: Any) -> Any:
@@ -66,10 +73,10 @@ class Rider:
         "What results and `avoid` call the rider.",
         "{request,trip,ride,booking,order,rider,passenger}id uniquekey 编号",
     )
-    origin_lat: float = _degrees(ORIGIN, LAT, "Where the ride starts.")
-    origin_lon: float = _degrees(ORIGIN, LON, "Where the ride starts.")
-    destination_lat: float = _degrees(DESTINATION, LAT, "Where the ride ends.")
-    destination_lon: float = _degrees(DESTINATION, LON, "Where the ride ends.")
+    origin_lat: float | None = _degrees(ORIGIN, LAT, "Where the ride starts.")
+    origin_lon: float | None = _degrees(ORIGIN, LON, "Where the ride starts.")
+    destination_lat: float | None = _degrees(DESTINATION, LAT, "Where the ride ends.")
+    destination_lon: float | None = _degrees(DESTINATION, LON, "Where the ride ends.")
     requested: Time | None = declare(
         Kind.TIME,
         "When the request is made. By default, `earliest`.",
@@ -140,6 +147,8 @@ class Rider:
         Kind.MONEY, "They decline a higher quote.", bounds=(0, _BILLION)
     )
     split: bool | None = _added(Kind.FLAG, "Whether the party may be split over cars.")
+    origin: Where | None = _place("origin")
+    destination: Where | None = _place("destination")
     _spaces: tuple[tuple[str, Any], ...] = field(default=(), repr=False)
 
 
@@ -154,10 +163,10 @@ class Driver:
     id: str | None = declare(
         Kind.ID, "What results and `avoid` call the driver.", "{driver,vehicle,car,taxi,cab}id 编号"
     )
-    origin_lat: float = _degrees(ORIGIN, LAT, "Where the car starts.", LAT)
-    origin_lon: float = _degrees(ORIGIN, LON, "Where the car starts.", LON)
-    destination_lat: float | None = _degrees(DESTINATION, LAT, "Where it must end.", default=None)
-    destination_lon: float | None = _degrees(DESTINATION, LON, "Where it must end.", default=None)
+    origin_lat: float | None = _degrees(ORIGIN, LAT, "Where the car starts.", LAT)
+    origin_lon: float | None = _degrees(ORIGIN, LON, "Where the car starts.", LON)
+    destination_lat: float | None = _degrees(DESTINATION, LAT, "Where it must end.")
+    destination_lon: float | None = _degrees(DESTINATION, LON, "Where it must end.")
     seats: int = declare(
         Kind.COUNT,
         "Seats for riders.",
@@ -229,4 +238,6 @@ class Driver:
     break_latest: Time | None = _added(Kind.TIME, "The last such moment.", round_down=True)
     fixed_cost: float | None = _added(Kind.MONEY, "For using the car at all.", bounds=(0, _BILLION))
     pooling: bool | None = _added(Kind.FLAG, "Whether parties may share this car.")
+    origin: Where | None = _place("origin")
+    destination: Where | None = _place("destination", required=False)
     _spaces: tuple[tuple[str, Any], ...] = field(default=(), repr=False)

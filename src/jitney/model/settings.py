@@ -117,14 +117,14 @@ def _columns(value: Any) -> dict[str, str]:
 
 def _sheets(value: Any) -> dict[str, str]:
     """By table. A name alone is for riders and drivers."""
-    tables = ("riders", "drivers", "hubs")
+    tables = ("riders", "drivers", "hubs", "places")
     if isinstance(value, Mapping):
         value = [f"{table}={name}" for table, name in value.items()]
     sheets: dict[str, str] = {}
     for given in value if isinstance(value, list | tuple) else [value]:
         table, equals, name = str(given).partition("=")
         if equals and table.strip().lower() not in tables:
-            raise ValueError("give riders, drivers or hubs, and a sheet's name, as in riders=March")
+            raise ValueError(f"give one of {', '.join(tables)} and a sheet, as in riders=March")
         sheets |= {table.strip().lower(): name} if equals else dict.fromkeys(tables[:2], table)
     return sheets
 
@@ -155,6 +155,9 @@ class Settings:
 
     roads: str | None = _option(
         None, _path, "PATH|URL", "A folder with nodes.csv and edges.csv, a map, or an OSRM URL."
+    )
+    places: Any = _option(
+        None, lambda places: places, "FILE", "The id, lat and lon of places that tables name."
     )
     speed: float = _option(30.0, _number(1, 1000), "KM/H", "Speed without roads.")
     circuity: float = _option(

@@ -13,6 +13,9 @@ A rider's `requested` and `earliest` stand in for each other, and both are null 
 second, which limits must allow for. `arrive_by` says that they gave a `latest` and no `earliest`.
 Their ride may last `max_ride` (0 for a bare 1.5x) plus `max_ride_factor` times the direct time.
 
+A place that was given by name has it in `origin_name`, and the coordinates that it stands for. For
+a node of a matrix these may be null, and `origin_node` has its number on the roads.
+
 After the schema's columns comes an Int64 `space_NAME` for each kind of room in the run.
 """
 
@@ -34,10 +37,11 @@ DTYPES: dict[Kind, Any] = dict.fromkeys(Kind, pl.Int64) | {
 
 
 def _schema(person: type, /, **derived: Any) -> pl.Schema:
-    declared = {name: DTYPES[spec.kind] for name, spec in specs_of(person).items()}
-    declared |= {
-        f"{name}_factor": pl.Float64 for name, s in specs_of(person).items() if s.has_factor
-    }
+    specs = specs_of(person).items()
+    declared = {name: DTYPES[spec.kind] for name, spec in specs if spec.kind != Kind.PLACE}
+    declared |= {f"{name}_factor": pl.Float64 for name, spec in specs if spec.has_factor}
+    for end in (name for name, spec in specs if spec.kind == Kind.PLACE):
+        declared |= {f"{end}_name": pl.String, f"{end}_node": pl.Int64}
     return pl.Schema({"line": pl.Int64, "id": pl.String, "problem": pl.String} | declared | derived)
 
 

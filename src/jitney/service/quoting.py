@@ -13,6 +13,7 @@ import numpy as np
 import polars as pl
 
 from jitney._errors import InputError
+from jitney.dispatch.named_places import place_names
 from jitney.dispatch.scoped_places import ScopedPlaces
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.files.records import driver_row, rider_row
@@ -33,7 +34,9 @@ _PATIENCE_SECONDS = 10
 _VETTED = {
     "problem": pl.String,
     **{f"{end}_{axis}": pl.Float64 for end in ("origin", "destination") for axis in ("lat", "lon")},
-    **dict.fromkeys(("announced", "earliest", "latest"), pl.Int64),
+    **dict.fromkeys(
+        ("origin_node", "destination_node", "announced", "earliest", "latest"), pl.Int64
+    ),
 }
 
 
@@ -42,6 +45,7 @@ class Quoting:
 
     def __init__(self, settings: Settings, roads: Roads, zone: tzinfo) -> None:
         self._settings, self._roads, self._zone = settings, ScopedPlaces(roads), zone
+        self._names = place_names(settings, lambda: roads, by_coordinates=True)
         self._thread = ThreadPoolExecutor(1, "quoting")
 
     async def trip(self, given: Mapping[str, Any], now: int) -> Trip:

@@ -259,7 +259,7 @@ class Snapshot(NamedTuple):
 
 
 T = TypeVar("T", Trip, Shift)
-_NOT_KEPT = ("id", "requested", "announced", "cancelled")
+_NOT_KEPT = ("id", "requested", "announced", "cancelled", "origin", "destination")
 
 
 def from_row(kind: type[T], row: Mapping[str, Any]) -> T:

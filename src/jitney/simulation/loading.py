@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import tzinfo
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ import polars as pl
 
 from jitney._errors import InputError
 from jitney._process import memory_left
+from jitney.dispatch.named_places import place_names
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.files.calibration import read_calibration, traffic_file
 from jitney.files.graph import read_graph_table
@@ -66,7 +67,8 @@ def load_inputs(
     """Read the tables first, so that a mistake in one shows before a map is prepared."""
     if drivers is not None and settings.fleet is not None:
         raise InputError(f"fleet is {settings.fleet}, but there are drivers too; give only one")
-    asking, driving = read_people(riders, drivers, settings)
+    roads_once = cache(partial(load_roads, settings))
+    asking, driving = read_people(riders, drivers, settings, place_names(settings, roads_once))
     if driving is None and settings.fleet is None:
         raise InputError(
             "there are no drivers; give a drivers table, a number of cars as fleet, "
@@ -77,7 +79,7 @@ def load_inputs(
         for note in notes:
             on_note(note)
     hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
-    roads = load_roads(settings)
+    roads = roads_once()
     requests = vet_riders(asking.frame, roads, settings)
     cars = driving.frame if driving else place_fleet(usable(requests), settings)
     return Inputs(
@@ -103,7 +105,7 @@ def place_fleet(riders: pl.DataFrame, settings: Settings) -> pl.DataFrame:
             f"fleet is {settings.fleet:,}, which is too large for the {left / 1e6:,.0f} MB of "
             "memory that is left; give fewer cars"
         )
-    origins = riders.select("origin_lat", "origin_lon", "requested")
+    origins = riders.select("origin_lat", "origin_lon", "origin_name", "origin_node", "requested")
     origins = origins.sort("requested", maintain_order=True)
     number = pl.int_range(1, pl.len() + 1)
     cars = origins[np.arange(settings.fleet or 0) % len(origins)].with_columns(

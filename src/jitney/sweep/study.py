@@ -13,7 +13,7 @@ from jitney.files.config import options_in, read_toml
 from jitney.model.settings import Settings, duration
 from jitney.sweep.ranges import MOST_RUNS, is_range, values_of
 
-_INPUTS = ("riders", "drivers", "roads", "hubs", "traffic")
+_INPUTS = ("riders", "drivers", "roads", "hubs", "places", "traffic")
 _FIXED = ("columns", "sheet", "time_unit", "timezone", "date_order", "encoding", "threads")
 _TIMES = {option.name for option in fields(Settings) if option.metadata["flag"] == "TIME"}
 
@@ -37,7 +37,7 @@ class Case(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Study:
     inputs: dict[str, Path]
-    """The riders, and any drivers, roads and hubs that are on disk."""
+    """The riders, and any drivers, roads, hubs and places that are on disk."""
     live: bool
     swept: list[str]
     """The options that vary, a tariff's as `tariff.name`. A fleet is first, and a seed last."""
@@ -81,7 +81,7 @@ def _study(given: dict[str, Any], folder: Path) -> Study:
         for role in _INPUTS
         if role in options and not (role == "roads" and _is_url(options[role]))
     }
-    options |= {role: str(inputs[role]) for role in ("roads", "hubs", "traffic") if role in inputs}
+    options |= {role: str(inputs[role]) for role in _INPUTS[2:] if role in inputs}
     if isinstance(options.get("tariff"), Mapping):
         options |= {f"tariff.{name}": value for name, value in options.pop("tariff").items()}
     ranges = _ranges(options)

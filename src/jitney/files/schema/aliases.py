@@ -30,10 +30,19 @@ ROLES = expand(
     "role rolle {user,person,participant,}type kind mode {driver,drive}or{rider,ride,passenger} "
     "{rider,passenger}ordriver {driver,rider,passenger}{driver,rider,passenger} iam iama 角色"
 )
-ZONES = "(origin|destination|location|pickup|dropoff|from|to)id|zone|node|address|postcode|zip"
+ZONES = (
+    "(origin|destination|location|pickup|dropoff|from|to)id|zone|node|address|postcode|zip|"
+    "^(origin|destination|from|to)$"
+)
 """A pattern for titles under which places stand without coordinates."""
 
 _POINT = "{location,point,coordinates,coords,latlon,latlng}"
+_PLACE = "{place,location,zone,stop,station,node,site}"
+NAMED_ENDS = {
+    end: expand(f"{end} {stem}{_PLACE}{{id,,name,code}} {stem}{{id,code,communityarea,address}}")
+    for end, stem in (("origin", ORIGIN), ("destination", DESTINATION))
+}
+"""Titles of columns that name an end. They are tried before those that may hold its point."""
 
 
 def _aliases(person: type, origin: str = "") -> Aliases:
@@ -55,5 +64,10 @@ OF_TABLE: Mapping[str, Aliases] = {
     "hubs": {
         "lat": expand(LAT + " {hub,stop,station}{lat,latitude} y"),
         "lon": expand(LON + " {hub,stop,station}{lon,longitude,lng} x"),
+    },
+    "places": {
+        "id": expand(f"id {_PLACE}{{id,code,no,number}} name {_PLACE}{{,name}} code address"),
+        "lat": expand(f"{LAT} {_PLACE}{{lat,latitude}} centroid{{lat,latitude}} y"),
+        "lon": expand(f"{LON} {_PLACE}{{lon,longitude,lng}} centroid{{lon,longitude,lng}} x"),
     },
 }

@@ -9,7 +9,16 @@ import polars as pl
 from jitney._errors import InputError
 from jitney.files import cells
 from jitney.files.formats.tables import InputTable
-from jitney.files.schema import aliases, place_columns, roles, rules, time_columns, titles
+from jitney.files.places import PlaceNames
+from jitney.files.schema import (
+    aliases,
+    coordinates,
+    place_columns,
+    roles,
+    rules,
+    time_columns,
+    titles,
+)
 from jitney.files.schema.choice import ColumnChoice
 from jitney.files.schema.titles import key
 from jitney.files.values import shown
@@ -32,6 +41,7 @@ def take_columns(
     what: str,
     specs: Mapping[str, FieldSpec],
     mapping: Mapping[str, str],
+    names: PlaceNames,
     *,
     shared: bool,
 ) -> tuple[dict[str, pl.Series], list[str]]:
@@ -39,7 +49,7 @@ def take_columns(
     choice = ColumnChoice(table, what, mapping, titles.find(table, aliases.OF_TABLE[what], mapping))
     if shared:
         _share_columns(choice)
-    points = place_columns.take_places(choice)
+    points = place_columns.take_places(choice, names)
     time_columns.take_times(choice, [name for name in specs if specs[name].kind == Kind.TIME])
     _choose_id(choice)
     for title in choice.unused():
@@ -47,7 +57,7 @@ def take_columns(
             choice.found[space.name] = title
     taken = {ours: table.frame[theirs] for ours, theirs in choice.found.items()} | points
     if wanted := _missing(choice, taken):
-        raise _missing_error(choice, specs, wanted)
+        raise _missing_error(choice, specs, wanted, has_names=bool(names))
     return taken, _describe(choice, specs) + choice.notes
 
 
@@ -96,7 +106,7 @@ def _missing(choice: ColumnChoice, taken: Mapping[str, pl.Series]) -> list[str]:
 
 
 def _missing_error(
-    choice: ColumnChoice, specs: Mapping[str, FieldSpec], wanted: list[str]
+    choice: ColumnChoice, specs: Mapping[str, FieldSpec], wanted: list[str], *, has_names: bool
 ) -> InputError:
     name, end = wanted[0], wanted[0].partition("_")[0]
     guess: dict[str, str] = {}
@@ -113,7 +123,9 @@ def _missing_error(
         if choice.found.keys() & rules.RIDE_TIMES:
             remedy += f", or pass {choice.flag(earliest='')} if none is"
     elif not guess and any(re.search(aliases.ZONES, key(title)) for title in choice.unused()):
-        remedy = place_columns.NO_ZONES
+        remedy = coordinates.NO_ZONES
+        if has_names:
+            remedy = f"if one names its {end}, say which, as in {choice.flag(**{end: 'NAME'})}"
     return titles.missing(choice.table, wanted, remedy)
 
 
@@ -126,7 +138,8 @@ def _describe(choice: ColumnChoice, specs: Mapping[str, FieldSpec]) -> list[str]
     notes, found = [], choice.found
     if taken := [f"{shown(t)} as {ours}" for ours, t in found.items() if key(t) != key(ours)]:
         notes.append(f"took {', '.join(taken)}.")
-    absent = {key(ours): ours for ours in specs if ours not in {*found, *choice.mapping}}
+    settled = {*found, *choice.mapping, *place_columns.ENDS}
+    absent = {key(ours): ours for ours in specs if ours not in settled}
     for title in choice.unused():
         for close in difflib.get_close_matches(key(title), absent, n=1, cutoff=0.8):
             if close != key(title) and _fits(choice, title, specs[absent[close]]):

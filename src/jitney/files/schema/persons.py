@@ -54,18 +54,23 @@ def person_of(row: Mapping[str, Any]) -> int | None:
     if row["id"] is None:
         return None
     ends = _ENDS if row["id"].isdecimal() and len(row["id"]) <= 3 else _ENDS[:2]
-    text = repr([row["id"].casefold(), *(row[end] and round(row[end], 4) for end in ends)])
+    nodes = [row[end.replace("_lat", "_node")] for end in ends[::2] if row[end] is None]
+    text = repr([row["id"].casefold(), *(row[end] and round(row[end], 4) for end in ends), *nodes])
     return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest()) >> 12
 
 
 def _named(people: pl.DataFrame, names: pl.Series, first: int) -> pl.DataFrame:
-    found = people.select("problem", *_ENDS, name=names.str.to_lowercase())
+    found = people.select(
+        "problem", *_ENDS, "origin_node", "destination_node", name=names.str.to_lowercase()
+    )
     found = found.with_row_index("row", first).drop_nulls("name")
     return found.filter(pl.col("problem").is_null(), pl.len().over("name") <= _MOST_ROWS)
 
 
 def _near(of_rider: str, of_driver: str) -> pl.Expr:
-    return pl.all_horizontal(
+    same_node = pl.col(f"{of_rider}_node") == pl.col(f"{of_driver}_node_driver")
+    near = pl.all_horizontal(
         (pl.col(f"{of_rider}_{axis}") - pl.col(f"{of_driver}_{axis}_driver")).abs() < _NEAR
         for axis in ("lat", "lon")
     )
+    return same_node.fill_null(near)

@@ -9,6 +9,7 @@ from jitney.files.cells import Parsed
 from jitney.files.datetimes.parsing import DAY, SECOND
 from jitney.files.formats.tables import InputTable
 from jitney.files.limits import MAX_TEXT
+from jitney.files.places import PlaceNames
 from jitney.files.schema import coordinates, ids, rules
 from jitney.files.schema.coordinates import ServiceArea
 from jitney.files.schema.durations import read_durations
@@ -17,6 +18,9 @@ from jitney.model.fields import FieldSpec, Kind, space_spec, specs_of
 from jitney.model.people import Rider
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA, DTYPES, RIDER_SCHEMA
+
+_NAMES = ("origin_name", "destination_name")
+_PLACE = {"name": pl.String, "lat": pl.Float64, "lon": pl.Float64, "node": pl.Int64}
 
 
 class RowReader:
@@ -33,6 +37,7 @@ class RowReader:
         self.person, self.table, self.columns, self.notes = person, table, columns, notes
         spaces = {spec.name: spec for spec in map(space_spec, sorted(columns)) if spec}
         self.specs, self.settings = {**specs_of(person), **spaces}, settings
+        self._named_points: list[pl.Series] = []
         self._what = "riders" if person is Rider else "drivers"
         self.frame = table.lines.to_frame("line").with_columns(
             problem=pl.lit(None, pl.String) if table.faults is None else table.faults,
@@ -45,23 +50,28 @@ class RowReader:
         self.columns = {name: column[rows] for name, column in self.columns.items()}
 
     def unused(self) -> list[pl.Series]:
-        """The user's own columns. A rider's id that repeats over their trips is one."""
+        """The user's own columns. So are places' names, and a rider's id that repeats."""
         used = {column.name for name, column in self.columns.items() if name != "rider"}
-        return [column for column in self.table.frame if column.name not in used]
+        named = [self.columns[name].name for name in _NAMES if name in self.columns]
+        own = [column for column in self.table.frame if column.name not in used]
+        return own + [self.table.frame[title] for title in dict.fromkeys(named)]
 
     def column_called(self, aliases: Iterable[str]) -> pl.Series | None:
         title = first_of(self.table.frame.columns, aliases)
         return None if title is None else self.table.frame[title]
 
-    def read_places(self, area: ServiceArea | None) -> ServiceArea | None:
-        """Read the coordinates, and return the area of the run, which may be given."""
+    def read_places(self, area: ServiceArea | None, names: PlaceNames) -> ServiceArea | None:
+        """Read the places, and return the area of the run, which may be given."""
         for spec in self._of_kind(Kind.DEGREES):
             self._read(spec, {})
         area = area or coordinates.area_of(self.frame)
         for end in ("origin", "destination"):
+            self._look_up(end, names)
             lat, lon = pl.col(f"{end}_lat").is_null(), pl.col(f"{end}_lon").is_null()
-            absent = lat | lon if self.specs[f"{end}_lat"].required else lat ^ lon
-            self._reject(absent, pl.lit(coordinates.ABSENT.format(end)))
+            absent = lat | lon if self.specs[end].required else lat ^ lon
+            self._reject(
+                absent & pl.col(f"{end}_name").is_null(), pl.lit(coordinates.ABSENT.format(end))
+            )
             problem = coordinates.problem(f"{end}_lat", f"{end}_lon", end, area and area.centre)
             self._set(problem=pl.coalesce("problem", problem))
         if area and not coordinates.is_compact(self.frame, area):
@@ -77,7 +87,7 @@ class RowReader:
 
     def finish(self, instants: dict[str, Parsed]) -> pl.DataFrame:
         """Read the other fields, and check them against each other."""
-        for spec in self._of_kind(*set(Kind) - {Kind.DEGREES}):
+        for spec in self._of_kind(*set(Kind) - {Kind.DEGREES, Kind.PLACE}):
             self._read(spec, instants)
             default = self.settings.seats if spec.name == "seats" else spec.default
             if default is not None:
@@ -94,10 +104,27 @@ class RowReader:
         numbers = self._of_kind(Kind.TIME, Kind.MONEY)
         self._set(**{spec.name: rules.whole(spec, pl.col(spec.name)) for spec in numbers})
         self._name()
+        for column in self._named_points:  # Only now, as a matrix's nodes may lie anywhere.
+            self._set(**{column.name: pl.col(column.name).fill_null(column)})
         schema = RIDER_SCHEMA if self.person is Rider else DRIVER_SCHEMA
         spaces = {name: pl.Int64() for name in self.columns if space_spec(name)}
         schema = pl.Schema({**schema, **spaces})
         return self.frame.select(schema.names()).cast(schema).rechunk()
+
+    def _look_up(self, end: str, names: PlaceNames) -> None:
+        if (given := self.columns.get(f"{end}_name")) is None:
+            self._set(**{f"{end}_{part}": pl.lit(None, _PLACE[part]) for part in ("name", "node")})
+            return
+        distinct, unknown = given.drop_nulls().unique().to_list(), names.unknown
+        known = names.find(distinct)
+        rows = [(name, *known.get(name, unknown)) for name in distinct]
+        places = pl.DataFrame(rows, {**_PLACE, "problem": pl.String}, orient="row")
+        found = given.to_frame("name").join(places, "name", "left", maintain_order="left")
+        self._set(**{f"{end}_{part}": found[part] for part in ("name", "node")})
+        self._named_points += [found[axis].alias(f"{end}_{axis}") for axis in ("lat", "lon")]
+        problems = pl.lit(found["problem"])
+        message = pl.format("{} is '{}', {}", pl.lit(given.name), _shown(given), problems)
+        self._reject(problems.is_not_null(), message)
 
     def _of_kind(self, *kinds: Kind) -> list[FieldSpec]:
         return [spec for spec in self.specs.values() if spec.kind in kinds]
@@ -116,7 +143,7 @@ class RowReader:
             found = parsed.values.struct.field("seconds")
         self._set(**{spec.name: found})
         if column is not None and remedies is not None:
-            cell = pl.lit(cells.text(column)).str.head(60).str.replace_all(r"[\p{Cc}]", " ")
+            cell = _shown(column)
             message = pl.format("{} is '{}'; {}", pl.lit(column.name), cell, pl.lit(remedies))
             self._reject(pl.lit(remedies).is_not_null(), message)
 
@@ -218,3 +245,7 @@ class RowReader:
 
     def _set(self, **columns: pl.Expr | pl.Series) -> None:
         self.frame = self.frame.with_columns(**columns)
+
+
+def _shown(column: pl.Series) -> pl.Expr:
+    return pl.lit(cells.text(column)).str.head(60).str.replace_all(r"[\p{Cc}]", " ")

@@ -20,6 +20,7 @@ class RowRule(NamedTuple):
     message: str
 
 
+_NO_TRIP = "its origin and destination are the same"
 _SHARED = [
     RowRule("latest earliest", lt, "latest is before earliest, so it would arrive before it leaves")
 ]
@@ -29,8 +30,9 @@ ROW_RULES: dict[type, list[RowRule]] = {
         RowRule(
             "origin_lat origin_lon destination_lat destination_lon",
             lambda lat, lon, to_lat, to_lon: (lat == to_lat) & (lon == to_lon),
-            "its origin and destination are the same",
+            _NO_TRIP,
         ),
+        RowRule("origin_name destination_name", eq, _NO_TRIP),
         RowRule("latest_pickup earliest", lt, "latest_pickup is before earliest; make it later"),
         RowRule("latest earliest_arrival", lt, "latest is before earliest_arrival; make it later"),
         RowRule("party wheelchairs", lt, "wheelchairs is more than party, which must count them"),

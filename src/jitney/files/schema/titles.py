@@ -45,7 +45,11 @@ def mapping_for(what: str, columns: Mapping[str, str] | None) -> dict[str, str]:
                 f"columns maps {given!r}, which is no column of Jitney's; {remedy} "
                 "(as in origin_lat=StartY or drivers.id=Plate)"
             )
-        if kind in ("", what) and (ours in OF_TABLE[what] or (is_space and what != "hubs")):
+        if what == "places" and ours == "id" and not kind:  # That is for riders and drivers.
+            continue
+        if kind in ("", what) and (
+            ours in OF_TABLE[what] or (is_space and what in ("riders", "drivers"))
+        ):
             mapping[ours] = theirs
     return mapping
 

@@ -25,6 +25,7 @@ _TYPES: dict[Kind, Any] = {
     Kind.ID: Id,
     Kind.LABEL: Text,
     Kind.WORDS: Annotated[list[Text], Field(max_length=100)] | Text,
+    Kind.PLACE: Text | tuple[Lat, Lon],
     Kind.TIME: float | Text,
     Kind.COUNT: int,
     Kind.MONEY: float,
@@ -45,8 +46,6 @@ def _field(spec: FieldSpec, help: str) -> tuple[Any, Any]:
         kind, limits = Lat if axis == "lat" else Lon, {"examples": [_EXAMPLES[end][axis == "lon"]]}
     elif spec.kind in (Kind.COUNT, Kind.MONEY):
         limits = dict(zip(("ge", "le"), spec.bounds, strict=True))
-    if spec.required:
-        return kind, Field(description=help, **limits)
     return kind | None, Field(None, description=help, **limits)
 
 

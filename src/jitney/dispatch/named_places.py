@@ -1,0 +1,70 @@
+"""The names that riders and drivers may give for a place: a table's ids, and the roads' nodes."""
+
+from collections.abc import Callable, Sequence
+from math import isnan
+from pathlib import Path
+
+import numpy as np
+
+from jitney.files.places import Place, PlaceNames, PlaceSource, PlaceTable
+from jitney.model.settings import Settings
+from jitney.roads.base import Roads
+from jitney.roads.folder import find_table
+
+_NO_COORDINATES = (
+    "a node with no coordinates, which the service needs to follow its cars; give them in nodes.csv"
+)
+_SAME_SPOT = "a node that shares its coordinates with another; move one a little in nodes.csv"
+
+
+def place_names(
+    settings: Settings, roads: Callable[[], Roads], *, by_coordinates: bool = False
+) -> PlaceNames:
+    """The roads are asked for only once a name is looked up in them.
+
+    A matrix has times for its nodes alone, so their ids come first. The ids of a road network's
+    nodes come last, as they are often numbers that a table of zones has too.
+    """
+    sources: list[PlaceSource] = []
+    if settings.places is not None:
+        sources.append(PlaceTable(settings.places, settings))
+    if settings.roads and (folder := Path(settings.roads).expanduser()).is_dir():
+        if find_table(folder, "edges") is None:
+            return PlaceNames(*sources, leading=_Nodes(settings.roads, roads, by_coordinates))
+        sources.append(_Nodes(settings.roads, roads, by_coordinates=True))
+    return PlaceNames(*sources)
+
+
+class _Nodes:
+    """With `by_coordinates`, a node can be used only if its coordinates lead back to it."""
+
+    def __init__(self, folder: str, roads: Callable[[], Roads], by_coordinates: bool) -> None:
+        self.title = f"the id of a node of {folder}"
+        self._roads, self._by_coordinates = roads, by_coordinates
+        self._seen: dict[str, Place] = {}
+
+    def find(self, names: Sequence[str]) -> dict[str, Place]:
+        if new := [name for name in names if name not in self._seen]:
+            self._look_up(new)
+        return {name: self._seen[name] for name in names if name in self._seen}
+
+    def _look_up(self, names: list[str]) -> None:
+        roads = self._roads()
+        nodes = roads.named(names)
+        known = np.flatnonzero(nodes >= 0)
+        nodes = nodes[known]
+        lat, lon = roads.coordinates(nodes)
+        astray = np.zeros(len(nodes), np.bool_)
+        if self._by_coordinates:
+            located = roads.locate(lat, lon)
+            astray = (located >= 0) & (located != nodes)
+        columns = (column.tolist() for column in (known, nodes, lat, lon, astray))
+        for row, node, north, east, is_astray in zip(*columns, strict=True):
+            point = (None, None) if isnan(north) else (north, east)
+            if not self._by_coordinates:
+                place = Place(*point, node)
+            elif isnan(north) or is_astray:
+                place = Place(problem=_SAME_SPOT if is_astray else _NO_COORDINATES)
+            else:
+                place = Place(*point)
+            self._seen[names[row]] = place
