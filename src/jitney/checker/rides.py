@@ -5,9 +5,9 @@ from polars import col
 
 from jitney.checker.faults import Faults, broken
 from jitney.checker.places import is_at, measure
+from jitney.model.limits import longest_ride
 from jitney.model.settings import Settings
 from jitney.results.history import History, of_kind
-from jitney.results.limits import longest_ride
 from jitney.results.places import locate
 
 

@@ -7,9 +7,9 @@ import polars as pl
 from polars import col
 
 from jitney.checker.shifts import lacks_break
+from jitney.model.limits import longest_ride
 from jitney.model.settings import Settings
 from jitney.results.history import routes_of, starts_group
-from jitney.results.limits import longest_ride
 
 
 def schedule(

@@ -3,6 +3,8 @@
 import numpy as np
 import polars as pl
 
+from jitney.dispatch.round_trips import join_round_trips
+from jitney.dispatch.windows import complete_times
 from jitney.model.settings import Settings
 from jitney.roads.base import CUT_OFF, OFF_ROAD, Roads
 from jitney.roads.matrix import Matrix
@@ -13,10 +15,11 @@ _NO_TRIP = (pl.col("direct_seconds") == 0) & (pl.col("direct_meters") == 0)
 
 
 def vet_riders(riders: pl.DataFrame, roads: Roads, settings: Settings) -> pl.DataFrame:
-    """Add each rider's places and direct trip, and a `problem` where there is none."""
+    """Add each rider's places and direct trip, the times that follow, and any new `problem`."""
     same = "the origin and the destination are the same place on the roads; check the coordinates"
     no_trip = pl.col("origin") == pl.col("destination") if isinstance(roads, Matrix) else _NO_TRIP
-    return _add_problems(_place(riders, roads), roads, pl.when(no_trip).then(pl.lit(same)))
+    placed = _add_problems(_place(riders, roads), roads, pl.when(no_trip).then(pl.lit(same)))
+    return join_round_trips(complete_times(placed, settings))
 
 
 def vet_drivers(
@@ -24,16 +27,23 @@ def vet_drivers(
 ) -> pl.DataFrame:
     """Like `vet_riders`. It adds `carpool`. A fleet car's direct trip is 0, and its
     `destination` is its depot or null."""
+    has_end, direct = pl.col("destination").is_not_null(), pl.col("direct_seconds")
+    placed = _place(drivers, roads).with_columns(
+        carpool=has_end & ~pl.col("fleet").fill_null(_NO_TRIP)
+    )
+    way = pl.when("carpool").then(pl.lit("own trip")).otherwise(pl.lit("way to the depot"))
     allowed = pl.col("latest") - driver_start(live, opening)
-    too_slow = pl.format(
-        "their own trip takes {} s, but only {} s lie before their latest; "
+    late = pl.format(
+        "their {} takes {} s, but only {} s lie before their latest; "
         "give a later latest or an earlier start",
-        "direct_seconds",
+        way,
+        direct,
         allowed,
     )
-    late = pl.col("destination").is_not_null() & (pl.col("direct_seconds") > allowed)
-    placed = _place(drivers, roads).with_columns(carpool=~_NO_TRIP)
-    return _add_problems(placed, roads, pl.when(late).then(too_slow))
+    long = pl.format("their {} takes {} s, which is over their max_shift; raise it", way, direct)
+    too_slow = pl.when(has_end & (direct > allowed)).then(late)
+    vetted = _add_problems(placed, roads, too_slow.when(direct > pl.col("max_shift")).then(long))
+    return vetted.with_columns(pl.col("direct_seconds", "direct_meters") * pl.col("carpool"))
 
 
 def driver_start(live: bool, opening: int | None) -> pl.Expr:

@@ -73,7 +73,8 @@ def _row(
         if all(row[name] is None for name in rules.RIDE_TIMES):
             raise _refusal(person, rules.NO_TIME)
         times = [time for time in (row["requested"], row["earliest"]) if time is not None]
-        row["arrive_by"] = row["earliest"] is None and row["latest"] is not None
+        row["no_earliest"] = row["earliest"] is None
+        row["arrive_by"] = row["no_earliest"] and row["latest"] is not None
         row["requested"], row["earliest"] = (times[0], times[-1]) if times else (None, None)
         row["rounded"] = any(time % SECOND for time in times)
     named = _place(person, "origin", row, names) | _place(person, "destination", row, names)

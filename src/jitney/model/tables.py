@@ -10,8 +10,9 @@ rows of one person, and may be null for someone who is only on one side.
 
 A rider's `requested` and `earliest` stand in for each other, and both are null if they have only
 `latest`, `latest_pickup` or `earliest_arrival`. `rounded` says whether either lost a fraction of a
-second, which limits must allow for. `arrive_by` says that they gave a `latest` and no `earliest`.
-Their ride may last `max_ride` (0 for a bare 1.5x) plus `max_ride_factor` times the direct time.
+second, which limits must allow for. `no_earliest` says that they gave no `earliest`, and
+`arrive_by` that they gave a `latest` too. Their ride may last `max_ride` (0 for a bare 1.5x) plus
+`max_ride_factor` times the direct time.
 
 A place that was given by name has it in `origin_name`, and the coordinates that it stands for. For
 a node of a matrix these may be null, and `origin_node` has its number on the roads.
@@ -45,7 +46,9 @@ def _schema(person: type, /, **derived: Any) -> pl.Schema:
     return pl.Schema({"line": pl.Int64, "id": pl.String, "problem": pl.String} | declared | derived)
 
 
-RIDER_SCHEMA = _schema(Rider, person=pl.Int64, rounded=pl.Boolean, arrive_by=pl.Boolean)
+RIDER_SCHEMA = _schema(
+    Rider, person=pl.Int64, rounded=pl.Boolean, no_earliest=pl.Boolean, arrive_by=pl.Boolean
+)
 DRIVER_SCHEMA = _schema(Driver, person=pl.Int64)
 
 

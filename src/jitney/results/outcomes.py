@@ -3,8 +3,8 @@
 import polars as pl
 from polars import col
 
+from jitney.model.limits import longest_ride
 from jitney.results.history import ENDINGS, History, of_kind, starts_group
-from jitney.results.limits import longest_ride
 from jitney.results.shifts import shift_names
 
 _POINTS = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -10,6 +11,7 @@ from jitney.checker import check
 from jitney.dispatch.engine import Engine
 from jitney.model.settings import Settings
 from jitney.results.derive import derive_run
+from jitney.results.early import early_arrivals
 from jitney.results.inputs import Inputs, usable
 from jitney.results.run import Run
 from jitney.search.planner import Progress
@@ -31,6 +33,10 @@ def execute(
     started = time.perf_counter()
     inputs = load_inputs(riders, drivers, settings, live=live, on_note=on_note)
     run = conclude(inputs, *_dispatch(inputs, progress or (lambda done, total: None), on_round))
+    if note := early_arrivals(inputs, run):
+        run = replace(run, notes=(*run.notes, note))
+        if on_note:
+            on_note(note)
     run.summary["run_seconds"] = round(time.perf_counter() - started, 3)
     return run
 

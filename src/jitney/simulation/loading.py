@@ -11,6 +11,7 @@ import polars as pl
 from jitney._errors import InputError
 from jitney._process import memory_left
 from jitney.dispatch.named_places import place_names
+from jitney.dispatch.parties import split_parties
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.files.calibration import read_calibration, traffic_file
 from jitney.files.graph import read_graph_table
@@ -82,12 +83,13 @@ def load_inputs(
     roads = roads_once()
     requests = vet_riders(asking.frame, roads, settings)
     cars = driving.frame if driving else place_fleet(usable(requests), settings)
+    cars = vet_drivers(cars, roads, settings, live, opening(usable(requests)))
     return Inputs(
         settings=settings,
         live=live,
         roads=roads,
-        riders=requests,
-        drivers=vet_drivers(cars, roads, settings, live, opening(usable(requests))),
+        riders=split_parties(requests, [cars], settings),
+        drivers=cars,
         hubs=hubs,
         zone=asking.zone,
         notes=notes,

@@ -200,7 +200,8 @@ class RowReader:
             pl.coalesce("earliest", "requested"),
         )
         self._reject(pl.coalesce(rules.RIDE_TIMES).is_null(), pl.lit(rules.NO_TIME))
-        self._set(arrive_by=pl.col("earliest").is_null() & pl.col("latest").is_not_null())
+        self._set(no_earliest=pl.col("earliest").is_null())
+        self._set(arrive_by=pl.col("no_earliest") & pl.col("latest").is_not_null())
         rounded = (requested % SECOND != 0) | (earliest % SECOND != 0)
         self._set(requested=requested, earliest=earliest, rounded=rounded.fill_null(False))
         if self.frame["cancelled"].dtype == pl.Boolean:
