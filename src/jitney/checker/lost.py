@@ -4,7 +4,8 @@ import polars as pl
 from polars import col
 
 from jitney.checker.places import measure
-from jitney.results.history import PROMISES, History, locate, of_kind
+from jitney.results.history import PROMISES, History, of_kind
+from jitney.results.places import locate
 
 
 def lost_meters(history: History, driver: str) -> int:
