@@ -119,7 +119,8 @@ def add_drivers(state: State, drivers: Vetted, live: bool, opening: int) -> Ints
     cars.lat, cars.lon = cars.origin_lat, cars.origin_lon
     cars.anchor = drivers.numbers("origin", NOBODY)
     cars.moved = cars.anchor == NOBODY
-    cars.has_end, cars.carpool = ~np.isnan(cars.destination_lat), drivers.numbers("carpool")
+    destinations, cars.carpool = drivers.numbers("destination", NOBODY), drivers.numbers("carpool")
+    cars.has_end = ~np.isnan(cars.destination_lat) | (destinations != NOBODY)
     cars.own_seconds = drivers.numbers("direct_seconds")
     cars.own_meters = drivers.numbers("direct_meters")
     least_pay = quotes.least_pay_per_km(state.settings.tariff) * cars.carpool
@@ -129,7 +130,7 @@ def add_drivers(state: State, drivers: Vetted, live: bool, opening: int) -> Ints
     cars.metered = counts_money | (state.by_meters or state.settings.profit_function is not None)
     cars.person, has_preferences = _add_people(state, drivers)
     cars.has_conditions = has_preferences | counts_money | (cars.max_detour < NEVER)
-    _add_routes(state, cars, drivers.numbers("destination", NOBODY))
+    _add_routes(state, cars, destinations)
     return state.car_store.add(cars)
 
 
