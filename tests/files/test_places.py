@@ -69,7 +69,7 @@ def test_an_export_with_zone_numbers_opens_with_a_table_of_zones(tmp_path):
 def test_a_file_that_names_no_known_place_is_refused_with_its_first_name(tmp_path):
     with pytest.raises(InputError, match=r"line 2: from is 'A'.*places\.csv"):
         load(tmp_path, "time,from,to\n8:00,A,B\n")
-    with pytest.raises(InputError, match="riders.origin=NAME"):
+    with pytest.raises(InputError, match=r"riders\.origin=NAME"):
         load(tmp_path, "time,zone a,zone b\n8:00,Mill,Clinic\n")
     columns = {"origin": "zone a", "destination": "zone b"}
     riders = load(tmp_path, "time,zone a,zone b\n8:00,Mill,Clinic\n", columns=columns).riders
@@ -106,7 +106,7 @@ def test_records_mix_names_pairs_and_coordinates(tmp_path, record):
 
 def test_a_record_with_no_usable_place_is_refused():
     dispatcher = jitney.Dispatcher()
-    with pytest.raises(InputError, match="origin is 'Mill'.*--places"):
+    with pytest.raises(InputError, match=r"origin is 'Mill'.*--places"):
         dispatcher.add(Driver(origin="Mill"))
     with pytest.raises(InputError, match="destination has no coordinates"):
         dispatcher.add(Rider(earliest=WHEN, origin=(50, 8)))

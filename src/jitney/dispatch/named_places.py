@@ -60,11 +60,10 @@ class _Nodes:
             astray = (located >= 0) & (located != nodes)
         columns = (column.tolist() for column in (known, nodes, lat, lon, astray))
         for row, node, north, east, is_astray in zip(*columns, strict=True):
-            point = (None, None) if isnan(north) else (north, east)
             if not self._by_coordinates:
-                place = Place(*point, node)
+                place = Place(node=node) if isnan(north) else Place(north, east, node)
             elif isnan(north) or is_astray:
                 place = Place(problem=_SAME_SPOT if is_astray else _NO_COORDINATES)
             else:
-                place = Place(*point)
+                place = Place(north, east)
             self._seen[names[row]] = place

@@ -91,9 +91,10 @@ def _one_cell(choice: ColumnChoice, end: str, names: PlaceNames, *, sure: bool) 
         if (parts := _read(choice, title, end, names)).known:
             choice.found[end] = title
             return parts
-    if titles and needed:  # Each row will say what is wrong with its name.
-        choice.found[end] = titles[0]
-        return _read(choice, titles[0], end, names)
+    for title in titles if needed or sure else ():
+        if key(title) not in ("start", "end") and not choice.mostly(title, r"\d:\d\d"):
+            choice.found[end] = title  # Each row will say what is wrong with its name.
+            return _read(choice, title, end, names)
     return None
 
 
