@@ -152,5 +152,5 @@ def test_a_forgotten_id_is_unknown_and_free(dispatcher):
 def test_its_events_are_checked(dispatcher):
     dispatcher.add(rider("a", 1, 2, party=3), rider("b", 1, 2, party=3))
     dispatcher._engine.state.cars.seats[:] = 9
-    with pytest.raises(RuntimeError, match="carries 6"):
+    with pytest.raises(RuntimeError, match="needs 6 seats"):
         dispatcher.finish()

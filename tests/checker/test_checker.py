@@ -154,7 +154,7 @@ def test_a_pickup_made_before_the_match_is_found():
     [
         ("car arrives late", {"latest": 699}),
         ("car makes a detour of 6 min 40 s", {"max_detour": 399}),
-        ("car gets 12.16 for 4000 m at 3.05 a km", {"min_pay_per_km": 3.05}),
+        ("car gets 12.16 for 4000 m of detour, and asks 3.05 a km", {"min_pay_per_km": 3.05}),
         ("car does not end at their destination", {"last": ("via", None, 3.01, 700)}),
     ],
 )
@@ -256,7 +256,7 @@ def test_a_cancellation_waives_only_the_meters_that_it_wasted():
         return planned(riders, [car], routes, live=True, edit=promised)
 
     assert run(1.52).summary["served"] == 1
-    with refused("car gets 608 for 4000 m at 153 a km"):
+    with refused("car gets 6.08 for 4000 m of detour, and asks 1.53 a km"):
         run(1.53)
 
 

@@ -189,7 +189,8 @@ def test_half_a_round_trip_is_found(served, fault):
 
 def test_a_ride_home_that_is_called_off_or_asked_for_later_is_no_fault():
     pool(POOL[::2], bob={"return_of": "ann", "cancelled": 50})
-    pool(POOL[::2], bob={"return_of": "ann", "requested": 50}, live=True)
+    later = columns("riders", requested=[EPOCH, EPOCH + 50])
+    pool(POOL[::2], bob={"return_of": "ann"}, live=True, adjust=later)
 
 
 def test_a_split_party_is_served_whole_and_counted_once():

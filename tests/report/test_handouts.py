@@ -111,3 +111,16 @@ def test_a_large_run_writes_them_only_if_asked_and_leaves_no_old_ones(tmp_path, 
     monkeypatch.setattr(result, "MOST_HANDED_OUT", 0)
     assert written(handouts=True) == [True, True]
     assert written() == [False, False]
+
+
+def test_places_that_were_given_by_name_are_handed_out_by_name(tmp_path):
+    places = pl.DataFrame({"id": ["Garage", "Elm <St>", "Clinique"], "lat": map(lat, (0, 1, 4))})
+    places.with_columns(lon=LON).write_csv(tmp_path / "places.csv")
+    ann = {"origin": "Elm <St>", "destination": "Clinique", "earliest": "08:00"}
+    van = {"origin": "Garage", "destination": "Garage"}
+    jitney.match([ann], [van], places=tmp_path / "places.csv", out=tmp_path / "out", **ROAD)
+    stops = pl.read_excel(tmp_path / "out" / WORKBOOK)
+    assert stops["place"].to_list() == ["Elm <St>", "Clinique", "Garage"]
+    sheet = (tmp_path / "out" / SHEETS).read_text(encoding="utf-8")
+    names = re.findall("<b>(Day 1|Garage|Elm &lt;St&gt;|Clinique)</b>", sheet)
+    assert names == ["Day 1", "Garage", "Elm &lt;St&gt;", "Clinique", "Garage"]

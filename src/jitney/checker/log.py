@@ -52,7 +52,6 @@ class Log:
         self._riders.append(self._without_places(riders))
 
     def add_drivers(self, drivers: pl.DataFrame) -> None:
-        drivers = replace(self._inputs, drivers=drivers).drivers
         self._drivers.append(self._without_places(drivers))
 
     def add_events(self, events: pl.DataFrame) -> None:

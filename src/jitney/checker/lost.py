@@ -5,7 +5,7 @@ from polars import col
 
 from jitney.checker.places import measure
 from jitney.results.history import PROMISES, History, of_kind
-from jitney.results.places import locate
+from jitney.results.places import places_of
 
 
 def lost_meters(history: History, driver: str) -> int:
@@ -39,8 +39,8 @@ def _detour(history: History, driver: str, time: int, riders: pl.Series) -> int:
     home = stops["place"][-1]
     places = [stops["from_place"][0], *stops.filter(bound)["place"], home]
     absent = history.riders.filter(col("rider").is_in(set(riders) - set(stops["rider"])))
-    origins = locate(roads, absent["origin_lat"], absent["origin_lon"])
-    destinations = locate(roads, absent["destination_lat"], absent["destination_lon"])
+    origins = places_of(roads, absent, "origin")
+    destinations = places_of(roads, absent, "destination")
     for origin, destination in zip(origins, destinations, strict=True):
         places += [origin, destination, home]
     _, meters = measure(roads, pl.Series(places[:-1]), pl.Series(places[1:]))

@@ -78,7 +78,7 @@ def _pay_faults(history: History, settlement: pl.DataFrame, ongoing: bool) -> Fa
     tariff = history.inputs.settings.tariff
     cents_per_meter = tariff.cost_per_km / 10 if shares_costs(tariff) else 0
     short = {
-        "{driver} gets {pay} for {added} m at {rate} a km": 1000.0 * col("pay")
+        "{driver} gets {pay} for {added} m of detour, and asks {rate} a km": 1000.0 * col("pay")
         < col("rate").cast(pl.Float64) * col("added"),
         "{driver} gets {pay} for {added} m, and so pays more than alone": col("pay") + 1
         < cents_per_meter * col("added"),

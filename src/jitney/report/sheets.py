@@ -12,8 +12,9 @@ from typing import Any
 import polars as pl
 from polars import col
 
+from jitney.report.stop_names import named_stops
 from jitney.report.words import amount, count, duration
-from jitney.results.history import ends_group, starts_group
+from jitney.results.history import starts_group
 from jitney.results.run import Run
 
 Row = dict[str, Any]
@@ -50,16 +51,16 @@ def _rows(run: Run) -> list[Row]:
     drivers = run.drivers.filter(status="used")
     terms = ("party", "wheelchairs", "ready", "latest_pickup", "earliest_arrival", "latest", "legs")
     riders = run.riders.filter(status="served").select(*terms, rider="id", rider_line="line")
-    homes = drivers.select("shift", "line", "fleet", "destination_lat", "destination_lon")
-    stops = run.stops.join(homes, on="shift", maintain_order="left")
-    near = [(col(axis) - col(f"destination_{axis}")).abs() < 1e-6 for axis in ("lat", "lon")]
-    has_end = col("destination_lat").is_not_null() | col("lat").is_null()
-    home = pl.all_horizontal(near) | (ends_group("shift") & has_end)
-    stops = stops.with_columns(home=(col("action") == "via") & home)
+    stops = named_stops(run).join(
+        drivers.select("shift", "line", "fleet"), "shift", maintain_order="left"
+    )
+    origins = drivers.select(
+        "shift", time="left", lat="origin_lat", lon="origin_lon", where="origin_name"
+    )
     leaving = (
         stops.filter(starts_group("shift"))
         .select("driver", "shift", "line", "fleet")
-        .join(drivers.select("shift", time="left", lat="origin_lat", lon="origin_lon"), "shift")
+        .join(origins, "shift")
         .with_columns(action=pl.lit("leave"), meters=0, aboard=0, stay=0)
     )
     return (
@@ -126,6 +127,8 @@ class _PageWriter:
             who = f"<b>{escape(row['rider'])}</b><small>{', '.join(needs)}</small>"
             notes = _cells(_for_stop(self._of_rider.get(row["rider_line"], {}), action))
         where = "" if row["lat"] is None else f"{row['lat']:.5f}, {row['lon']:.5f}"
+        if row["where"] is not None:
+            where = f"<b>{escape(row['where'])}</b><small>{where}</small>"
         return (
             f'<tr class="{action}"><td><b>{self._clock(row["time"])}</b>'
             f"<td>{verb}<small>{self._window(row)}</small><td>{who}<td>{where}"

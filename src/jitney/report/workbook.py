@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from jitney._errors import InputError
+from jitney.report.stop_names import named_stops
 from jitney.results.output import public_table
 from jitney.results.run import Run
 
@@ -50,7 +51,9 @@ def _sheets(run: Run) -> dict[str, pl.DataFrame]:
     riders, drivers, stops = (public_table(run, name) for name in ("riders", "drivers", "stops"))
     terms = ("party", "wheelchairs", "ready", "latest_pickup", "earliest_arrival", "latest")
     booked = riders.filter(status="served").select("line", *terms, rider="id")
-    stops = stops.select("driver", "time", "action", "rider", "aboard", "leg", "lat", "lon")
+    stops = stops.with_columns(place=named_stops(run)["where"]).select(
+        "driver", "time", "action", "rider", "place", "aboard", "leg", "lat", "lon"
+    )
     stops = stops.join(booked, on="rider", how="left", maintain_order="left")
     own = run.rider_columns.at(stops.drop_in_place("line"))
     figures = {

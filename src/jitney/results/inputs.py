@@ -10,10 +10,7 @@ from jitney.results.own_columns import NO_COLUMNS, OwnColumns
 from jitney.roads.base import Floats, Roads
 
 _PLACES = dict.fromkeys(("origin", "destination"), pl.lit(None, pl.Int64))
-_OPTIONAL_RIDER = _PLACES | {"part_of": pl.lit(None, pl.String)}
-_OPTIONAL_DRIVER = _PLACES | {
-    "carpool": pl.col("destination_lat").is_not_null() & ~pl.col("fleet").fill_null(False)
-}
+_OPTIONAL = {"riders": _PLACES | {"part_of": pl.lit(None, pl.String)}, "drivers": _PLACES}
 """What stands in for a column that a frame lacks."""
 
 
@@ -35,7 +32,7 @@ class Inputs:
     """Whether some who took part have been forgotten."""
 
     def __post_init__(self) -> None:
-        for name, optional in (("riders", _OPTIONAL_RIDER), ("drivers", _OPTIONAL_DRIVER)):
+        for name, optional in _OPTIONAL.items():
             people = getattr(self, name)
             absent = {column: value for column, value in optional.items() if column not in people}
             object.__setattr__(self, name, people.with_columns(**absent))

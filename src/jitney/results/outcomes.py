@@ -7,7 +7,7 @@ from jitney.model.limits import longest_ride
 from jitney.results.history import ENDINGS, History, of_kind, starts_group
 from jitney.results.shifts import shift_names
 
-_POINTS = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
+_POINTS = [f"{end}_{part}" for end in ("origin", "destination") for part in ("lat", "lon", "name")]
 _RIDER_TERMS = (
     *("latest_pickup", "earliest_arrival", "max_ride", "wheelchairs", "return_of", "part_of"),
 )

@@ -18,7 +18,7 @@ _TIMES = {
     *("latest_pickup", "earliest_arrival", "break_earliest", "break_latest"),
 }
 _MONEY = {"fare", "quote", "pay", "commission", "fixed_cost"}
-_PRIVATE = ("from_place", "place", "shift", "stay", "parking")
+_PRIVATE = ("from_place", "place", "shift", "stay", "parking", "origin_name", "destination_name")
 _PUBLIC_NAMES = {
     "reason": "reason_code",
     "detail": "reason",

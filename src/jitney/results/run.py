@@ -37,7 +37,7 @@ class Run:
     - `requested`; `ready`: the first moment of boarding; `latest`
     - `pickup`, `dropoff`: the first and the last; `wait`, `delay`: null unless served
     - `direct_seconds`, `direct_meters`, `party`
-    - `origin_lat`, `origin_lon`, `destination_lat`, `destination_lon`
+    - `origin_lat`, `origin_lon`, `destination_lat`, `destination_lon`, and each end's `_name`
     - `latest_pickup`, `earliest_arrival`, `max_ride`, `wheelchairs`, `return_of`
     - `part_of`: the id of the booking, in each row of a party that was split
     """
@@ -53,7 +53,7 @@ class Run:
     - `direct_seconds`, `direct_meters`: their own trip, 0 for a fleet car
     - `ready`: the first moment of driving
     - `seats`, `announced`, `earliest`, `latest`
-    - `origin_lat`, `origin_lon`, `destination_lat`, `destination_lon`
+    - `origin_lat`, `origin_lon`, `destination_lat`, `destination_lon`, and each end's `_name`
     - `left`, `finished`: when they leave, and when their last stop is over; null if they have none
     - `fleet`, and their room, limits and `fixed_cost` as read
     - `shift`: a name that no other usable row has, although the `id` may repeat
