@@ -140,9 +140,7 @@ def test_parts_add_up_and_each_fits_a_car(load, rooms):
     names = ("seats", "wheelchairs", "seats_per_wheelchair", "space_bags")
     cars = [dict(zip(names, room, strict=True)) for room in rooms]
     found = parts(chairs + others, *cars, wheelchairs=chairs, space_bags=bags)
-    loads = [
-        (p["wheelchairs"], p["party"] - p["wheelchairs"], p.get("space_bags", 0)) for p in found
-    ]
+    loads = [(n := p.get("wheelchairs", 0), p["party"] - n, p.get("space_bags", 0)) for p in found]
     assert not loads or (len(loads) > 1 and tuple(map(sum, zip(*loads, strict=True))) == load)
     for chairs, others, bags in loads:
         assert chairs + others > 0

@@ -1,19 +1,23 @@
 """The engine of `replay`, for a program to drive itself."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from datetime import datetime, tzinfo
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from jitney._errors import InputError
 from jitney._process import refuse_forked_polars
+from jitney.api.roster import Roster, shifts_of
 from jitney.checker.log import Log
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.named_places import place_names
+from jitney.dispatch.parties import split_parties
+from jitney.dispatch.round_trips import TIED
 from jitney.dispatch.rounds import Round, moment
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.dispatch.views import DriverView, RiderView, view_driver, view_rider
@@ -23,10 +27,12 @@ from jitney.files.hubs import read_hubs
 from jitney.files.records import driver_row, rider_row, whole_seconds
 from jitney.model.events import Event, EventKind
 from jitney.model.people import Driver, Rider, Time
-from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA
+from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA, frame_of
 from jitney.routing.records import NEVER
 from jitney.simulation.clock import Simulation
 from jitney.simulation.loading import load_roads
+
+_PROGRESS = ("waiting", "matched", "riding", "unserved", "served", "cancelled")
 
 
 class Dispatcher:
@@ -56,7 +62,9 @@ class Dispatcher:
         self._names = place_names(settings, lambda: self._roads)
         self._log = Log(settings, self._roads, hubs)
         self._untold: list[Event] = []
-        self._ids: dict[type, set[str]] = {Rider: set(), Driver: set()}
+        self._riders: dict[str, list[str]] = {}
+        """The rides under each id: its own, or the parts of a party that was split."""
+        self._drivers = Roster()
         self._numbers = count(1)
         self._finished = self._behind = False
 
@@ -70,7 +78,8 @@ class Dispatcher:
         """Add riders and drivers, and return their ids. If one cannot be used, none is added.
 
         Each becomes known at their ``requested`` or ``announced`` time. A rider with no times
-        asks now. Adding many in one call is much quicker than one by one.
+        asks now. Adding many in one call is much quicker than one by one. A driver's id may come
+        again, for a shift at other times. A party that is split rides as ``ID/1``, ``ID/2``, ...
         """
         self._require_running()
         people = tuple(self._complete(person) for person in people)
@@ -78,29 +87,36 @@ class Dispatcher:
         zone, names = self._zone, self._names
         riders = [rider_row(p, zone, names) for p in people if isinstance(p, Rider)]
         drivers = [driver_row(p, zone, seats, names) for p in people if isinstance(p, Driver)]
-        vetted: dict[type, pl.DataFrame] = {}
-        if riders:
-            frame = pl.DataFrame(riders, RIDER_SCHEMA)
-            vetted[Rider] = vet_riders(frame, self._roads, self._settings)
+        shifts = []
         if drivers:
-            frame = pl.DataFrame(drivers, DRIVER_SCHEMA)
-            vetted[Driver] = vet_drivers(frame, self._roads, self._settings, True, now)
-        for kind, frame in vetted.items():
-            self._refuse_unusable(kind, frame)
-        for kind, frame in vetted.items():
-            self._ids[kind].update(frame["id"])
-            for taker in (self._clock, self._log):
-                (taker.add_riders if kind is Rider else taker.add_drivers)(frame)
+            cars = frame_of(drivers, DRIVER_SCHEMA)
+            cars = vet_drivers(cars, self._roads, self._settings, True, now)
+            _refuse_problems("driver", cars)
+            if name := self._drivers.overlapping(shifts := shifts_of(cars, now)):
+                raise InputError(
+                    f"driver {name!r}: that id is taken by a shift at the same time; give another "
+                    "id, or an earliest and a latest that do not overlap"
+                )
+        if riders:
+            rides = vet_riders(frame_of(riders, RIDER_SCHEMA), self._roads, self._settings)
+            self._refuse_ids(rides)
+            _refuse_problems("rider", rides)
+            known = chain(self._drivers, shifts)
+            self._add_rides(split_parties(rides, known, self._settings, self._riders))
+        if drivers:
+            self._drivers.add(shifts)
+            self._clock.add_drivers(cars)
+            self._log.add_drivers(cars)
         self._behind = True
         return [str(person.id) for person in people]
 
     def cancel(self, rider: str) -> bool:
-        """Call a ride off. Returns False if the rider has boarded, or it is over for them."""
-        self._catch_up(Rider, rider)
-        row = self._engine.rider_rows[rider]
-        if cancelled := self._clock.cancel(row):
-            self._log.cancel(rider, max(self._clock.now, int(self._engine.state.legs.known[row])))
-        return cancelled
+        """Call a ride off. Returns False if the rider has boarded, or it is over for them.
+
+        The id of a party that was split calls off each part that has not boarded.
+        """
+        self._catch_up("rider", rider, self._riders)
+        return any([self._cancel(ride) for ride in self._riders[rider]])  # noqa: C419
 
     def advance(self, to: Time) -> list[Event]:
         """Run the clock up to a time. Returns what has happened since the last call, in order."""
@@ -126,37 +142,75 @@ class Dispatcher:
         have finished. Returns those riders' ids. Every id that is dropped may be used again."""
         self._untold = self._events()
         self._log.check(ongoing=not self._finished)
-        riders, drivers = self._clock.forget()
-        self._log.forget(riders, drivers)
-        self._ids[Rider].difference_update(riders)
-        self._ids[Driver].difference_update(drivers)
+        riders, shifts = self._clock.forget()
+        self._log.forget(riders, self._drivers.close(shifts))
+        for name in riders:
+            del self._riders[name]
+        for name in [name for name, rides in self._riders.items() if name not in rides]:
+            self._riders[name] = [ride for ride in self._riders[name] if ride in self._riders]
+            if not self._riders[name]:
+                del self._riders[name]
         return riders
 
     def rider(self, id: str) -> RiderView:
-        """A rider's status, and their present and later drivers."""
-        self._catch_up(Rider, id)
-        return view_rider(self._engine.state, self._engine.rider_rows[id])
+        """A rider's status, and their present and later drivers.
+
+        For a party that was split it is that of the part which is furthest behind, but with the
+        quote for all.
+        """
+        self._catch_up("rider", id, self._riders)
+        engine = self._engine
+        views = [view_rider(engine.state, engine.rider_rows[ride]) for ride in self._riders[id]]
+        view = min(views, key=lambda view: _PROGRESS.index(view.status))
+        total = round(sum(part.quote or 0 for part in views), 2)
+        return view if view.quote is None else replace(view, quote=total)
 
     def driver(self, id: str) -> DriverView:
-        """A driver's matched and possible riders."""
-        self._catch_up(Driver, id)
-        engine = self._engine
-        if id not in engine.driver_rows:  # The clock has not started.
+        """A driver's matched and possible riders, in their present shift or else their next."""
+        self._catch_up("driver", id, self._drivers)
+        engine, row = self._engine, self._engine.driver_rows.get(id)
+        if self._drivers.count(id) > 1:
+            row = self._present_shift(id)
+        if row is None:  # The clock has not started.
             return DriverView(matched_riders=(), possible_riders=(), aboard=())
-        return view_driver(engine.state, engine.driver_rows[id], engine.bookings.open())
+        return view_driver(engine.state, row, engine.bookings.open())
+
+    def _present_shift(self, name: str) -> int | None:
+        state, cars = self._engine.state, self._engine.state.cars
+        rows = np.flatnonzero(
+            np.isin(cars.person, [p for p, n in state.names.items() if n == name])
+        )
+        rows = rows[cars.starts[rows].argsort()].tolist()
+        ahead = [row for row in rows if cars.latest[row] > self._clock.now and not cars.done[row]]
+        return next(iter(ahead or rows[-1:]), None)
+
+    def _add_rides(self, rides: pl.DataFrame) -> None:
+        self._riders |= {name: [name] for name in rides["id"]}
+        if "part_of" in rides:
+            for party, name in rides.select("part_of", "id").drop_nulls().iter_rows():
+                self._riders.setdefault(party, []).append(name)
+        self._clock.add_riders(rides)
+        self._log.add_riders(rides)
+
+    def _cancel(self, ride: str) -> bool:
+        row = self._engine.rider_rows[ride]
+        if cancelled := self._clock.cancel(row):
+            self._log.cancel(ride, max(self._clock.now, int(self._engine.state.legs.known[row])))
+        return cancelled
 
     def _complete(self, person: Rider | Driver) -> Rider | Driver:
         if not isinstance(person, Rider | Driver):
             raise InputError(f"cannot add {person!r:.60}; give Rider and Driver objects, unpacked")
         name = "" if person.id is None else str(person.id).strip()
         if not name:
-            kind = Rider if isinstance(person, Rider) else Driver
-            names = (f"{kind.__name__.lower()}{number}" for number in self._numbers)
-            name = next(name for name in names if name not in self._ids[kind])
+            rides = isinstance(person, Rider)
+            taken: Container[str] = self._riders if rides else self._drivers
+            names = (f"{'rider' if rides else 'driver'}{number}" for number in self._numbers)
+            name = next(name for name in names if name not in taken)
         if isinstance(person, Rider):
             if person.requested is None and self.now is not None:
                 person = replace(person, requested=self._clock.now)
-            self._adopt_zone(person.requested or person.earliest)
+            self._adopt_zone(person.requested or person.earliest or person.latest)
         return replace(person, id=name)
 
     def _adopt_zone(self, time: Time | None) -> None:
@@ -164,18 +218,22 @@ class Dispatcher:
         if self._engine.zone is None:
             self._engine.zone = _zone_of(time)
 
-    def _refuse_unusable(self, kind: type, frame: pl.DataFrame) -> None:
-        seen: set[str] = set()
-        for name, problem in frame.select("id", "problem").iter_rows():
-            if name in seen or name in self._ids[kind]:
-                problem = "that id is taken; give another, or none"
-            if problem:
-                raise InputError(f"{kind.__name__.lower()} {name!r}: {problem}")
-            seen.add(name)
+    def _refuse_ids(self, riders: pl.DataFrame) -> None:
+        new: set[str] = set()
+        for name in riders["id"]:
+            if name in new or name in self._riders:
+                raise InputError(f"rider {name!r}: that id is taken; give another, or none")
+            new.add(name)
+        for name, outward in zip(riders["id"], riders["return_of"], strict=True):
+            if outward and outward not in new and outward not in self._riders:
+                raise InputError(
+                    f"rider {name!r}: return_of is {outward!r}, which is no rider's id; add the "
+                    "outward ride first or with it, or leave return_of out if that ride is over"
+                )
 
-    def _catch_up(self, kind: type, name: str) -> None:
-        if name not in self._ids[kind]:
-            raise InputError(f"there is no {kind.__name__.lower()} {name!r}; add them first")
+    def _catch_up(self, role: str, name: str, known: Container[str]) -> None:
+        if name not in known:
+            raise InputError(f"there is no {role} {name!r}; add them first")
         if self.now is not None and self._behind:
             self._clock.catch_up(self._clock.now)
         self._behind = False
@@ -197,6 +255,16 @@ class Dispatcher:
             row["quote"] = None if row["quote"] is None else row["quote"] / 100
             events.append(Event(**row))
         return events
+
+
+def _refuse_problems(role: str, people: pl.DataFrame) -> None:
+    """A ride that fails only through its outward ride or its ride home is named last."""
+    if people["problem"].count():
+        bad = people.select("id", "problem").drop_nulls()
+        name, problem = bad.sort(pl.col("problem").str.starts_with(TIED), maintain_order=True).row(
+            0
+        )
+        raise InputError(f"{role} {name!r}: {problem}")
 
 
 def _zone_of(time: Time | None) -> tzinfo | None:

@@ -1,7 +1,7 @@
 """Splits a party that allows it and fits no car into as few parts as the cars can take."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from math import inf
 from typing import Any, NamedTuple
@@ -32,19 +32,17 @@ class _Room(NamedTuple):
 
 def split_parties(
     riders: pl.DataFrame,
-    drivers: Iterable[pl.DataFrame],
+    drivers: Iterable[Row],
     settings: Settings,
-    taken: Collection[str] = (),
+    taken: Container[str] = (),
 ) -> pl.DataFrame:
     """Replace such a party's row by `ID/1`, `ID/2`, ..., with `part_of`. All are vetted."""
-    usable = pl.col("problem").is_null()
-    numbered = riders.with_row_index("row")
-    parties = numbered.filter(usable, "split", pl.col("party") > 1).rows(named=True)
-    if not parties:
+    if not riders["split"].any():
         return riders
-    cars = [car for frame in drivers for car in frame.filter(usable).iter_rows(named=True)]
-    ids, rows = set(riders["id"]), []
-    for party in parties:
+    numbered = riders.with_row_index("row")
+    parties = numbered.filter(pl.col("problem").is_null(), "split", pl.col("party") > 1)
+    cars, ids, rows = list(drivers), set(riders["id"]), []
+    for party in parties.iter_rows(named=True):
         for number, part in enumerate(parts_of(party, cars, settings), 1):
             name = f"{party['id']}/{number}"
             while name in ids or name in taken:
@@ -61,7 +59,7 @@ def split_parties(
 def parts_of(party: Row, cars: Iterable[Row], settings: Settings) -> list[dict[str, Any]]:
     """The fields in which each part differs from the party. Empty if splitting would not help."""
     kinds = [name for name, amount in party.items() if name.startswith("space_") and amount]
-    chairs = party["wheelchairs"] or 0
+    chairs = party.get("wheelchairs") or 0
     load = [chairs, party["party"] - chairs, *(party[kind] for kind in kinds)]
     rooms = Counter(
         room
@@ -72,11 +70,11 @@ def parts_of(party: Row, cars: Iterable[Row], settings: Settings) -> list[dict[s
     if any(room.holds(load) for room in rooms) or not (loads := _divide(load, rooms)):
         return []
     parts: list[dict[str, Any]] = [
-        {"party": part[0] + part[1], "wheelchairs": part[0] if chairs else party["wheelchairs"]}
+        {"party": part[0] + part[1], **({"wheelchairs": part[0]} if chairs else {})}
         | dict(zip(kinds, part[2:], strict=True))
         for part in loads
     ]
-    if party["max_fare"] is not None:  # Each car is quoted alike.
+    if party.get("max_fare") is not None:  # Each car is quoted alike.
         for part in parts:
             part["max_fare"] = party["max_fare"] // len(parts)
     return parts
@@ -89,8 +87,8 @@ def _room(car: Row, kinds: list[str]) -> _Room:
 
 def _may_take(car: Row, party: Row, settings: Settings) -> bool:
     """Whether only room and distance could be in the way."""
-    pinned, ready = party["pinned_to"], party["earliest"]
-    ends = (party["latest_pickup"], party["latest"], ready + settings.max_wait)
+    pinned, ready = party.get("pinned_to"), party["earliest"]
+    ends = (party.get("latest_pickup"), party["latest"], ready + settings.max_wait)
     last_pickup = next(end for end in ends if end is not None)
     starts = next((t for t in (car["earliest"], car.get("announced")) if t is not None), -inf)
     return (

@@ -3,6 +3,8 @@
 import polars as pl
 from polars import col
 
+TIED = "it is one booking with"
+
 
 def join_round_trips(riders: pl.DataFrame) -> pl.DataFrame:
     """Rides that `return_of` ties become known together, and are usable all or none."""
@@ -21,9 +23,7 @@ def join_round_trips(riders: pl.DataFrame) -> pl.DataFrame:
         .otherwise("requested"),
         other=pl.when(is_tied).then(col("id").filter(~usable).first().over("booking")),
     )
-    problem = pl.format(
-        "it is one booking with '{}', which cannot be used; correct that row", "other"
-    )
+    problem = pl.format(TIED + " '{}', which cannot be used; correct that row", "other")
     return tied.with_columns(col("problem").fill_null(problem)).select(riders.columns)
 
 

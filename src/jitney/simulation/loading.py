@@ -88,7 +88,7 @@ def load_inputs(
         settings=settings,
         live=live,
         roads=roads,
-        riders=split_parties(requests, [cars], settings),
+        riders=split_parties(requests, usable(cars).iter_rows(named=True), settings),
         drivers=cars,
         hubs=hubs,
         zone=asking.zone,
