@@ -12,7 +12,7 @@ from tests.service.server import at, bearer, way
 @pytest.mark.parametrize(
     ("path", "body", "words"),
     [
-        ("quotes", at(0, "origin"), "destination_lat is missing"),
+        ("quotes", at(0, "origin"), "give destination_lat"),
         ("quotes", way(0, 0), "same"),
         ("quotes", way(0, 1) | {"origin_lat": 91}, "origin_lat is 91"),
         ("quotes", way(0, 1) | {"origin_lat": 0, "origin_lon": 0}, "origin"),

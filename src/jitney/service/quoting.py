@@ -19,6 +19,7 @@ from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.files.records import driver_row, rider_row
 from jitney.model.people import Driver, Rider
 from jitney.model.settings import Settings
+from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA, frame_of
 from jitney.roads.base import Roads, RoadsError
 from jitney.roads.metric import UNREACHABLE
 from jitney.service.errors import Unavailable
@@ -27,17 +28,12 @@ from jitney.service.records import Shift, Trip, from_row
 
 T = TypeVar("T")
 Row = dict[str, Any]
+Vet = Callable[[pl.DataFrame, Any, Settings], pl.DataFrame]
 
 log = logging.getLogger("jitney.service")
 
 _PATIENCE_SECONDS = 10
-_VETTED = {
-    "problem": pl.String,
-    **{f"{end}_{axis}": pl.Float64 for end in ("origin", "destination") for axis in ("lat", "lon")},
-    **dict.fromkeys(
-        ("origin_node", "destination_node", "announced", "earliest", "latest"), pl.Int64
-    ),
-}
+_DERIVED = ("earliest", "earliest_arrival", "direct_seconds", "direct_meters", "carpool", "problem")
 
 
 class Quoting:
@@ -50,32 +46,44 @@ class Quoting:
 
     async def trip(self, given: Mapping[str, Any], now: int) -> Trip:
         """A rider's trip."""
-        times: Row = {} if "earliest" in given else {"requested": now}
-        row = _dated(rider_row(Rider(**times | _without_name(given)), self._zone), "requested", now)
-        if row["max_transfers"] is None:
-            row["max_transfers"] = self._settings.max_transfers
-        found = await self._call(self._vet, row, vet_riders)
-        return from_row(Trip, row | found | {"person": row["id"], "name": given.get("name")})
+        return await self._call(self._trip, given, now)
 
     async def shift(self, given: Mapping[str, Any], now: int) -> Shift:
         """A driver's shift."""
-        driver = Driver(**_without_name({"seats": self._settings.seats, **given}))
-        row = _dated(driver_row(driver, self._zone), "announced", now)
-        found = await self._call(self._vet, row, partial(vet_drivers, live=True))
-        own = {"id": secrets.token_hex(8), "name": given.get("name")}
-        return from_row(Shift, row | own | {"depot": not found.get("carpool", True)})
+        return await self._call(self._shift, given, now)
 
-    def _vet(self, row: Row, vet: Callable[..., pl.DataFrame]) -> Row:
-        """The direct trip. Vetting a frame takes milliseconds, so it judges only doubtful rows."""
+    def _trip(self, given: Mapping[str, Any], now: int) -> Trip:
+        times: Row = {} if "earliest" in given else {"requested": now}
+        rider = Rider(**times | _without_name(given))
+        row = _dated(rider_row(rider, self._zone, self._names), "requested", now)
+        if row["max_transfers"] is None:
+            row["max_transfers"] = self._settings.max_transfers
+        by_option = row["arrive_by"] and self._settings.max_early is not None
+        is_plain = not (row["no_earliest"] and (by_option or row["earliest_arrival"]))
+        row = _dated(self._vet(row, vet_riders, RIDER_SCHEMA, is_plain), "requested", now)
+        return from_row(Trip, row | {"person": row["id"], "name": given.get("name")})
+
+    def _shift(self, given: Mapping[str, Any], now: int) -> Shift:
+        driver = Driver(**_without_name({"seats": self._settings.seats, **given}))
+        row = _dated(driver_row(driver, self._zone, names=self._names), "announced", now)
+        is_plain = row["fleet"] is None and row["max_shift"] is None
+        row = self._vet(row, partial(vet_drivers, live=True), DRIVER_SCHEMA, is_plain)
+        own = {"id": secrets.token_hex(8), "name": given.get("name")}
+        return from_row(Shift, row | own | {"depot": not row.get("carpool", True)})
+
+    def _vet(self, row: Row, vet: Vet, schema: pl.Schema, is_plain: bool) -> Row:
+        """Vetting a frame takes milliseconds, so rows that need only a direct trip go without."""
         try:
-            if (found := self._plain_trip(row)) is None:
-                frame = pl.DataFrame({name: [row.get(name)] for name in _VETTED}, _VETTED)
-                found = vet(frame, self._roads, self._settings).row(0, named=True)
+            if not is_plain or (found := self._plain_trip(row)) is None:
+                vetted = vet(frame_of([row], schema), self._roads, self._settings).row(
+                    0, named=True
+                )
+                found = {name: vetted[name] for name in _DERIVED if name in vetted}
         finally:
             self._roads.keep_only()
         if found.get("problem"):
             raise InputError(found["problem"])
-        return found
+        return row | found
 
     def _plain_trip(self, row: Row) -> Row | None:
         """The direct trip of a row with which nothing can be wrong, or else None."""
@@ -107,8 +115,11 @@ def _without_name(given: Mapping[str, Any]) -> Row:
 
 def _dated(row: Row, known: str, now: int) -> Row:
     row["earliest"] = max(row["earliest"] or now, row[known] or now, now)
-    if row["latest"] is not None and row["latest"] < row["earliest"]:
-        raise InputError("latest is before they can start; give a later one, and check its zone")
+    for end in ("latest", "latest_pickup"):
+        if row.get(end) is not None and row[end] < row["earliest"]:
+            raise InputError(
+                f"{end} is before they can start; give a later one, and check its zone"
+            )
     if row["earliest"] > now + MAX_DAYS_AHEAD * 86400:
         raise InputError(f"the start is over {MAX_DAYS_AHEAD} days ahead; ask nearer the time")
     return row

@@ -47,7 +47,15 @@ class Trip:
     direct_seconds: int
     direct_meters: int
     more: dict[str, Any] = field(default_factory=dict)
-    """The other fields of `Rider` that were given."""
+    """The other columns of its row that are filled. A part of a party has `part_of` and `parts`."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class PartRecord:
+    """Those of a party who are to ride in one car."""
+
+    trip: Trip
+    fare: int
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -58,6 +66,8 @@ class QuoteRecord:
     trip: Trip
     fare: int
     expires: int
+    parts: tuple[PartRecord, ...] = ()
+    """If the party has to be split. `fare` is then their sum."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -106,6 +116,11 @@ class RideRecord:
     reason: str | None = None
     reported_by: str | None = None
     """The driver who found nobody at the pickup."""
+
+    @property
+    def booking(self) -> str:
+        """Its id or, in a party that was split, that of the first part."""
+        return self.trip.more.get("part_of", self.id)
 
     @property
     def begun(self) -> tuple[LegRecord, ...]:
@@ -176,7 +191,8 @@ class Shift:
     @property
     def carpool(self) -> bool:
         ends = (self.origin_lat, self.origin_lon), (self.destination_lat, self.destination_lon)
-        return self.destination_lat is not None and not self.depot and ends[0] != ends[1]
+        leaves = ends[0] != ends[1] or self.more.get("fleet") is False
+        return self.destination_lat is not None and not self.depot and leaves
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -260,6 +276,7 @@ class Snapshot(NamedTuple):
 
 T = TypeVar("T", Trip, Shift)
 _NOT_KEPT = ("id", "requested", "announced", "cancelled", "origin", "destination")
+_ALSO_KEPT = ("space_", "max_ride_factor", "origin_name", "destination_name")
 
 
 def from_row(kind: type[T], row: Mapping[str, Any]) -> T:
@@ -272,6 +289,7 @@ def from_row(kind: type[T], row: Mapping[str, Any]) -> T:
     more = {
         name: row[name] for name, spec in specs if name not in taken and row[name] != spec.default
     }
+    more |= {name: value for name, value in row.items() if name.startswith(_ALSO_KEPT) and value}
     return kind(**own, wishes=wishes, more=more)
 
 

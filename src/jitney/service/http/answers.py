@@ -30,6 +30,7 @@ class Driver(BaseModel):
     name: str | None
     status: DriverStatus
     seats: int
+    wheelchairs: int = Field(description="Wheelchair places.")
     position: Position | None
     pay: float = Field(description="Earned in this shift.")
 
@@ -43,10 +44,15 @@ class Stop(BaseModel):
     rider: str | None = Field(description="The ride's id.")
     name: str | None
     party: int | None
+    wheelchairs: int | None
     leg: int | None
     time: datetime = Field(description="Expected, as of the last round.")
+    earliest: datetime | None = Field(description="With `latest`, the window that was asked for.")
+    latest: datetime | None
+    stay_seconds: int | None = Field(description="The length of a break.")
     lat: float
     lon: float
+    place: str | None = Field(description="Its name, if it was given by one.")
 
 
 class Stops(BaseModel):
@@ -61,6 +67,7 @@ class Quote(BaseModel):
     expires: datetime
     direct_seconds: int
     direct_meters: int
+    parts: list[int] = Field(description="The people in each car, if the party has to be split.")
 
 
 class Places(BaseModel):
@@ -87,8 +94,16 @@ class Ride(Progress, Places):
     person: str | None = Field(description="The `id` that the quote was asked with.")
     name: str | None
     party: int
+    wheelchairs: int
+    origin: str | None = Field(description="Its name, if it was given by one.")
+    destination: str | None
     requested: datetime
     earliest: datetime
+    latest_pickup: datetime | None
+    earliest_arrival: datetime | None
+    latest: datetime | None
+    return_of: str | None = Field(description="The id of the outward ride.")
+    part_of: str | None = Field(description="In a party that was split, its first ride's id.")
     quote: float
     fare: float | None = Field(description="Once the ride is settled.")
     driver: str | None = Field(description="Of the present, next or last leg.")
@@ -99,8 +114,14 @@ class Ride(Progress, Places):
     reason: str | None
 
 
-class NewRide(Ride):
+class BookedRide(Ride):
     token: str = Field(description="For the rider's app.")
+
+
+class NewRide(BookedRide):
+    parts: list[BookedRide] = Field(
+        description="If the party was split, all its rides, this one first. Their quotes add up."
+    )
 
 
 class Money(BaseModel):

@@ -1,12 +1,22 @@
 """The JSON that callers send. `files.records` judges the values, as it does a file's."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, create_model
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    StringConstraints,
+    create_model,
+    model_validator,
+)
 
-from jitney.model.fields import FieldSpec, Kind, specs_of
+from jitney.model.fields import FieldSpec, Kind, space_spec, specs_of
 from jitney.model.people import Driver, Rider
 
+_MOST_SPACES = 20
 _PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
 
 Text = Annotated[str, StringConstraints(max_length=200, pattern=_PRINTABLE)]
@@ -19,6 +29,31 @@ class Body(BaseModel):
     """An unknown field is refused, so that a misspelt wish is not silently lost."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class PersonBody(Body):
+    """Takes any `space_NAME` too."""
+
+    model_config = ConfigDict(
+        json_schema_extra={"patternProperties": {"^space_": {"type": "integer", "minimum": 0}}}
+    )
+    _spaces: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _take_spaces(cls, data: Any, validate: Callable[[Any], Self]) -> Self:
+        if not isinstance(data, dict):
+            return validate(data)
+        names = [name for name in data if name.startswith("space_") and space_spec(name)]
+        if len(names) > _MOST_SPACES:
+            raise ValueError(f"give at most {_MOST_SPACES} kinds of space")
+        body = validate({name: value for name, value in data.items() if name not in names})
+        body._spaces = {name: data[name] for name in sorted(names) if data[name] is not None}
+        return body
+
+    def given(self) -> dict[str, Any]:
+        """The fields that were filled."""
+        return self.model_dump(exclude_none=True) | self._spaces
 
 
 _TYPES: dict[Kind, Any] = {
@@ -59,12 +94,12 @@ def _body(person: type, doc: str, id_help: str) -> Any:
     fields |= {
         name: _field(specs[name], id_help if name == "id" else specs[name].help) for name in names
     }
-    return create_model(f"{person.__name__}Body", __base__=Body, __doc__=doc, **fields)
+    return create_model(f"{person.__name__}Body", __base__=PersonBody, __doc__=doc, **fields)
 
 
 if TYPE_CHECKING:
-    RiderBody = Body
-    DriverBody = Body
+    RiderBody = PersonBody
+    DriverBody = PersonBody
 else:
     RiderBody = _body(
         Rider,

@@ -37,7 +37,7 @@ async def start_shift(
 ) -> Json:
     """Put a driver on duty."""
     require_operator(request)
-    bookings, fields = service(request).bookings, body.model_dump(exclude_none=True)
+    bookings, fields = service(request).bookings, body.given()
     async with context(request) as here:
         name = await bookings.once(
             here, idempotency_key, f"driver {fields}", lambda: bookings.enlist(here, fields)

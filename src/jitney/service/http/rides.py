@@ -6,6 +6,7 @@ from fastapi import APIRouter, Request
 
 from jitney.dispatch.tracking import Conflict
 from jitney.service.access import Caller
+from jitney.service.bookings import part_ids
 from jitney.service.http import answers
 from jitney.service.http.answers import Json
 from jitney.service.http.bodies import BookingBody, RiderBody
@@ -22,7 +23,7 @@ async def ask_quote(request: Request, body: RiderBody) -> Json:
     """Price a trip. A quote promises a price, not a car."""
     require_operator(request)
     async with context(request) as here:
-        quote = await service(request).bookings.quote(here, body.model_dump(exclude_none=True))
+        quote = await service(request).bookings.quote(here, body.given())
         return service(request).views.quote(quote)
 
 
@@ -37,8 +38,14 @@ async def book_ride(
         name = await bookings.once(
             here, idempotency_key, f"ride {body.quote}", lambda: bookings.accept(here, body.quote)
         )
-        ride = service(request).views.ride(await here.ride(name), here.ledger)
-        return ride | {"token": here.token(Caller("rider", name))}
+
+        def booked(ride: RideRecord) -> Json:
+            token = here.token(Caller("rider", ride.id))
+            return service(request).views.ride(ride, here.ledger) | {"token": token}
+
+        answer = booked(first := await here.ride(name))
+        parts = part_ids(name, first.trip.more.get("parts", 0))
+        return answer | {"parts": [booked(await here.ride(part)) for part in parts]}
 
 
 @router.get("/rides/{id}", response_model=answers.Ride)

@@ -37,12 +37,13 @@ class Views:
             "name": car.shift.name,
             "status": car.status,
             "seats": car.shift.seats,
+            "wheelchairs": car.shift.more.get("wheelchairs", 0),
             "position": self.position(ledger.positions.get(car.id)),
             "pay": money(car.earned),
         }
 
     def stops(self, car: CarRecord, ledger: Ledger) -> Json:
-        stops = [self._stop(stop, ledger) for stop in car.stops]
+        stops = [self._stop(stop, car, ledger) for stop in car.stops]
         return {"driver": car.id, "status": car.status, "stops": stops}
 
     def quote(self, quote: QuoteRecord) -> Json:
@@ -52,19 +53,29 @@ class Views:
             "expires": self.time(quote.expires),
             "direct_seconds": quote.trip.direct_seconds,
             "direct_meters": quote.trip.direct_meters,
+            "parts": [part.trip.party for part in quote.parts],
         }
 
     def ride(self, ride: RideRecord, ledger: Ledger) -> Json:
         present = next((leg for leg in ride.legs if leg.dropped_off is None), None)
         named = present or (ride.legs[-1] if ride.legs else None)
+        more = ride.trip.more
         return _places(ride.trip) | {
             "id": ride.id,
             "status": ride.status,
             "person": ride.trip.person,
             "name": ride.trip.name,
             "party": ride.trip.party,
+            "wheelchairs": more.get("wheelchairs", 0),
+            "origin": more.get("origin_name"),
+            "destination": more.get("destination_name"),
             "requested": self.time(ride.requested),
             "earliest": self.time(max(ride.requested, ride.trip.earliest)),
+            "latest_pickup": self.time(more.get("latest_pickup")),
+            "earliest_arrival": self.time(more.get("earliest_arrival")),
+            "latest": self.time(ride.trip.latest),
+            "return_of": more.get("return_of"),
+            "part_of": more.get("part_of"),
             "quote": money(ride.quote),
             "fare": money(ride.fare),
             "driver": named.driver if named else None,
@@ -82,17 +93,23 @@ class Views:
             "quote": money(event.quote),
         }
 
-    def _stop(self, stop: StopRecord, ledger: Ledger) -> Json:
-        trip = ledger.rides[stop.rider].trip if stop.rider else None
+    def _stop(self, stop: StopRecord, car: CarRecord, ledger: Ledger) -> Json:
+        ride = ledger.rides[stop.rider] if stop.rider else None
+        trip, (earliest, latest, place) = ride.trip if ride else None, _terms(stop, ride, car)
         return {
             "action": stop.action,
             "rider": stop.rider,
             "name": trip.name if trip else None,
             "party": trip.party if trip else None,
+            "wheelchairs": trip.more.get("wheelchairs", 0) if trip else None,
             "leg": stop.leg,
             "time": self.time(stop.time),
+            "earliest": self.time(earliest),
+            "latest": self.time(latest),
+            "stay_seconds": car.shift.more.get("break_time") if stop.action == "break" else None,
             "lat": stop.lat,
             "lon": stop.lon,
+            "place": place,
         }
 
     def _leg(self, ride: RideRecord, number: int, ledger: Ledger) -> Json:
@@ -121,6 +138,23 @@ def receipt(ride: RideRecord) -> Json:
     ]
     whole = _split(ride.fare or 0, sum(leg.commission for leg in ride.legs))
     return {"id": ride.id, "status": ride.status, "quote": money(ride.quote), "legs": legs, **whole}
+
+
+def _terms(
+    stop: StopRecord, ride: RideRecord | None, car: CarRecord
+) -> tuple[int | None, int | None, str | None]:
+    """The window that was asked for, and the place's name. A change of cars has neither."""
+    shift, more = car.shift, ride.trip.more if ride else car.shift.more
+    if stop.action == "break":
+        return more.get("break_earliest"), more.get("break_latest"), None
+    if ride is None:
+        is_end = (stop.lat, stop.lon) == (shift.destination_lat, shift.destination_lon)
+        return (None, shift.latest, more.get("destination_name")) if is_end else (None, None, None)
+    if stop.action == "pickup" and stop.leg == 1:
+        return ride.trip.earliest, more.get("latest_pickup"), more.get("origin_name")
+    if stop.action == "dropoff" and ride.legs[(stop.leg or 1) - 1].onward_meters is None:
+        return more.get("earliest_arrival"), ride.trip.latest, more.get("destination_name")
+    return None, None, None
 
 
 def _split(fare: int, commission: int) -> Json:
