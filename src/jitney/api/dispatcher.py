@@ -30,7 +30,7 @@ from jitney.model.people import Driver, Rider, Time
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA, frame_of
 from jitney.routing.records import NEVER
 from jitney.simulation.clock import Simulation
-from jitney.simulation.loading import load_roads
+from jitney.simulation.loading import load_roads, refuse_keep
 
 _PROGRESS = ("waiting", "matched", "riding", "unserved", "served", "cancelled")
 
@@ -53,6 +53,7 @@ class Dispatcher:
     ) -> None:
         refuse_forked_polars()
         self._settings = settings = load_settings(config, options)
+        refuse_keep(settings)
         if settings.fleet is not None:
             raise InputError("a Dispatcher takes no fleet; add a Driver for each car")
         hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
@@ -251,7 +252,8 @@ class Dispatcher:
             named=True
         ):
             row["kind"], row["time"] = EventKind(row["kind"]), moment(row["time"], zone)
-            row["due"] = None if row["due"] is None else moment(row["due"], zone)
+            row |= {k: moment(row[k], zone) for k in ("due", "due_from") if row[k] is not None}
+            row.pop("place", None)
             row["quote"] = None if row["quote"] is None else row["quote"] / 100
             events.append(Event(**row))
         return events

@@ -14,7 +14,6 @@ from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA
 from jitney.results.history import STOP_KINDS, of_kind
 from jitney.results.inputs import Inputs
-from jitney.results.places import by_number
 from jitney.roads.base import Floats, Ints, Roads
 
 _DIRECT = {"direct_seconds": pl.Int64, "direct_meters": pl.Int64}
@@ -67,7 +66,7 @@ class Log:
         riders, drivers, events = self._gather()
         roads = _ScopedRoads(self._inputs.roads)
         inputs = replace(self._inputs, riders=riders, drivers=drivers)
-        if not by_number(inputs.roads):
+        if not inputs.roads.by_number:
             inputs = replace(inputs, roads=cast(Roads, roads))
         try:
             check(inputs, events, ongoing=ongoing, punctual=punctual)
@@ -113,7 +112,7 @@ class Log:
         self._inputs = replace(self._inputs, partial=True)
 
     def _without_places(self, people: pl.DataFrame) -> pl.DataFrame:
-        reused = () if by_number(self._inputs.roads) else ("origin", "destination")
+        reused = () if self._inputs.roads.by_number else ("origin", "destination")
         return people.drop(reused, strict=False)
 
     def _gather(self) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from jitney.results.places import by_number, locate
+from jitney.results.places import locate
 from jitney.roads.base import Roads
 from jitney.roads.metric import UNREACHABLE
 
@@ -21,7 +21,7 @@ def measure(roads: Roads, starts: pl.Series, ends: pl.Series) -> tuple[pl.Series
 
 def is_at(roads: Roads, stops: pl.DataFrame, people: pl.DataFrame, end: str) -> pl.Series:
     """Whether each stop is at its person's `end`, or at the place that stands for it."""
-    if by_number(roads):
+    if roads.by_number:
         return stops["place"] == people[end]
     lat, lon = people[f"{end}_lat"], people[f"{end}_lon"]
     same = ((stops["lat"] - lat).abs() < _SAME_DEGREES) & (

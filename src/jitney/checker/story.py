@@ -6,13 +6,12 @@ from polars import col
 from jitney.checker.faults import Faults, broken
 from jitney.results.history import ENDINGS, PROMISES, STOP_KINDS, History, of_kind
 from jitney.results.inputs import Inputs, usable
-from jitney.results.places import by_number
 
 
 def record_faults(inputs: Inputs, events: pl.DataFrame, ongoing: bool) -> Faults:
     """What must hold before the events can be read as a plan."""
     riders, drivers = (usable(people)["id"].implode() for people in (inputs.riders, inputs.drivers))
-    point = () if by_number(inputs.roads) else ("lat", "lon")
+    point = () if inputs.roads.by_number else ("lat", "lon")
     blank = pl.any_horizontal(col("driver", "seconds", "meters", "aboard", *point).is_null())
     yield from broken(
         events,

@@ -32,7 +32,7 @@ class BackgroundRound:
         engine.release_places()
         if placing.place_all(engine, self.now):
             engine.recovery.retime()
-            self._before = engine.copy().state
+            self._before = engine.state.copy()
             engine.plan_round(self.now)
             placing.place_goals(engine.state)
 

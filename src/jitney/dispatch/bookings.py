@@ -11,7 +11,7 @@ from jitney.pricing.quotes import quote
 from jitney.roads.base import Ints, as_ints
 from jitney.routing.records import ABOARD, CANCELLED, NEVER, NOBODY, OPEN, REFUSED, SPLIT, Legs
 from jitney.routing.state import State
-from jitney.search import diagnosis
+from jitney.search import diagnosis, ties
 
 RECENT = 1200
 RECOVERIES = (None, Reason.DRIVER_LEFT, Reason.DRIVER_LATE, Reason.DRIVER_SILENT)
@@ -55,7 +55,7 @@ class Bookings:
         if trips.fare.min() >= 0:
             return trips.fare
         factors = surge(self._state, trips, self.recent, cars, now)
-        return quote(self._state.settings.tariff, trips.seconds, trips.meters, trips.alone, factors)
+        return quote(self._state.settings.tariff, trips.direct, trips.meters, trips.alone, factors)
 
     def request(self, riders: Ints, cars: Ints, now: int) -> None:
         """Quote new riders, and open their legs."""
@@ -71,11 +71,16 @@ class Bookings:
             riders,
             lat=new.origin_lat,
             lon=new.origin_lon,
-            due=new.opens,
+            due=new.ready,
             quote=new.fare,
-            seconds=new.seconds,
+            seconds=new.direct,
             meters=new.meters,
         )
+        if state.has_ties:
+            ties.link_rides(state)
+        tied = [r for r in riders[legs.mate[riders] != NOBODY] if ties.is_forfeit(state, r)]
+        refused = np.union1d(riders[new.fare > new.max_fare], as_ints(tied))
+        self._refuse(refused, legs.known[refused])
 
     def trim_recent(self, now: int) -> None:
         self.recent = self.recent[self._state.legs.known[self.recent] > now - RECENT]
@@ -95,6 +100,7 @@ class Bookings:
                 driver=state.cars.person[told.car],
                 leg=told.number,
                 due=told.promised_pickup,
+                due_from=self._soonest_pickups(told),
                 meters=self._added_meters(told),
                 why=told.recovery.any() and [(RECOVERIES[n], None) for n in told.recovery],
             )
@@ -109,15 +115,24 @@ class Bookings:
         aboard = (legs.before[rows] != NOBODY) & (legs.status[legs.before[rows]] == ABOARD)
         times = np.where(hopeless, -NEVER, np.minimum(legs.closes[rows], now))
         over = (hopeless | (legs.closes[rows] < next_round)) & ~aboard
-        if len(rows := rows[over]):
-            if not len(cars):
-                legs.obstacle[rows] = np.maximum(legs.obstacle[rows], diagnosis.NO_DRIVER)
-            legs.status[rows] = REFUSED
-            times, why = (
-                np.maximum(times[over], legs.known[rows]),
-                [explain(state, r) for r in rows],
+        if len(rows := rows[over]) and not len(cars):
+            legs.obstacle[rows] = np.maximum(legs.obstacle[rows], diagnosis.NO_DRIVER)
+        self._refuse(rows, np.maximum(times[over], legs.known[rows]))
+
+    def _refuse(self, rows: Ints, times: Ints) -> None:
+        """These legs, and the waiting rides that go with them."""
+        state, legs = self._state, self._state.legs
+        refused = dict(zip(rows.tolist(), times.tolist(), strict=True))
+        for row in rows[legs.mate[rows] != NOBODY].tolist():
+            for mate in ties.mates(state, row):
+                if legs.status[mate] == OPEN and legs.car[mate] == NOBODY:
+                    refused.setdefault(mate, max(refused[row], legs.known[mate]))
+        if refused:
+            why = [explain(state, row) for row in refused]
+            legs.status[list(refused)] = REFUSED
+            self._journal.note_riders(
+                EventKind.UNSERVED, list(refused.values()), list(refused), why=why
             )
-            self._journal.note_riders(EventKind.UNSERVED, times, rows, why=why)
 
     def cancel(self, rider: int, now: int, why: Why = (None, None)) -> None:
         """End a ride, and free every leg that has not begun."""
@@ -155,7 +170,7 @@ class Bookings:
         trip, leg = state.legs[rider : rider + 1], state.legs[row : row + 1]
         trip.ready = np.maximum(trip.ready, now)
         intake.set_limits(state, trip, trip.ready)
-        leg.ready, leg.opens, leg.deadline = trip.ready, trip.ready, trip.deadline
+        leg.ready, leg.opens, leg.deadline = trip.ready, trip.opens, trip.deadline
         state.close_windows(leg)
         trip.warned[:] = -NEVER
         self.put_first([rider, row])
@@ -167,6 +182,17 @@ class Bookings:
         legs = self._state.legs
         legs.requeued[rows], legs.recovery[rows] = True, RECOVERIES.index(Reason.DRIVER_LEFT)
         legs.prize[rows], legs.limit[rows] = 2 * intake.SERVING, np.inf
+
+    def _soonest_pickups(self, legs: Legs) -> Ints | int:
+        """With margins a pickup is planned late. It comes sooner than this just as rarely."""
+        state = self._state
+        if state.margin <= 1:
+            return -NEVER
+        start = state.stops.earliest[state.cars.first[legs.car]]
+        soonest = start + as_ints((legs.promised_pickup - start) / state.margin**2)
+        return np.where(
+            legs.max_ride < NEVER, legs.promised_pickup, np.maximum(soonest, legs.opens)
+        )
 
     def _added_meters(self, legs: Legs) -> Ints:
         """What the driver's `min_profit`, if any, was held against."""
@@ -180,6 +206,7 @@ class Bookings:
         legs = self._state.legs
         parts, last, leg = legs[rows], legs[rows[-1:]], legs[rows[0] : rows[0] + 1]
         leg.destination_lat, leg.destination_lon = last.destination_lat, last.destination_lon
+        leg.earliest_arrival = last.earliest_arrival
         leg.weight, leg.after[:], leg.max_transfers[:] = last.weight, NOBODY, 0
         leg.fare[:], leg.pay[:], leg.meters[:] = (
             parts.fare.sum(),

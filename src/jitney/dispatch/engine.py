@@ -19,6 +19,7 @@ from jitney.roads.base import Floats, Ints, Roads, as_ints
 from jitney.routing import records
 from jitney.routing.records import NEVER, ON_DUTY, OPEN, PICKUP
 from jitney.routing.state import State
+from jitney.search import ties
 from jitney.search.planner import Planner, Progress
 from jitney.search.transfers import Transfers
 from jitney.search.waves import Wave
@@ -63,10 +64,8 @@ class Engine:
 
     def copy(self) -> "Engine":
         """A dispatcher of its own, on the same roads."""
-        state = self.state
-        flat = self.rider_rows, self.driver_rows, state.names, state.spellings
-        memo = {id(part): part.copy() for part in flat}
-        return copy.deepcopy(self, memo | {id(state.settings): state.settings})
+        parts = self.rider_rows, self.driver_rows, self.state
+        return copy.deepcopy(self, {id(part): part.copy() for part in parts})
 
     def add_riders(self, riders: intake.Vetted, live: bool = True) -> Ints:
         """Make rows for riders, who count from their `request`."""
@@ -169,6 +168,7 @@ class Engine:
         ]
         usable = (cars.duty == ON_DUTY) & ~cars.done & ~cars.off_map & cars.valid
         offered = self.cars[usable[self.cars]]
+        ties.link_persons(state)
         self.recovery.move_late_riders(offered, now)
         if due or self._news:
             self._last_news = now if self._news else self._last_news
@@ -193,7 +193,9 @@ class Engine:
     def optimise_all(self, now: int, progress: Progress) -> int:
         """Plan for all riders at once, with no car yet on its way."""
         cars = self.cars[self.state.cars.valid[self.cars]]
-        self._planner(now).plan_all(cars, self.bookings.waiting(), progress)
+        ties.link_persons(self.state)
+        if len(waiting := self.bookings.waiting()):
+            self._planner(now).plan_all(cars, waiting, progress)
         return self.bookings.promise(None)
 
     def release_places(self) -> None:
@@ -227,7 +229,10 @@ class Engine:
         riders = np.append(self._forgotten, riders)
         recent = np.isin(riders, self.bookings.recent)  # They still count as demand.
         self._forgotten = riders[recent]
+        state.legs.booking[riders] = state.legs.outward[riders] = 0
         forgetting.free(state, riders[~recent], cars)
+        if state.has_ties:
+            ties.link_rides(state)
         return ids
 
     def _planner(self, now: int) -> Planner:

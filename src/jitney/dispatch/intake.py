@@ -8,19 +8,22 @@ import polars as pl
 
 from jitney.model.fields import specs_of
 from jitney.model.people import Driver, Rider
+from jitney.model.settings import ride_limit
 from jitney.pricing import quotes
-from jitney.roads.base import Ints
+from jitney.roads.base import Floats, Ints, as_ints
+from jitney.roads.metric import UNREACHABLE
 from jitney.routing.records import END, NEVER, NOBODY, Cars, Legs, People, Stops, Words
-from jitney.routing.state import State
+from jitney.routing.state import FIRST_ROOM, State
 from jitney.routing.typed import Record
 
 SERVING = 1e7
 """The prize for a rider under the `riders` objective: more seconds than any ride can cost."""
+A_CAR = SERVING / 4
+"""What using a car costs under the `cars` objective, and at most wherever all are to be served."""
 FREE_DRIVING = 1e-3
 """The cents per meter that stand in for none, so that a cent outweighs a km."""
 
 _WORD_COLUMNS = ("tags", "needs", "avoid")
-_FIRST_ROOM = 12
 
 
 class Vetted:
@@ -43,6 +46,14 @@ class Vetted:
             return [None] * len(self)
         return column.to_list()
 
+    def names(self) -> list[str]:
+        table = self._table
+        return (
+            table.columns
+            if isinstance(table, pl.DataFrame)
+            else [*{k: 0 for r in table for k in r}]
+        )
+
     def numbers(self, name: str, absent: Any = 0) -> Any:
         """A column as an array. `absent` stands for null: one value, or one for each row."""
         table = self._table
@@ -62,15 +73,18 @@ def whole_trips(state: State, riders: Vetted, live: bool) -> Legs:
     """A leg for each rider's whole trip, with any `quote` as its fare."""
     settings, legs = state.settings, Legs.blank(len(riders))
     legs.max_transfers[:], legs.number[:] = settings.max_transfers, 1
+    legs.board_time[:] = legs.alight_time[:] = settings.stop_time
     riders.fill(legs, Rider)
     legs.origin = riders.numbers("origin", NOBODY)
     legs.destination = riders.numbers("destination", NOBODY)
-    legs.seconds, legs.meters = riders.numbers("direct_seconds"), riders.numbers("direct_meters")
+    legs.seconds, legs.meters = _free_flow(riders), riders.numbers("direct_meters")
     legs.fare, legs.weight[:] = riders.numbers("quote", -1), settings.delay_weight * state.second
     legs.alone |= not settings.pooling
     requested, earliest = riders.numbers("requested"), riders.numbers("earliest")
     legs.known = requested if live else np.minimum(requested, earliest)
     legs.ready = np.maximum(requested, earliest) if live else earliest
+    legs.direct = state.traffic.arrivals(legs.ready, legs.seconds) - legs.ready
+    legs.max_ride = _ride_limits(state, riders, legs)
     # Limits count from true times, which may lie up to a second before the rounded ones.
     set_limits(state, legs, legs.ready - riders.numbers("rounded"))
     return legs
@@ -79,18 +93,52 @@ def whole_trips(state: State, riders: Vetted, live: bool) -> Legs:
 def add_riders(state: State, riders: Vetted, live: bool) -> Ints:
     legs = whole_trips(state, riders, live)
     legs.person, legs.has_preferences = _add_people(state, riders)
+    legs.takes_space = (
+        state.space[legs.person].any(axis=1) if state.space_kinds else legs.takes_space
+    )
+    legs.pinned[:] = [_word(state, id.casefold()) if id else 0 for id in riders.values("pinned_to")]
+    legs.has_preferences |= legs.pinned != 0
+    legs.max_transfers[legs.pinned != 0] = 0
+    bookings = zip(riders.values("part_of"), riders.values("id"), strict=True)
+    legs.booking[:] = [hash(party or own) for party, own in bookings]
+    legs.outward[:] = [hash(name) if name else 0 for name in riders.values("return_of")]
     rows = state.leg_store.add(legs)
-    state.legs.rider[rows] = rows
+    state.legs.rider[rows] = state.person_store.used.leg[legs.person] = rows
+    state.rules.has_ties[0] |= bool(legs.outward.any() or any(riders.values("part_of")))
+    # A way by another stop takes that stop's time, which may be more than any short cut saves.
+    dwell = np.minimum(legs.board_time, legs.alight_time).min()
+    saving = state.roads.best_shortcut * state.planned.greatest_factor
+    state.rules.shortcuts[0] |= not state.roads.direct_is_fastest and saving > dwell
     return rows
 
 
+def _free_flow(people: Vetted) -> Ints:
+    """The seconds of each one's own trip, with no traffic."""
+    return people.numbers("free_seconds", people.numbers("direct_seconds"))
+
+
+def _ride_limits(state: State, riders: Vetted, legs: Legs) -> Ints:
+    settings = state.settings
+    open_ended = (legs.latest_pickup < NEVER) & (legs.latest == NEVER)
+    limits = np.where(open_ended, legs.direct + settings.max_delay, NEVER)
+    if settings.max_ride is not None:
+        factor, more = ride_limit(settings.max_ride)
+        limits = as_ints(legs.direct * factor + 1e-6) + more
+    own = legs.max_ride + as_ints(legs.direct * riders.numbers("max_ride_factor") + 1e-6)
+    limits = np.where(legs.max_ride < NEVER, own, limits)
+    return np.where(limits < UNREACHABLE, np.maximum(limits, 1), NEVER)
+
+
 def set_limits(state: State, legs: Legs, start: Ints) -> None:
-    """Let whole trips' limits count from `start`. A rider's own `latest` never moves."""
-    settings, has_latest = state.settings, legs.latest < NEVER
+    """Let whole trips' limits count from `start`. The times that a rider named never move."""
+    settings, own = state.settings, (legs.latest < NEVER) | (legs.latest_pickup < NEVER)
     delay = max(settings.max_delay - state.roads.rounding, 0)
-    legs.pickup_by = np.where(has_latest, NEVER, start + settings.max_wait)
-    legs.deadline = np.where(has_latest, legs.latest, start + legs.seconds + delay)
-    legs.opens, legs.ideal = legs.ready, legs.ready + legs.seconds
+    legs.pickup_by = np.where(own, legs.latest_pickup, start + settings.max_wait)
+    deadline = np.where(own, legs.latest, start + legs.direct + delay)
+    longest = legs.board_time + legs.max_ride
+    legs.deadline = np.minimum(deadline, legs.pickup_by + longest)
+    legs.opens = np.maximum(legs.ready, legs.earliest_arrival - longest)
+    legs.ideal = np.maximum(legs.ready + legs.direct, legs.earliest_arrival)
     state.close_windows(legs)
 
 
@@ -98,7 +146,7 @@ def set_fares(state: State, rows: Ints, fare: Ints) -> None:
     """Give riders their fares, and work out what serving each is worth."""
     legs, settings, tariff = state.legs, state.settings, state.settings.tariff
     legs.fare[rows], legs.pay[rows] = fare, quotes.driver_pay(tariff, fare)
-    if settings.objective == "riders":
+    if not state.by_meters:
         legs.prize[rows], bounded = SERVING, False
     elif settings.objective == "distance":
         legs.prize[rows], bounded = legs.meters[rows], True
@@ -121,26 +169,38 @@ def add_drivers(state: State, drivers: Vetted, live: bool, opening: int) -> Ints
     cars.moved = cars.anchor == NOBODY
     destinations, cars.carpool = drivers.numbers("destination", NOBODY), drivers.numbers("carpool")
     cars.has_end = ~np.isnan(cars.destination_lat) | (destinations != NOBODY)
-    cars.own_seconds = drivers.numbers("direct_seconds")
+    cars.own_seconds = _free_flow(drivers)
     cars.own_meters = drivers.numbers("direct_meters")
     least_pay = quotes.least_pay_per_km(state.settings.tariff) * cars.carpool
     cars.min_pay_per_km = np.maximum(cars.min_pay_per_km, least_pay) * cars.has_end
     cars.max_detour[~cars.has_end] = NEVER
     counts_money = (cars.min_pay_per_km > 0) | (cars.min_profit > -NEVER)
     cars.metered = counts_money | (state.by_meters or state.settings.profit_function is not None)
+    cars.break_earliest = drivers.numbers("break_earliest", cars.starts)
+    cars.has_limits = (cars.max_shift < NEVER) | (cars.break_time > 0)
+    cars.use_cost = _use_costs(state, cars)
     cars.person, has_preferences = _add_people(state, drivers)
     cars.has_conditions = has_preferences | counts_money | (cars.max_detour < NEVER)
     _add_routes(state, cars, destinations)
-    return state.car_store.add(cars)
+    rows = state.person_store.used.car[cars.person] = state.car_store.add(cars)
+    return rows
+
+
+def _use_costs(state: State, cars: Cars) -> Floats:
+    meters = cars.fixed_cost / (state.cents_per_meter or FREE_DRIVING)
+    if state.by_meters:
+        return meters
+    seconds = np.minimum(meters / (state.settings.speed / 3.6), A_CAR / 2)
+    return seconds + A_CAR * (state.settings.objective == "cars")
 
 
 def _add_routes(state: State, cars: Cars, destinations: Ints) -> None:
-    stops = Stops.blank(len(cars) * _FIRST_ROOM)
-    heads, ends = stops[::_FIRST_ROOM], stops[1::_FIRST_ROOM]
+    stops = Stops.blank(len(cars) * FIRST_ROOM)
+    heads, ends = stops[::FIRST_ROOM], stops[1::FIRST_ROOM]
     heads.place, heads.earliest, heads.time = cars.anchor, cars.starts, cars.starts
     ends.action[:], ends.place, ends.closes = END, destinations, cars.latest
-    cars.first = state.stop_store.add(stops)[::_FIRST_ROOM]
-    cars.room[:], cars.count = _FIRST_ROOM, 1 + cars.has_end
+    cars.first = state.stop_store.add(stops)[::FIRST_ROOM]
+    cars.room[:], cars.count = FIRST_ROOM, 1 + cars.has_end
 
 
 def _add_people(state: State, table: Vetted) -> tuple[Ints, Any]:
@@ -160,9 +220,24 @@ def _add_people(state: State, table: Vetted) -> tuple[Ints, Any]:
         words = Words.blank(counts.sum())
         words.hash[:] = [_word(state, word) for some in lists for word in some]
         state.word_store.add(words)
+    people.identity = table.numbers("person", -1) + 1
     rows = state.person_store.add(people)
+    _add_space(state, table, rows)
     state.names.update(zip(rows.tolist(), ids, strict=True))
     return rows, (people.end > people.needs) | (people.circle != 0)
+
+
+def _add_space(state: State, table: Vetted, people: Ints) -> None:
+    names = [name for name in table.names() if name == "wheelchairs" or name.startswith("space_")]
+    given = {name: amounts for name in names if (amounts := table.numbers(name)).any()}
+    state.space_kinds += [name for name in given if name not in state.space_kinds]
+    if state.space_kinds:
+        (rows, kinds), count = state.space.shape, len(state.person_store.used)
+        if rows < count or kinds < len(state.space_kinds):
+            more = max(2 * count - rows, 0), len(state.space_kinds) - kinds
+            state.space = np.pad(state.space, [(0, added) for added in more])
+        for kind, name in enumerate(state.space_kinds):
+            state.space[people, kind] = given.get(name, 0)
 
 
 def _word(state: State, text: str) -> int:

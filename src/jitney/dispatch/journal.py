@@ -34,14 +34,16 @@ class _Entry(Record, Generic[Int, Real]):
     seconds: Lower[Int]
     meters: Lower[Int]
     aboard: Row[Int]
+    place: Row[Int]
     due: Lower[Int]
+    due_from: Lower[Int]
     quote: Lower[Int]
     why: Row[Int]
 
 
 _Entries = _Entry[Ints, Floats]
-_COUNTS = dict.fromkeys(("rider", "driver", "leg", "aboard", "why"), NOBODY)
-_COUNTS |= dict.fromkeys(("seconds", "meters", "due", "quote"), -NEVER)
+_COUNTS = dict.fromkeys(("rider", "driver", "leg", "aboard", "place", "why"), NOBODY)
+_COUNTS |= dict.fromkeys(("seconds", "meters", "due", "due_from", "quote"), -NEVER)
 
 
 class Journal:
@@ -49,6 +51,7 @@ class Journal:
 
     def __init__(self, state: State) -> None:
         self._state = state
+        self._schema = EVENT_SCHEMA | ({"place": pl.Int64()} if state.roads.by_number else {})
         self._chunks: list[_Entries] = []
         self._reasons: dict[Why, int] = {}
 
@@ -73,7 +76,7 @@ class Journal:
     def take(self, until: int) -> pl.DataFrame:
         """Remove and return the events up to a time, in order."""
         if not self._chunks:
-            return pl.DataFrame(schema=EVENT_SCHEMA)
+            return pl.DataFrame(schema=self._schema)
         raw = np.concatenate([chunk.rows.view(np.uint8) for chunk in self._chunks])
         entries = _Entries(raw.view(_Entries.dtype))
         later = entries.time > until
@@ -92,7 +95,7 @@ class Journal:
             kind=pl.Series(_KINDS).gather(frame["kind"]),
             rider=self._names(frame["rider"]),
             driver=self._names(frame["driver"]),
-        ).select(pl.col(name).cast(kind) for name, kind in EVENT_SCHEMA.items())
+        ).select(pl.col(name).cast(kind) for name, kind in self._schema.items())
 
     def take_rows(self) -> Iterator[dict[str, Any]]:
         """Like `take`, for all events in the order noted. For a few, it is far quicker."""

@@ -50,6 +50,7 @@ def place_all(engine: Engine, now: int) -> bool:
     _measure_visits(engine)
     positions = Positions.blank(len(moved))
     positions.car, positions.place, positions.time[:] = moved, heads, now
+    positions.parked = ~cars.between_stops[moved] & state.stops.parked[cars.first[moved]]
     counted = cars.has_conditions[moved]
     anchors = cars.anchor[moved[counted]]
     positions.seconds[counted] = trips_between(state.roads, anchors, heads[counted])[0]
@@ -64,7 +65,9 @@ def place_goals(state: State) -> None:
     rows = np.flatnonzero((cars.goal != NOBODY) & (cars.count == 1))
     heads, goals = state.stops[cars.first[rows]], as_ints(cars.goal[rows])
     cars.goal_lat[rows], cars.goal_lon[rows] = state.roads.coordinates(goals)
-    cars.goal_time[rows] = heads.time + state.roads.trips(heads.place, goals)[0]
+    cars.goal_time[rows] = state.traffic.arrivals(
+        heads.time, state.roads.trips(heads.place, goals)[0]
+    )
 
 
 def _locate(roads: Roads, *points: tuple[Floats, Floats]) -> list[Ints]:

@@ -9,12 +9,15 @@ from jitney.dispatch.journal import CODES, Journal
 from jitney.model.events import EventKind
 from jitney.roads.base import Floats, Ints
 from jitney.roads.metric import trip
+from jitney.routing.clock import departs
 from jitney.routing.pay import surplus
 from jitney.routing.records import (
     ABOARD,
     ARRIVED,
+    BREAK,
     DROPOFF,
     END,
+    NEVER,
     NOBODY,
     PICKUP,
     SKIPPED,
@@ -25,14 +28,16 @@ from jitney.routing.records import (
     Lower,
     Plan,
     Row,
+    Upper,
 )
 from jitney.routing.room import update_loads
 from jitney.routing.route import new_version, remove_stop, update_route
+from jitney.routing.schedule import dropoff_by
 from jitney.routing.state import State
 from jitney.routing.typed import Array, Bools, Flag, Int, Real, Record
 
-_KINDS = np.full(END + 1, CODES[EventKind.VIA])
-_KINDS[[PICKUP, DROPOFF]] = CODES[EventKind.PICKUP], CODES[EventKind.DROPOFF]
+_KINDS = np.full(BREAK + 1, CODES[EventKind.VIA])
+_KINDS[[PICKUP, DROPOFF, BREAK]] = [CODES[kind] for kind in ("pickup", "dropoff", "break")]
 
 
 class _Visit(Record, Generic[Int, Real, Flag]):
@@ -48,26 +53,31 @@ class _Visit(Record, Generic[Int, Real, Flag]):
     lon: Degrees[Real]
     seconds: Lower[Int]  # These two since its last visit, if the driver knows them.
     meters: Lower[Int]
+    took: Lower[Int]  # The real time of those seconds, which are at free flow.
+    left: Upper[Int]  # When the car set off for it.
     aboard: Int  # The dispatcher's count.
 
 
-class _Position(Record, Generic[Int]):
+class _Position(Record, Generic[Int, Flag]):
     """Where and when a car can next change course, after so many seconds since its last visit.
-    It may add where it is heading, when it arrives, and the meters of that whole move."""
+    It may add where it is heading, when it arrives, the seconds left and all the move's meters."""
 
     car: Int
     place: Int
     time: Int
     seconds: Int
     heading: Row[Int]
-    arrives: Int
+    arrives: Upper[Int]
+    rest: Int
     meters: Int
+    left: Upper[Int]
+    parked: Flag
 
 
 Visit = _Visit[int, float, bool]
 Visits = _Visit[Ints, Floats, Bools]
-Position = _Position[int]
-Positions = _Position[Ints]
+Position = _Position[int, bool]
+Positions = _Position[Ints, Bools]
 
 
 def record_visits(state: State, journal: Journal, visits: Visits) -> None:
@@ -94,13 +104,27 @@ def record_visits(state: State, journal: Journal, visits: Visits) -> None:
         leg=number,
         lat=visits.lat,
         lon=visits.lon,
-        seconds=visits.seconds,
+        seconds=visits.took,
         meters=visits.meters,
         aboard=visits.aboard,
+        place=visits.place,
     )
     out = np.flatnonzero(visits.action == DROPOFF)
     out = out[legs.after[leg[out]] == NOBODY]
     journal.note_riders(EventKind.SERVED, visits.time[out], leg[out])
+
+
+@inline
+def _note_leaving(car: Car, time: int) -> None:
+    """A shift's length counts from here, and a break may have fitted before."""
+    if car.left == NEVER and time < NEVER:
+        car.left = time
+        car.break_time = 0 if time >= car.break_earliest + car.break_time else car.break_time
+
+
+@lean_kernel
+def note_leaving(plan: Plan, c: int, time: int) -> None:
+    _note_leaving(plan.cars[c], time)
 
 
 @inline
@@ -130,15 +154,24 @@ def _complete(plan: Plan, visits: Array[Visit]) -> None:
         head.time = head.earliest = visit.time + (
             _take_stop(plan, car, visit) if visit.planned else 0
         )
-        if visit.action == PICKUP:
+        _note_leaving(car, visit.left)
+        head.parked = visit.leg != NOBODY or (head.parked and visit.seconds == 0)
+        if visit.action == BREAK:
+            head.time = head.earliest = visit.time + car.break_time
+            car.break_time = 0
+        elif visit.action == PICKUP:
             leg = plan.legs[visit.leg]
             leg.status, leg.picked_up, car.used = ABOARD, visit.time, True
             car.aboard += leg.party
+            for k in range(car.first + 1, car.first + car.count if leg.max_ride < NEVER else 0):
+                if plan.stops[k].leg == visit.leg:
+                    plan.stops[k].closes = min(plan.stops[k].closes, dropoff_by(car, leg))
         elif visit.action == DROPOFF:
             leg = plan.legs[visit.leg]
             leg.status, leg.dropped_off = ARRIVED, visit.time
             car.aboard -= leg.party
             car.paid += leg.pay
+            car.carried += 1
             car.surplus += surplus(car, leg)
         if visit.seconds >= 0:
             car.driven_seconds += visit.seconds
@@ -147,7 +180,7 @@ def _complete(plan: Plan, visits: Array[Visit]) -> None:
         if visit.action != VIA or visit.place == car.goal:
             car.goal = NOBODY
         car.heading, car.lead_seconds, car.lead_meters = NOBODY, 0, 0
-        car.started = visit.action != END
+        car.started = car.started if visit.action == BREAK else visit.action != END
         car.done |= car.carpool and visit.action == END
         visit.aboard = car.aboard
         update_loads(plan, car)
@@ -162,12 +195,18 @@ def place_heads(plan: Plan, positions: Array[Position], cars: Ints, now: int) ->
         car = plan.cars[position.car]
         head = plan.stops[car.first]
         head.place, head.earliest = position.place, max(position.time, head.earliest)
-        car.heading, car.arrives = position.heading, position.arrives
+        car.heading, car.rest_seconds, head.parked = (
+            position.heading,
+            position.rest,
+            position.parked,
+        )
+        car.arrives = position.arrives
+        _note_leaving(car, position.left)
         car.started |= position.heading != NOBODY
         car.lead_seconds = position.seconds
         if car.metered:
             car.lead_meters = trip(plan.metric, car.anchor, head.place, True)[1]
-        car.rest_meters = position.meters - car.lead_meters
+        car.rest_meters = position.meters - car.lead_meters if car.metered else 0
     for c in cars:
         car = plan.cars[c]
         head = plan.stops[car.first]
@@ -177,5 +216,5 @@ def place_heads(plan: Plan, positions: Array[Position], cars: Ints, now: int) ->
         if car.count > 1 + car.has_end:
             car.goal = NOBODY
         elif car.heading == NOBODY:  # A carpool driver waits for riders, and at last goes alone.
-            car.done |= now > car.latest - (0 if car.started else car.own_seconds)
+            car.done |= now > departs(plan, car.latest, 0 if car.started else car.own_seconds)
         update_route(plan, car)

@@ -2,10 +2,11 @@
 
 from enum import StrEnum
 
+from jitney.pricing.quotes import least_pay_per_km
 from jitney.routing import compatibility
-from jitney.routing.records import Leg
+from jitney.routing.records import NOBODY, Leg
 from jitney.routing.state import State
-from jitney.search import diagnosis
+from jitney.search import diagnosis, ties
 
 
 class Reason(StrEnum):
@@ -21,6 +22,8 @@ class Reason(StrEnum):
     UNPROFITABLE = "unprofitable"
     NO_SAVING = "no_saving"
     PASSED_OVER = "passed_over"
+    OVER_MAX_FARE = "over_max_fare"
+    OTHER_RIDE = "other_ride"
     # The rest come only with real drivers.
     NO_SHOW = "no_show"
     DRIVER_LEFT = "driver_left"
@@ -37,7 +40,7 @@ _PLAIN = {
     diagnosis.OUT_OF_REACH: (Reason.OUT_OF_REACH, "no driver could reach them in time"),
     diagnosis.DRIVER_DEADLINE: (
         Reason.DRIVER_DEADLINE,
-        "no driver who could reach them in time could also finish their own trip or shift in time",
+        "no driver who could reach them in time could also keep to their own trip, shift and break",
     ),
     diagnosis.TAKEN: (
         Reason.SEATS_TAKEN,
@@ -54,6 +57,7 @@ _PREFERENCES = {
     compatibility.ALONE: "they ride alone, and the cars that could take them carry others",
     compatibility.DETOUR: "the detour is longer than the driver's max_detour",
     compatibility.PAY: "the pay for the detour is below the driver's least (min_pay_per_km)",
+    compatibility.SELF: "they, or the driver who could take them, would drive and ride at once",
     compatibility.PROFIT: "the profit is below the driver's min_profit",
 }
 
@@ -63,6 +67,8 @@ def explain(state: State, row: int) -> tuple[Reason, str]:
     reason, sentence = _explain(state, row)
     if state.legs.requeued[row]:
         return Reason.DRIVER_LEFT, f"their driver dropped out, and then {sentence}"
+    if pinned := state.spellings.get(int(state.legs.pinned[row])):
+        sentence += f" (they are pinned to {pinned!r})"
     return reason, sentence
 
 
@@ -71,10 +77,18 @@ def _explain(state: State, row: int) -> tuple[Reason, str]:
     obstacle = int(leg.obstacle)
     if leg.off_map:
         return Reason.OUT_OF_REACH, "the map no longer covers their trip"
+    if leg.fare > leg.max_fare:
+        amounts = f"{leg.fare / 100:.2f} is over their max_fare of {leg.max_fare / 100:.2f}"
+        return Reason.OVER_MAX_FARE, f"the quote of {amounts}"
     if leg.closes < leg.opens:
-        allowed, needed = leg.deadline - leg.opens, leg.seconds + state.settings.stop_time
-        detail = f"their own window is too short: {max(allowed, 0)} s for a ride of {needed} s"
-        return Reason.WINDOW_TOO_SHORT, detail
+        return Reason.WINDOW_TOO_SHORT, _too_short(state, leg)
+    if leg.mate != NOBODY and (other := ties.hindrance(state, row)) != NOBODY:
+        name = state.names[state.legs.person[other]]
+        return Reason.OTHER_RIDE, f"it goes together with {name!r}, which cannot be served"
+    if obstacle == diagnosis.PARTY and leg.takes_space:
+        taken = zip(state.space_kinds, state.space[leg.person].tolist(), strict=True)
+        room = ", ".join(f"{kind} {amount}" for kind, amount in taken if amount)
+        return Reason.PARTY_TOO_LARGE, f"a party of {leg.party} with {room} fits no car on duty"
     if obstacle == diagnosis.PARTY:
         return Reason.PARTY_TOO_LARGE, f"a party of {leg['party']} fits no car on duty"
     if obstacle == diagnosis.OUT_OF_REACH and leg.party > 1:
@@ -88,16 +102,30 @@ def _explain(state: State, row: int) -> tuple[Reason, str]:
         if obstacle > diagnosis.PREFERENCE
         else diagnosis.PREFERENCE_OF_BUSY_CAR
     )
+    if obstacle - base == compatibility.PAY and leg.word == least_pay_per_km(state.settings.tariff):
+        return Reason.PREFERENCE, "their share of the costs would not cover the driver's detour"
     return Reason.PREFERENCE, _PREFERENCES[obstacle - base].format(
         state.spellings.get(int(leg.word))
     )
+
+
+def _too_short(state: State, leg: Leg) -> str:
+    ride = (
+        int(state.planned.arrivals(leg.ready, leg.seconds)) - leg.ready + state.settings.park_time
+    )
+    if leg.max_ride < ride:
+        return f"the ride takes {ride} s, and they may be aboard for only {leg.max_ride} s"
+    if leg.earliest_arrival > leg.deadline or leg.pickup_by < leg.opens:
+        return "their limits on the pickup, the ride and the arrival leave no time that keeps all"
+    allowed = max(leg.deadline - leg.opens, 0)
+    return f"their own window is too short: {allowed} s for a ride of {ride + leg.board_time} s"
 
 
 def _no_gain(state: State) -> tuple[Reason, str]:
     settings = state.settings
     if settings.profit_function is not None:
         return Reason.UNPROFITABLE, "the profit function gives the ride too little value"
-    if settings.policy == "paper" or settings.objective == "riders":
+    if settings.policy == "paper" or not state.by_meters:
         return Reason.PASSED_OVER, "a car had room, but the policy did not choose it"
     if settings.objective == "distance":
         return Reason.NO_SAVING, "the ride would add more driving than it saves"

@@ -65,14 +65,15 @@ class Rebalancer:
         if now < self._due or len(recent) < _FEWEST_REQUESTS:
             return
         cars = cars[~rows.has_end[cars] & (rows.starts[cars] <= now)]
-        cars = cars[rows.seats[cars] > 0]
+        unused = (rows.use_cost[cars] > 0) & ~rows.used[cars]
+        cars = cars[(rows.seats[cars] > 0) & ~rows.has_limits[cars] & ~unused]
         if not len(cars):
             return
         self._due = now + PERIOD
         last, goals = rows.first[cars] + rows.count[cars] - 1, rows.goal[cars]
         ends = np.where(goals == NOBODY, state.stops.place[last], goals)
         if self.zones is None or now >= self._rezone:
-            self.zones = Zones(state, recent, ends)
+            self.zones = Zones(state, recent, ends, now)
             self._rezone = now + min(_REZONE, now - int(state.legs.known[recent[0]]))
         area = self.zones
         homes = area.find(ends)
@@ -122,7 +123,7 @@ class Rebalancer:
         cars, goals = cars[rows[chosen]], goals[columns[chosen]]
         heads = state.stops[state.cars.first[cars]]
         seconds, _ = state.roads.trips(heads.place, goals)
-        in_shift = heads.time + seconds <= state.cars.latest[cars]
+        in_shift = state.planned.arrivals(heads.time, seconds) <= state.cars.latest[cars]
         going = (seconds > 0) & (seconds < UNREACHABLE) & in_shift
         state.cars.goal[cars[going]] = goals[going]
 

@@ -105,7 +105,8 @@ class Recovery:
         """Sooner than the present car or, if its times mean nothing, with limits that start now."""
         state = self._state
         twins, fresh, (pickups, dropoffs) = state.legs[rows], state.legs[rows], state.times(rows)
-        fresh.ready, fresh.latest[:] = np.maximum(fresh.opens, now), NEVER
+        fresh.ready = np.maximum(fresh.opens, now)
+        fresh.latest[:] = fresh.latest_pickup[:] = NEVER
         set_limits(state, fresh, fresh.ready)
         unheard, worth = self._unheard(twins.car), WORTH_MOVING_SECONDS
         pickup_by = np.where(unheard, fresh.pickup_by, pickups - worth)

@@ -65,7 +65,7 @@ def _fill_route(plan: Plan, c: int, stops: Ints) -> None:
     car.count, car.relaxed = car.count + len(stops), True
     for k in range(len(stops)):
         stop, leg = plan.stops[car.first + 1 + k], plan.legs[stops[k, 0]]
-        fill_stop(plan, car, stop, stops[k, 0], stops[k, 1])
+        fill_stop(car, stop, leg, stops[k, 0], stops[k, 1])
         stop.time = stops[k, 2]
         head.load -= stop.change
         if stop.action == DROPOFF and leg.status == ABOARD:

@@ -8,6 +8,7 @@ from jitney.roads.base import Floats, Ints
 from jitney.roads.metric import EARTH_RADIUS_M
 from jitney.roads.sphere import to_points
 from jitney.routing.records import CANCELLED, ON_DUTY, Legs
+from jitney.routing.room import SEAT
 from jitney.routing.state import State
 from jitney.routing.typed import Bools
 
@@ -27,7 +28,7 @@ def surge(state: State, new: Legs, recent: Ints, cars: Ints, now: int) -> Floats
     recent = recent[legs.status[recent] != CANCELLED]
     cars = cars[(rows.starts[cars] <= now + WINDOW) & (rows.latest[cars] >= now)]
     cars = cars[(rows.duty[cars] == ON_DUTY) & ~rows.done[cars]]
-    free = rows.seats[cars] - state.stops.load[rows.first[cars]]
+    free = rows.seats[cars] - state.stops.load[rows.first[cars]] // SEAT
     riders, fleet = (legs[recent], new), to_points(rows.lat[cars], rows.lon[cars])
     origins = [to_points(some.origin_lat, some.origin_lon) for some in riders]
     pairs = len(new) * (len(recent) + len(new) + len(cars))

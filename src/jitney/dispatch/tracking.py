@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from jitney._jit import lean_kernel
-from jitney.dispatch import journal
+from jitney.dispatch import journal, progress
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.progress import Visits
 from jitney.dispatch.reasons import Reason
@@ -17,8 +17,11 @@ from jitney.roads.metric import EARTH_RADIUS_M
 from jitney.routing.compatibility import NONE, company
 from jitney.routing.records import (
     ABOARD,
+    BEFORE_DRIVE,
+    BREAK,
     DROPOFF,
     END,
+    NEVER,
     NOBODY,
     OFF_DUTY,
     ON_DUTY,
@@ -31,7 +34,7 @@ from jitney.routing.records import (
     Leg,
     Plan,
 )
-from jitney.routing.room import most_load, update_loads
+from jitney.routing.room import capacity, has_space, load_of, update_loads
 
 SILENCES_TO_LEAVE = 10
 """A driver who stays silent for this many times the limit is taken off duty."""
@@ -53,6 +56,8 @@ def position(engine: Engine, c: int, lat: float, lon: float, now: int) -> None:
     car.started |= not (
         _is_near(car, car.origin_lat, car.origin_lon) or (at_end and not car.carpool)
     )
+    if car.started and car.left == NEVER:
+        progress.note_leaving(engine.state.plan, c, now)
     if car.goal != NOBODY and _is_near(car, car.goal_lat, car.goal_lon):
         car.goal = NOBODY
     if car.started and at_end and not car.carpool and len(ahead) == 1:
@@ -119,6 +124,18 @@ def expire_drivers(engine: Engine, now: int, silence: int, listening_since: int)
             engine.journal.note_driver(journal.SILENT, now, c)
 
 
+def start_breaks(engine: Engine, now: int) -> None:
+    """Drivers do not report their break, so it is taken to start when it is next and due."""
+    state, cars = engine.state, engine.state.cars
+    rows = np.flatnonzero((cars.break_time > 0) & (cars.left < NEVER) & (cars.duty != OFF_DUTY))
+    heads = state.stops[cars.first[rows]]
+    idle = cars.rides[rows] == cars.carried[rows]
+    is_next = (idle & ~cars.carpool[rows]) | (heads.rest == BEFORE_DRIVE)
+    due = np.maximum(cars.break_earliest[rows], heads.earliest) <= now
+    for c in rows[is_next & due & (cars.aboard[rows] == 0)].tolist():
+        _visit(engine, c, BREAK, NOBODY, now)
+
+
 def _next_leg(engine: Engine, rider: int, driver: int | None) -> int:
     """The leg that the rider is waiting to board."""
     legs, ahead = engine.state.legs, engine.bookings.ahead(rider)
@@ -145,7 +162,8 @@ def _visit(engine: Engine, c: int, action: int, leg: int, time: int) -> None:
     car: Car = engine.state.cars.rows[c]
     visit, goal, started = Visits.blank(1), car.goal, car.started
     visit.car[0], visit.time[0], visit.action[0], visit.leg[0] = c, time, action, leg
-    visit.planned[0], visit.lat[0], visit.lon[0] = action != VIA, car.lat, car.lon
+    visit.left[0] = time if action != VIA else NEVER
+    visit.planned[0], visit.lat[0], visit.lon[0] = action not in (VIA, BREAK), car.lat, car.lon
     free = engine.state.stops.earliest[car.first]
     engine.report_visits(visit)
     if action == VIA:  # It lies in the past, and may be no more than a parked car's jitter.
@@ -163,7 +181,8 @@ def _is_near(car: Car, lat: float, lon: float) -> bool:
 @lean_kernel
 def _can_board(plan: Plan, c: int, row: int) -> bool:
     car, leg = plan.cars[c], plan.legs[row]
-    has_room = plan.stops[car.first].load <= most_load(car, leg, leg.alone)
+    has_room = plan.stops[car.first].load + load_of(car, leg, leg.alone) <= capacity(car)
+    has_room &= not leg.takes_space or has_space(plan, car, leg, 0)
     return has_room and company(plan, car, leg, 0, 0)[0] == NONE
 
 

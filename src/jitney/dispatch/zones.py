@@ -15,11 +15,12 @@ _RADIUS = 0.25  # Of a zone, as a part of how far a car gets while a rider waits
 class Zones:
     """Drawn around the origins of some riders, and the places where cars will be free."""
 
-    def __init__(self, state: State, riders: Ints, ends: Ints) -> None:
+    def __init__(self, state: State, riders: Ints, ends: Ints, now: int = 0) -> None:
         self._roads = roads = state.roads
         legs, sample = state.legs, riders[:: 1 + len(riders) // _MOST_SAMPLES]
         points, places = roads.metric.points, legs.origin[sample].astype(np.int64)
-        self.trip = max(float(legs.seconds[sample].mean()), 1.0)
+        pace = (int(state.planned.arrivals(now, 600)) - now) / 600
+        self.trip = max(float(legs.seconds[sample].mean()) * pace, 1.0)
         """The seconds of a mean direct trip."""
         lines = np.linalg.norm(points[places] - points[legs.destination[sample]], axis=1)
         speed = EARTH_RADIUS_M * lines.mean() / self.trip
@@ -29,7 +30,7 @@ class Zones:
         count = _spread_centers(points, places, radius, np.empty(len(places)), centers)
         self.centers = centers = centers[:count]
         seconds, _ = roads.trips(np.tile(centers, count), centers.repeat(count))
-        self.seconds: Floats = seconds.reshape(count, count).astype(float)
+        self.seconds: Floats = seconds.reshape(count, count) * pace
         """To the row's zone, from the column's."""
         self.reach: Floats = np.clip(1 - self.seconds / patience, 0, 1)
         """Likewise: how well a car covers a zone, from 0 to 1."""

@@ -52,6 +52,8 @@ class Event:
     """For a pickup, dropoff or via: how many people ride on from here."""
     due: datetime | None = None
     """When the pickup is planned. In a ``requested`` event, the first moment of boarding."""
+    due_from: datetime | None = None
+    """With ``on_time``: the pickup is expected from this until `due`."""
     quote: float | None = None
     reason: str | None = None
     """A sentence, whose wording may change."""
@@ -75,6 +77,7 @@ EVENT_SCHEMA = pl.Schema(
         "quote": pl.Int64,
         "reason": pl.String,
         "detail": pl.String,
+        "due_from": pl.Int64,
     }
 )
 """Events in bulk, in seconds since 1970 and cents, by time; each driver's are in driving order."""

@@ -201,8 +201,15 @@ class Settings:
         300, duration, "TIME", "The driving that bringing two of a circle together is worth."
     )
     objective: str = _option(
-        "profit", _choice("profit", "riders", "distance"), "NAME", "profit, riders or distance."
+        "profit",
+        _choice("profit", "riders", "distance", "cars"),
+        "NAME",
+        "profit, riders, distance or cars.",
     )
+    balance: int = _option(
+        0, duration, "TIME", "The driving that giving a ride to a car with one fewer is worth."
+    )
+    keep: Any = _option(None, lambda plan: plan, "DIR", "An earlier result, whose rides are kept.")
     delay_weight: float = _option(
         None,
         _number(0, 100),

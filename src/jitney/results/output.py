@@ -13,7 +13,7 @@ TABLES = ("stops", "riders", "drivers", "events", "settlement", "rounds")
 FILES = (*(f"{name}.csv" for name in TABLES), "summary.json")
 
 _TIMES = {
-    *("time", "due", "requested", "announced", "earliest"),
+    *("time", "due", "due_from", "requested", "announced", "earliest"),
     *("ready", "latest", "pickup", "dropoff", "left", "finished"),
     *("latest_pickup", "earliest_arrival", "break_earliest", "break_latest"),
 }

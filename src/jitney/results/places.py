@@ -4,15 +4,6 @@ import polars as pl
 from polars import col
 
 from jitney.roads.base import OFF_ROAD, Roads
-from jitney.roads.matrix import Matrix
-
-
-def by_number(roads: Roads) -> bool:
-    """Whether places are known by their numbers, as nodes may share coordinates or have none.
-
-    On other roads a number may be given out again, so that only coordinates can be trusted.
-    """
-    return isinstance(roads, Matrix)
 
 
 def locate(roads: Roads, lat: pl.Series, lon: pl.Series) -> pl.Series:
@@ -28,10 +19,10 @@ def locate(roads: Roads, lat: pl.Series, lon: pl.Series) -> pl.Series:
 
 def places_of(roads: Roads, people: pl.DataFrame, end: str) -> pl.Series:
     """The place of each one's origin or destination."""
-    if by_number(roads) and not people[end].has_nulls():
+    if roads.by_number and not people[end].has_nulls():
         return people[end]
     located = locate(roads, people[f"{end}_lat"], people[f"{end}_lon"])
-    return people[end].fill_null(located) if by_number(roads) else located
+    return people[end].fill_null(located) if roads.by_number else located
 
 
 def places_of_stops(
@@ -40,7 +31,7 @@ def places_of_stops(
     """The place of each stop. Where coordinates do not settle it, that is its own `place`, or else
     the end of its rider's or driver's trip, if that has the same coordinates."""
     located = locate(roads, stops["lat"], stops["lon"])
-    if not by_number(roads):
+    if not roads.by_number:
         return located
     ends = stops.join(
         riders.select("rider", "origin", "destination"), "rider", "left", maintain_order="left"

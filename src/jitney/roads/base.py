@@ -60,6 +60,11 @@ class Roads(ABC):
 
     rounding: int = 0
     """By how many seconds a time may exceed the true one: 1 if fractions were rounded up."""
+    by_number: bool = False
+    """Whether places are known by their numbers, as nodes may share coordinates or have none. On
+    other roads a number may be given out again, so that only coordinates can be trusted."""
+    best_shortcut: int = 0
+    """The most seconds that a way through another place saves, where that can be over 1."""
     direct_is_fastest: bool = True
     """Whether no way through another place is over 1 s quicker than the direct one, or possible
     where that is not."""

@@ -88,6 +88,8 @@ def _coordinates(nodes: FolderTable) -> tuple[Floats, Floats]:
 class Matrix(Roads):
     """A place is a node. `table` has a square of seconds and one of meters."""
 
+    by_number = True
+
     def __init__(
         self, ids: pl.Series, lat: Floats, lon: Floats, table: np.ndarray, rounding: int = 0
     ) -> None:
@@ -97,9 +99,9 @@ class Matrix(Roads):
         spare = (lat[self._drawn[0]], lon[self._drawn[0]]) if len(self._drawn) else (0, 0)
         points = to_points(np.nan_to_num(lat, nan=spare[0]), np.nan_to_num(lon, nan=spare[1]))
         seconds, exists = table[0], table[0] < UNREACHABLE
-        self.direct_is_fastest = bool(
-            len(ids) <= MOST_VERIFIED_NODES and exists.all() and not _has_shortcut(seconds)
-        )
+        verified = len(ids) <= MOST_VERIFIED_NODES and exists.all()
+        self.best_shortcut = _best_shortcut(seconds) if verified else UNREACHABLE
+        self.direct_is_fastest = self.best_shortcut <= 1
         pace = _least_pace(seconds, points)
         if seconds.max(where=exists, initial=0) < TABLE_UNREACHABLE:
             narrow = np.minimum(seconds, TABLE_UNREACHABLE).astype(np.uint16)
@@ -154,9 +156,9 @@ def _least_pace(seconds: np.ndarray, points: Floats) -> float:
 
 
 @lean_kernel
-def _has_shortcut(seconds: np.ndarray) -> bool:
-    """Whether some way through another node is over 1 s quicker than the direct one."""
-    count = len(seconds)
+def _best_shortcut(seconds: np.ndarray) -> int:
+    """The most that a way through another node is quicker than the direct one."""
+    count, best = len(seconds), 0
     for start in range(0, count, 32):  # These rows stay in the processor's cache.
         for via in range(count):
             onward = seconds[via]
@@ -164,6 +166,5 @@ def _has_shortcut(seconds: np.ndarray) -> bool:
                 direct, gain = seconds[origin], np.int32(0)
                 for end in range(count):
                     gain = max(gain, np.int32(direct[end] - onward[end]))
-                if gain > direct[via] + 1:
-                    return True
-    return False
+                best = max(best, gain - direct[via])
+    return best

@@ -1,9 +1,22 @@
 """Who may meet whom."""
 
 from jitney._jit import inner
-from jitney.routing.records import DROPOFF, NOBODY, PICKUP, Car, Leg, Person, Plan
+from jitney.routing.records import (
+    ABOARD,
+    DROPOFF,
+    NOBODY,
+    OPEN,
+    PICKUP,
+    SPLIT,
+    Car,
+    Leg,
+    Person,
+    Plan,
+)
 
-NONE, NEEDS, DRIVER_NEEDS, AVOID, AVOIDED, CIRCLE, ALONE, DETOUR, PAY, PROFIT = range(10)
+NONE, NEEDS, DRIVER_NEEDS, AVOID, AVOIDED, CIRCLE, ALONE, DETOUR, PAY, PROFIT, PINNED, SELF = range(
+    12
+)
 """Objections. With each goes the word that it is about, or 0."""
 
 
@@ -36,9 +49,39 @@ def _clash(plan: Plan, rider: Person, other: Person, circles_count: bool) -> tup
 
 
 @inner
+def _is_in_two_places(plan: Plan, car: Car, leg: Leg) -> bool:
+    """Whether the rider may be driving at the time, or the driver riding."""
+    for start in (leg.person, car.person):
+        row = plan.people[start].same
+        while row not in (NOBODY, start):
+            other, row = plan.people[row], plan.people[row].same
+            if start == leg.person and other.car != NOBODY:
+                own = plan.cars[other.car]
+                if own.person == car.person or (own.rides and _overlap(own, leg)):
+                    return True
+            elif start == car.person and other.leg != NOBODY:
+                ride = plan.legs[other.leg]
+                seated = ride.status == OPEN and ride.car != NOBODY
+                if (seated or ride.status in (SPLIT, ABOARD)) and _overlap(car, ride):
+                    return True
+    return False
+
+
+@inner
+def _overlap(car: Car, leg: Leg) -> bool:
+    return (
+        car.starts < leg.deadline and leg.opens < car.latest and not (car.done and car.count == 1)
+    )
+
+
+@inner
 def driver_objection(plan: Plan, car: Car, leg: Leg) -> tuple[int, int]:
     """What keeps this rider and this driver apart, whatever the route."""
     rider, driver = plan.people[leg.person], plan.people[car.person]
+    if leg.pinned not in (0, driver.name):
+        return PINNED, leg.pinned
+    if (rider.same != NOBODY or driver.same != NOBODY) and _is_in_two_places(plan, car, leg):
+        return SELF, 0
     word = _first_word(plan, rider.needs, rider.avoids, driver, False)
     if word:
         return NEEDS, word

@@ -11,6 +11,7 @@ import numpy as np
 
 from jitney.roads.base import Floats, Ints
 from jitney.roads.metric import Metric
+from jitney.roads.traffic import Traffic
 from jitney.routing.by_reference import by_reference
 from jitney.routing.typed import Array, Bools, Flag, Int, Real, Record
 
@@ -21,9 +22,16 @@ NEVER = 1 << 50
 STALE = -1
 """In a stop's `seconds`: the stop before it has changed."""
 
-HEAD, PICKUP, DROPOFF, VIA, END, SKIPPED = range(6)
+HEAD, PICKUP, DROPOFF, VIA, END, BREAK, SKIPPED = range(7)
 """A stop's action. A route is a HEAD, where the car can next change course, then its stops, and
-last any END at the driver's destination or depot. A SKIPPED stop's rider will not come."""
+last any END at the driver's destination or depot. A SKIPPED stop's rider will not come.
+A BREAK is a visit but no stop: the schedule finds its place anew for each route."""
+
+NO_REST, AFTER_SHIFT, BEFORE_SHIFT, BEFORE_DRIVE, AFTER_DRIVE = range(5)
+"""A stop's `rest`: whether the driver's break follows it, here or at the next stop's place."""
+
+WORK, BLINK = range(2)
+"""In `Plan.notes`: a count of the steps taken, and what chooses the ways to overlook, or 0."""
 
 UNKNOWN, OPEN, ABOARD, ARRIVED, SPLIT, REFUSED, CANCELLED = range(7)
 """A leg's status. An OPEN leg may have a car. A SPLIT one was replaced by a chain of legs."""
@@ -35,6 +43,7 @@ Short = Annotated[Int, np.int32, 0]
 Row = Annotated[Int, np.int32, NOBODY]
 Upper = Annotated[Int, np.int64, NEVER]
 Lower = Annotated[Int, np.int64, -NEVER]
+Yes = Annotated[Flag, np.bool_, True]
 Degrees = Annotated[Real, np.float64, np.nan]
 
 
@@ -45,7 +54,9 @@ class _Stop(Record, Generic[Int, Real, Flag]):
     opens: Lower[Int]
     closes: Upper[Int]
     dwell: Short[Int]
-    change: Short[Int]  # In the seats taken.
+    change: Short[Int]  # In the load.
+    takes_space: Flag
+    max_ride: Short[Int]  # At a dropoff, or 0.
     ideal: Int  # Delay counts from here, and each second of it costs `weight`.
     weight: Real
     end_cost: Real  # To expect later, if the route ends here.
@@ -53,10 +64,15 @@ class _Stop(Record, Generic[Int, Real, Flag]):
     # The rest follows from the order of the stops.
     seconds: Row[Int]  # From the stop before.
     meters: Short[Int]
+    park: Short[Int]
+    parked: Flag  # Afterwards.
+    back: Annotated[Int, np.int16, 0]  # How many stops before a dropoff with a limit its pickup is.
+    spare: Short[Int]  # How much longer the way here may be, for the limits of those aboard.
+    rest: Tiny[Int]
     earliest: Int  # From here to `latest`, it keeps its own window and all the others.
     latest: Int
     time: Int  # When it is planned.
-    load: Short[Int]  # The seats taken afterwards.
+    load: Short[Int]  # Afterwards: see `room`.
 
 
 class _Leg(Record, Generic[Int, Real, Flag]):
@@ -76,13 +92,27 @@ class _Leg(Record, Generic[Int, Real, Flag]):
     off_map: Flag  # The map has changed since the booking.
     seconds: Short[Int]  # Of the direct way.
     meters: Short[Int]
+    direct: Short[Int]  # Its time in the traffic, from when the rider is ready.
     party: Short[Int]
+    wheelchairs: Short[Int]
+    takes_space: Flag
     max_transfers: Short[Int]
+    pinned: Int  # The only driver's name, or 0.
+    booking: (
+        Int  # These two are hashes of ids: its own or its whole party's, and its outward ride's.
+    )
+    outward: Int
+    mate: Row[Int]  # The next of the rides that are all served or none.
     alone: Flag
     has_preferences: Flag
     # Time.
     known: Int
-    latest: Upper[Int]  # The rider's own.
+    latest: Upper[Int]  # These two are the rider's own.
+    latest_pickup: Upper[Int]
+    earliest_arrival: Lower[Int]
+    max_ride: Upper[Int]
+    board_time: Short[Int]
+    alight_time: Short[Int]
     ready: Int  # The first moment of boarding, if no earlier leg is late.
     pickup_by: Upper[Int]
     deadline: Int
@@ -94,6 +124,8 @@ class _Leg(Record, Generic[Int, Real, Flag]):
     # Worth.
     fare: Int
     pay: Int
+    max_fare: Upper[Int]
+    priority: Int
     prize: Real  # For serving it.
     limit: Real  # On the cost of the driving that it adds.
     weight: Real
@@ -111,6 +143,7 @@ class _Leg(Record, Generic[Int, Real, Flag]):
     warned: Lower[Int]  # The arrival that the last warning was based on.
     # The search's notes.
     slot: Row[Int]  # Its row in the present shortlists.
+    urge: Real  # Added to its prize while it stays unserved.
     retry: Lower[Int]  # Transfers are not tried again before this.
     obstacle: Tiny[Int]  # How near it has come to being served, and the word that stood in the way.
     word: Int
@@ -128,6 +161,15 @@ class _Car(Record, Generic[Int, Real, Flag]):
     starts: Int
     latest: Upper[Int]
     seats: Short[Int]
+    seats_per_wheelchair: Short[Int]
+    pooling: Yes[Flag]
+    fixed_cost: Int
+    use_cost: Real  # What its first rider adds.
+    has_limits: Flag  # Either of the next two.
+    max_shift: Upper[Int]
+    break_time: Int  # 0 once it is taken.
+    break_earliest: Int
+    break_latest: Upper[Int]
     has_end: Flag
     carpool: Flag  # Its end is the driver's own destination, not a depot.
     own_seconds: Short[Int]
@@ -141,10 +183,14 @@ class _Car(Record, Generic[Int, Real, Flag]):
     waived_seconds: Int
     waived_meters: Int
     waived_profit: Real
+    waived_shift: Int
+    waived_break: Flag
     # What it has done, up to its last stop at `anchor`.
     duty: Tiny[Int]
     started: Flag  # It is away from its origin or depot.
+    left: Upper[Int]
     used: Flag
+    carried: Short[Int]  # Legs that have ended.
     done: Flag  # It takes no more riders.
     aboard: Short[Int]
     anchor: Row[Int]
@@ -156,7 +202,8 @@ class _Car(Record, Generic[Int, Real, Flag]):
     lead_seconds: Short[Int]
     lead_meters: Short[Int]
     heading: Row[Int]
-    arrives: Int
+    arrives: Upper[Int]
+    rest_seconds: Short[Int]
     rest_meters: Short[Int]
     # Its last report in coordinates, when it was bound for `course`.
     lat: Real
@@ -177,6 +224,10 @@ class _Car(Record, Generic[Int, Real, Flag]):
     version: Short[Int]  # Changes with the route.
     edits: Short[Int]
     cost: Real
+    delay_cost: Real  # That part of it.
+    rides: Short[Int]  # In the whole shift.
+    limited: Flag  # The shift or a ride on it has a limit.
+    space_taken: Flag
     planned_seconds: Int  # These four are for the whole shift.
     planned_meters: Int
     planned_pay: Int
@@ -193,6 +244,10 @@ class _Person(Record, Generic[Int, Flag]):
     name: Int
     circle: Int
     circle_only: Flag
+    identity: Int  # Equal for the rides and shifts of one person, or 0.
+    same: Row[Int]  # The next of those, if the person both rides and drives.
+    leg: Row[Int]
+    car: Row[Int]
     tags: Short[Int]
     needs: Short[Int]
     avoids: Short[Int]
@@ -204,7 +259,14 @@ class _Word(Record, Generic[Int]):
 
 
 class _Rules(Record, Generic[Int, Real, Flag]):
-    dwell: Int
+    park_time: Int
+    shortcuts: Flag  # A way by another stop may be the quicker.
+    times_add_up: Flag  # A drive takes as long whenever it starts.
+    epoch: Int  # From when a screen counts free-flow time.
+    has_ties: Flag
+    balance: Real
+    has_priorities: Flag
+    lowest_priority: Int
     circle_bonus: Real
     cents_per_meter: Real
     by_meters: Flag
@@ -220,6 +282,7 @@ class _Option(Record, Generic[Int, Real]):
     i: Short[Int]
     j: Short[Int]
     cost: Real
+    floor: Real  # Only ways that cost less were looked for.
     driving: Real
     seconds: Short[Int]
     meters: Short[Int]
@@ -254,3 +317,13 @@ class Plan(NamedTuple):
     words: Array[Word]
     rules: Array[Rules]
     metric: Metric
+    traffic: Traffic
+    """As planned: with any margin."""
+    space: Ints
+    """For each person and kind of room other than seats: what they take, or their car has."""
+    space_taken: Ints
+    """Likewise after each stop."""
+    trial: Array[Stop]
+    """This and the rest are for one thread to work in."""
+    ways: Array[Option]
+    notes: Ints

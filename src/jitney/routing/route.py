@@ -2,22 +2,27 @@
 
 from jitney._jit import inline, inner, lean_kernel
 from jitney.roads.base import Ints
+from jitney.routing.clock import arrives
 from jitney.routing.compatibility import NONE, company
+from jitney.routing.limits import shift_length
 from jitney.routing.pay import route_objection, surplus, waive_losses
 from jitney.routing.records import (
     DROPOFF,
+    END,
+    NEVER,
     NOBODY,
     PICKUP,
     SKIPPED,
     STALE,
     VIA,
     Car,
+    Leg,
     Option,
     Plan,
     Stop,
 )
-from jitney.routing.room import seats_taken, update_loads
-from jitney.routing.schedule import begins, hop, set_window, update_schedule
+from jitney.routing.room import load_of, update_loads, update_space
+from jitney.routing.schedule import hop, route_of, set_window, update_schedule
 
 
 @inline
@@ -29,8 +34,9 @@ def new_version(car: Car) -> None:
 @inner
 def update_route(plan: Plan, car: Car) -> None:
     """Work out a route's times, loads and cost, and whether it keeps every rule."""
-    valid = update_schedule(plan, car)
     update_loads(plan, car)
+    valid = update_schedule(plan, car, route_of(plan, car))
+    car.rides, car.limited, car.delay_cost = car.carried, car.has_limits, 0.0
     seconds = meters = 0
     car.planned_pay, car.planned_surplus = car.paid, car.surplus
     cost, has_preferences = plan.stops[car.first + car.count - 1].end_cost, car.has_conditions
@@ -38,7 +44,9 @@ def update_route(plan: Plan, car: Car) -> None:
         stop = plan.stops[car.first + k]
         seconds += stop.seconds
         meters += stop.meters
-        cost += stop.weight * (stop.time - stop.ideal)
+        car.delay_cost += stop.weight * (stop.time - stop.ideal)
+        car.rides += stop.action == DROPOFF
+        car.limited |= stop.max_ride > 0
         has_preferences |= stop.has_preferences
         if car.has_conditions and stop.action == DROPOFF:
             car.planned_pay += plan.legs[stop.leg].pay
@@ -50,22 +58,23 @@ def update_route(plan: Plan, car: Car) -> None:
     car.planned_meters = car.driven_meters + car.lead_meters + meters
     if car.has_conditions:
         valid &= route_objection(plan, car) == NONE
+    cost += car.delay_cost + plan.rules[0].balance * (car.rides * (car.rides - 1) // 2)
+    cost += car.use_cost if car.rides else 0.0
     car.cost = cost + (meters if plan.rules[0].by_meters else seconds)
     car.valid, car.has_preferences = valid, has_preferences
     new_version(car)
 
 
 @inline
-def fill_stop(plan: Plan, car: Car, stop: Stop, row: int, action: int) -> None:
+def fill_stop(car: Car, stop: Stop, leg: Leg, row: int, action: int) -> None:
     """Make a stop a leg's pickup or dropoff."""
-    leg, boards = plan.legs[row], action == PICKUP
-    seats = seats_taken(car, leg, leg.alone)
-    stop.action, stop.leg, stop.seconds = action, row, STALE
+    boards, load = action == PICKUP, load_of(car, leg, leg.alone)
+    stop.action, stop.leg, stop.seconds, stop.park = action, row, STALE, 0
     stop.place = leg.origin if boards else leg.destination
-    stop.change = seats if boards else -seats
+    stop.change, stop.takes_space = load if boards else -load, leg.takes_space
     stop.weight = 0.0 if boards else leg.weight
     stop.ideal, stop.end_cost, stop.has_preferences = leg.ideal, leg.end_cost, leg.has_preferences
-    set_window(plan, car, stop)
+    set_window(car, stop, leg)
 
 
 @inner
@@ -78,7 +87,7 @@ def insert(plan: Plan, row: int, option: Option) -> None:
         stops[k + (2 if k > j else 1)] = stops[k]
     car.count += 2
     for k in (i + 1, j + 2):
-        fill_stop(plan, car, stops[k], row, PICKUP if k == i + 1 else DROPOFF)
+        fill_stop(car, stops[k], leg, row, PICKUP if k == i + 1 else DROPOFF)
         if k + 1 < first + car.count:
             stops[k + 1].seconds = STALE
     leg.car, leg.cost, leg.added_meters = option.car, option.cost, option.meters
@@ -111,7 +120,8 @@ def skip_leg(plan: Plan, row: int) -> None:
         stop = plan.stops[k]
         if stop.leg == row:
             stop.action, stop.leg, stop.change, stop.weight = SKIPPED, NOBODY, 0, 0.0
-            stop.has_preferences = False
+            stop.has_preferences = stop.takes_space = False
+            stop.opens, stop.closes, stop.dwell, stop.max_ride, stop.park = -NEVER, NEVER, 0, 0, 0
     plan.legs[row].car, car.relaxed = NOBODY, True
     update_loads(plan, car)
     new_version(car)
@@ -123,10 +133,23 @@ def _can_leave_out(plan: Plan, car: Car, k: int) -> bool:
     if k + 1 == car.count:
         return True
     before, after = plan.stops[car.first + k - 1], plan.stops[car.first + k + 1]
-    seconds = hop(plan, car, k - 1, after.place)[0]
+    seconds = hop(plan, car, before, k == 1, after.place)[0]
     longer = seconds - plan.stops[car.first + k].seconds - after.seconds
-    in_time = begins(before.earliest + before.dwell, seconds, after.opens) <= after.latest
-    return longer <= 0 or (in_time and not car.has_conditions)
+    in_time = arrives(plan, before.earliest + before.dwell, seconds) + after.park <= after.latest
+    return longer <= 0 or (in_time and not car.has_conditions and not car.limited)
+
+
+@inline
+def _widen(plan: Plan, car: Car) -> None:
+    route = route_of(plan, car)
+    for k in range(1, car.count):
+        stop = route[k]
+        stop.closes = max(stop.closes, stop.time)
+        for p in range(1, k if stop.max_ride else 0):
+            if route[p].leg == stop.leg:
+                stop.max_ride = max(stop.max_ride, stop.time - route[p].time - route[p].dwell)
+    if car.rides > car.carried:
+        car.waived_shift = max(shift_length(plan, car, route) - car.max_shift, 0)
 
 
 @lean_kernel
@@ -136,7 +159,12 @@ def relax(plan: Plan, cars: Ints) -> None:
     for c in cars:
         car = plan.cars[c]
         for k in range(car.first + 1, car.first + car.count):
-            set_window(plan, car, plan.stops[k])
+            stop = plan.stops[k]
+            if stop.leg != NOBODY:
+                set_window(car, stop, plan.legs[stop.leg])
+            else:
+                stop.closes = car.latest if stop.action == END else NEVER
+        car.waived_shift, car.waived_break = 0, False
         k = 1
         while True:
             update_route(plan, car)
@@ -148,18 +176,25 @@ def relax(plan: Plan, cars: Ints) -> None:
                 remove_stop(plan, car, k)
             else:
                 plan.stops[car.first + k].action = VIA
-        car.relaxed = waive_losses(plan, car)
-        for k in range(car.first + 1, car.first + car.count):
-            stop = plan.stops[k]
-            car.relaxed |= stop.time > stop.closes
-            stop.closes = max(stop.closes, stop.time)
+        car.relaxed = waive_losses(plan, car) or not car.valid
+        if not car.valid:
+            _widen(plan, car)
         update_route(plan, car)
+        if not car.valid and car.rides > car.carried:  # The break has to wait.
+            car.waived_break = True
+            update_route(plan, car)
 
 
 @lean_kernel
 def update_routes(plan: Plan, cars: Ints) -> None:
     for c in cars:
         update_route(plan, plan.cars[c])
+
+
+@lean_kernel
+def update_spaces(plan: Plan, cars: Ints) -> None:
+    for c in cars:
+        update_space(plan, plan.cars[c])
 
 
 @lean_kernel

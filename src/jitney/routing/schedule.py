@@ -2,76 +2,111 @@
 
 from jitney._jit import inline, inner
 from jitney.roads.metric import UNREACHABLE, trip
-from jitney.routing.records import DROPOFF, END, NEVER, PICKUP, STALE, Car, Leg, Plan, Stop
+from jitney.routing.clock import arrives, departs, parking, reaches
+from jitney.routing.limits import keep_limits
+from jitney.routing.records import (
+    DROPOFF,
+    END,
+    NEVER,
+    NO_REST,
+    PICKUP,
+    STALE,
+    Car,
+    Leg,
+    Plan,
+    Stop,
+)
+from jitney.routing.typed import Array
 
 
 @inline
-def hop(plan: Plan, car: Car, k: int, place: int) -> tuple[int, int]:
-    """Seconds and meters from stop k to a place.
+def route_of(plan: Plan, car: Car) -> Array[Stop]:
+    return plan.stops[car.first : car.first + car.count]
 
-    A car that stays on course keeps its time of arrival. The two halves of a move, each rounded,
-    could add up to a second more and so break a promise.
-    """
-    stop = plan.stops[car.first + k]
-    if k == 0 and place == car.heading:
-        return car.arrives - stop.earliest, car.rest_meters
+
+@inline
+def hop(plan: Plan, car: Car, stop: Stop, is_head: bool, place: int) -> tuple[int, int]:
+    """Seconds and meters from a stop to a place. On course, they are what is left of the move."""
+    if is_head and place == car.heading:
+        return car.rest_seconds, car.rest_meters
     return trip(plan.metric, stop.place, place, car.metered)
 
 
 @inline
-def begins(leaves: int, seconds: int, opens: int) -> int:
-    """When a stop can begin, after a drive to it. NEVER if no road leads there."""
-    return max(leaves + seconds, opens) if seconds < UNREACHABLE else NEVER
-
-
-@inline
 def dropoff_by(car: Car, leg: Leg) -> int:
-    return min(leg.deadline, car.latest)
+    """The last moment of a leg's dropoff in a car."""
+    by = min(leg.deadline, leg.picked_up + leg.board_time + leg.max_ride, car.latest)
+    return min(by, NEVER - 1)
 
 
 @inline
-def set_window(plan: Plan, car: Car, stop: Stop) -> None:
-    """Give a stop the times that its rider and its driver allow."""
-    if stop.action in (PICKUP, DROPOFF):
-        leg = plan.legs[stop.leg]
-        stop.opens = leg.opens if stop.action == PICKUP else -NEVER
-        stop.closes = leg.closes if stop.action == PICKUP else dropoff_by(car, leg)
-        stop.dwell = plan.rules[0].dwell
+def set_window(car: Car, stop: Stop, leg: Leg) -> None:
+    """Give a pickup or dropoff the times that its rider and its driver allow."""
+    if stop.action == PICKUP:
+        stop.opens, stop.closes, stop.dwell, stop.max_ride = (
+            leg.opens,
+            leg.closes,
+            leg.board_time,
+            0,
+        )
     else:
-        stop.opens, stop.dwell = -NEVER, 0
-        stop.closes = car.latest if stop.action == END else NEVER
+        stop.opens, stop.closes = leg.earliest_arrival, dropoff_by(car, leg)
+        stop.dwell, stop.max_ride = leg.alight_time, leg.max_ride if leg.max_ride < NEVER else 0
 
 
 @inner
-def update_schedule(plan: Plan, car: Car) -> bool:
-    """Time every stop of a route. Returns whether all limits hold.
+def update_schedule(plan: Plan, car: Car, route: Array[Stop]) -> bool:
+    """Time every stop of a route. Returns whether any timing keeps all limits.
 
     Each dropoff is as soon as it can be. Each pickup is then as late as that allows, so that a
     rider waits at home rather than in a parked car.
     """
-    leaves, holds = plan.stops[car.first].earliest, True
-    for k in range(1, car.count):
-        stop = plan.stops[car.first + k]
+    count, head = len(route), route[0]
+    leaves, holds, limited = head.earliest, True, car.has_limits
+    head.rest = NO_REST
+    for k in range(1, count):
+        stop, before = route[k], route[k - 1]
         if stop.seconds == STALE:
-            stop.seconds, stop.meters = hop(plan, car, k - 1, stop.place)
-        stop.earliest = max(leaves + stop.seconds, stop.opens)
-        leaves = stop.earliest + stop.dwell
+            stop.seconds, stop.meters = hop(plan, car, before, k == 1, stop.place)
+        if count == 2 and stop.action == END and not (car.carpool or car.started):
+            stop.seconds = stop.meters = 0  # A fleet car with nothing to do stays where it is.
+        if plan.rules[0].park_time:
+            park = parking(plan, before.parked, stop.seconds, stop.meters)
+            stop.park = park if stop.action in (PICKUP, DROPOFF) else 0
+            stop.parked = stop.park == park
+        soonest = reaches(plan, car, k == 1, stop.place, leaves, stop.seconds) + stop.park
+        stop.time = stop.earliest = max(soonest, stop.opens)
+        leaves, stop.rest = stop.earliest + stop.dwell, NO_REST
         holds &= stop.earliest <= stop.closes and stop.seconds < UNREACHABLE
-    leave_by, leaves = NEVER, -NEVER
-    for k in range(car.count - 1, 0, -1):
-        stop = plan.stops[car.first + k]
+        limited |= stop.max_ride > 0
+    leave_by = NEVER
+    for k in range(count - 1, 0, -1):
+        stop = route[k]
         stop.latest = min(stop.closes, leave_by - stop.dwell)
-        put_off = min(stop.closes, leaves - stop.dwell) if stop.action == PICKUP else -NEVER
-        stop.time = max(stop.earliest, put_off)
-        leave_by, leaves = stop.latest - stop.seconds, stop.time - stop.seconds
+        leave_by = departs(plan, stop.latest - stop.park, stop.seconds)
+    if limited and holds:
+        holds = keep_limits(plan, car, route)
+    for k in range(count - 2, 0, -1):
+        stop, after = route[k], route[k + 1]
+        if stop.action == PICKUP and stop.time < stop.closes:
+            put_off = departs(plan, after.time - after.park, after.seconds) - stop.dwell
+            stop.time = max(stop.time, min(put_off, stop.closes))
     return holds
+
+
+@inline
+def delay_cost(route: Array[Stop]) -> float:
+    cost = 0.0
+    for k in range(1, len(route)):
+        cost += route[k].weight * (route[k].time - route[k].ideal)
+    return cost
 
 
 @inline
 def first_gap(plan: Plan, car: Car, leg: Leg) -> int:
     """The first stop after which a pickup could come without making the next stop late."""
     low, high = 0, car.count - 1
-    if high == 0 or plan.stops[car.first + 1].latest >= leg.opens:
+    if high == 0 or plan.stops[car.first + 1].latest >= leg.opens or plan.rules[0].shortcuts:
         return 0
     while low < high:
         middle = (low + high) // 2
@@ -83,12 +118,12 @@ def first_gap(plan: Plan, car: Car, leg: Leg) -> int:
 
 
 @inline
-def delay_cost(plan: Plan, start: int, end: int, time: int) -> float:
+def knock_on(plan: Plan, start: int, end: int, time: int) -> float:
     """The cost of the delay to some stops, if the first of them begins at this time."""
     cost = 0.0
     for k in range(start, end):
         stop = plan.stops[k]
-        time = begins(time, stop.seconds, stop.opens) if k > start else time
+        time = arrives(plan, time, stop.seconds) + stop.park if k > start else time
         if time <= stop.earliest:
             break
         cost += stop.weight * (time - stop.earliest)
@@ -100,18 +135,20 @@ def delay_cost(plan: Plan, start: int, end: int, time: int) -> float:
 def drive_alone(plan: Plan, car: Car, leg: Leg) -> tuple[bool, int, int]:
     """As if the car had no other rider: whether it is in time for the pickup, and the seconds
     and meters of all its driving from now on; UNREACHABLE if a deadline would pass."""
-    dwell = plan.rules[0].dwell
-    seconds, meters = hop(plan, car, 0, leg.origin)
-    pickup = begins(plan.stops[car.first].earliest, seconds, leg.opens)
-    if pickup > leg.closes:
+    head = plan.stops[car.first]
+    seconds, meters = hop(plan, car, head, True, leg.origin)
+    pickup = reaches(plan, car, True, leg.origin, head.earliest, seconds)
+    pickup += parking(plan, head.parked, seconds, meters)
+    if max(pickup, leg.opens) > leg.closes:
         return False, UNREACHABLE, UNREACHABLE
-    finish = begins(pickup + dwell, leg.seconds, -NEVER)
+    finish = arrives(plan, max(pickup, leg.opens) + leg.board_time, leg.seconds)
+    finish = max(finish + parking(plan, True, leg.seconds, leg.meters), leg.earliest_arrival)
     seconds, meters = seconds + leg.seconds, meters + leg.meters
     if car.has_end and finish <= car.latest:
         home = plan.stops[car.first + car.count - 1].place
         on_seconds, on_meters = trip(plan.metric, leg.destination, home, car.metered)
-        finish = begins(finish + dwell, on_seconds, -NEVER)
+        finish = arrives(plan, finish + leg.alight_time, on_seconds)
         seconds, meters = seconds + on_seconds, meters + on_meters
-    if finish > car.latest or finish == NEVER:
+    if finish > car.latest or finish >= NEVER:
         return True, UNREACHABLE, UNREACHABLE
     return True, seconds, meters

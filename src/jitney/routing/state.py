@@ -1,17 +1,35 @@
 """The engine's records, and small changes to single routes."""
 
-from typing import NamedTuple
+from copy import deepcopy
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from jitney.model.settings import Settings
 from jitney.roads.base import Ints, Roads
+from jitney.roads.spread import safe_factor
+from jitney.roads.traffic import NO_TRAFFIC, Traffic
 from jitney.routing import route
-from jitney.routing.records import NOBODY, Cars, Legs, People, Plan, RuleColumns, Stops, Words
+from jitney.routing.records import (
+    NEVER,
+    NOBODY,
+    OPEN,
+    Cars,
+    Legs,
+    Options,
+    People,
+    Plan,
+    RuleColumns,
+    Stops,
+    Words,
+)
 from jitney.routing.typed import Store, ranges
 
 _SPARE_STOPS = 6
+_WAYS = 48
+_MARGIN_SECONDS = 1200  # The drive whose spread sets the margin: a wait and a ride.
+FIRST_ROOM = 12
 
 
 class SavedRoute(NamedTuple):
@@ -32,17 +50,37 @@ class State:
         """Each person's id."""
         self.spellings: dict[int, str] = {}
         """The text of each word."""
-        self.by_meters = settings.objective != "riders"
+        self._longest = FIRST_ROOM
+        self.has_doubles = False
+        """Whether someone both rides and drives."""
+        self.space_kinds: list[str] = []
+        self.space = self._space_taken = np.zeros((0, 0), np.int64)
+        """See `Plan`."""
+        self.by_meters = settings.objective in ("profit", "distance")
         self.second = settings.speed / 3.6 if self.by_meters else 1.0
         """What a second of driving costs, where a setting is given in seconds."""
         self.cents_per_meter = settings.tariff.cost_per_km / 10
         self.rules = rules = RuleColumns.blank(1)
-        rules.dwell[0] = settings.stop_time
+        rules.park_time[0] = settings.park_time
+        rules.balance[0] = settings.balance * self.second
         rules.circle_bonus[0] = settings.circle_bonus * self.second
         rules.cents_per_meter[0] = self.cents_per_meter
         rules.by_meters[0] = self.by_meters
         rules.pooling[0] = settings.pooling
         rules.gate_profit[0] = settings.profit_function is None
+        self.set_traffic(NO_TRAFFIC, 0.0)
+
+    def set_traffic(self, traffic: Traffic, spread: float) -> None:
+        """Before any rider is added. A margin is traffic that is planned slower than expected."""
+        self.traffic, self.spread = traffic, spread
+        self.margin = float(safe_factor(spread, self.settings.on_time, _MARGIN_SECONDS))
+        self.planned = traffic.scaled(self.margin) if self.margin > 1 else traffic
+        self.rules.times_add_up[0] = self.planned.free
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether some rides go together."""
+        return bool(self.rules.has_ties[0])
 
     @property
     def legs(self) -> Legs:
@@ -58,10 +96,46 @@ class State:
 
     @property
     def plan(self) -> Plan:
-        """The arrays for kernels. Good until rows or places are added."""
+        """The arrays for kernels on one thread. Good until rows or places are added."""
+        grown = self.space_kinds and self._space_taken.shape != (
+            len(self.stops),
+            self.space.shape[1],
+        )
+        if grown:
+            self._space_taken = np.zeros((len(self.stops), self.space.shape[1]), np.int64)
         people, words = self.person_store.used.rows, self.word_store.used.rows
         arrays = self.legs.rows, self.cars.rows, self.stops.rows, people, words, self.rules.rows
-        return Plan(*arrays, self.roads.metric)
+        plan = Plan(
+            *arrays,
+            self.roads.metric,
+            self.planned,
+            self.space,
+            self._space_taken,
+            *self._work_space(),
+        )
+        if grown:
+            route.update_spaces(plan, np.flatnonzero(self.cars.count))
+        return plan
+
+    def for_thread(self, plan: Plan) -> Plan:
+        """The same arrays, with a work space of their own."""
+        return Plan(*plan[:-3], *self._work_space())  # type: ignore[call-arg]
+
+    def _work_space(self) -> tuple[Any, Any, Ints]:
+        trial, ways = np.empty(self._longest + 2, Stops.dtype), np.empty(_WAYS, Options.dtype)
+        return trial, ways, np.zeros(32, np.int64)  # Padded, so that threads share no cache line.
+
+    def copy(self) -> "State":
+        """A state of its own, on the same roads."""
+        shared = self.settings, self.roads, self.traffic, self.planned
+        memo = {id(part): part for part in shared}
+        return deepcopy(
+            self, memo | {id(part): part.copy() for part in (self.names, self.spellings)}
+        )
+
+    def adopt(self, other: "State") -> None:
+        """Take over the records of a copy."""
+        vars(self).update(vars(other))
 
     def route(self, car: int) -> Stops:
         """A view of a car's stops, with the head first."""
@@ -90,14 +164,35 @@ class State:
 
     def close_windows(self, legs: Legs, rows: Ints | slice = slice(None)) -> None:
         """End the boarding of some legs in time for both of their limits."""
-        last = legs.deadline[rows] - legs.seconds[rows] - self.settings.stop_time
-        legs.closes[rows] = np.minimum(legs.pickup_by[rows], last)
+        ride = legs.seconds[rows] * self.roads.direct_is_fastest
+        park = self.settings.park_time * (ride > 0)
+        last = self.planned.departures(legs.deadline[rows] - park, ride) - legs.board_time[rows]
+        least = np.floor(ride * self.planned.least_factor) + park
+        fits = (least <= legs.max_ride[rows]) & (legs.earliest_arrival[rows] <= legs.deadline[rows])
+        legs.closes[rows] = np.where(fits, np.minimum(legs.pickup_by[rows], last), -NEVER)
 
     def measure(self, legs: Legs, rows: Ints | slice = slice(None)) -> None:
         """Give some legs their direct trips, and the windows that follow."""
         ends = legs.origin[rows], legs.destination[rows]
         legs.seconds[rows], legs.meters[rows] = self.roads.trips(*ends)
         self.close_windows(legs, rows)
+
+    def mean_trip(self, rows: Ints) -> float:
+        """What the mean direct trip of these legs costs."""
+        return max(
+            float((self.legs.meters if self.by_meters else self.legs.seconds)[rows].mean()), 1
+        )
+
+    def shortfall(self, riders: Ints, cars: Ints) -> tuple[float, ...]:
+        """What a plan loses, to compare: the unserved of each priority but the lowest, and then
+        their prizes and all costs."""
+        legs = self.legs[riders]
+        unserved = (legs.car == NOBODY) & (legs.status == OPEN)
+        levels = np.unique(legs.priority)[:0:-1]
+        changes = ((self.legs.status == OPEN) & (self.legs.number > 1)).sum()
+        cost = self.cars.cost[cars].sum() + changes * self.settings.transfer_cost * self.second
+        ranked = (float((unserved & (legs.priority == level)).sum()) for level in levels)
+        return *ranked, float(legs.prize[unserved].sum() + cost)
 
     def update(self, cars: ArrayLike) -> None:
         route.update_routes(self.plan, _rows(cars))
@@ -112,7 +207,7 @@ class State:
             old, room = self.stop_rows(full), 2 * rows.count[full] + spare
             rows.first[full] = self.stop_store.add(Stops.blank(room.sum()))[room.cumsum() - room]
             self.stops[self.stop_rows(full)] = self.stops[old]
-            rows.room[full] = room
+            rows.room[full], self._longest = room, max(self._longest, int(room.max()))
             self.new_version(full)
 
     def new_version(self, cars: Ints | int) -> None:
@@ -139,6 +234,8 @@ class State:
         then.first, then.room, then.edits = now.first, now.room, now.edits
         now[:] = then
         self.route(saved.car)[:] = saved.stops
+        if self.space_kinds:
+            route.update_spaces(self.plan, _rows(saved.car))
 
 
 def _rows(numbers: ArrayLike) -> Ints:

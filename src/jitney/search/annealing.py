@@ -7,12 +7,10 @@ import numpy as np
 from jitney.roads.base import Floats, Ints
 from jitney.routing.records import (
     NOBODY,
-    Cars,
     Options,
-    Stops,
 )
 from jitney.routing.state import State
-from jitney.search import ruin_recreate
+from jitney.search import moves, ruin_recreate, ties
 from jitney.search.workers import run_all
 
 _STEPS_PER_CALL = 20_000  # Back to Python this often, for Ctrl-C.
@@ -45,20 +43,16 @@ def improve(
         unserved = hopeful & (homes == NOBODY)
         often = round(_UNSERVED_SHARE * len(legs) / max(unserved.sum(), 1))
         repeats = np.where(unserved, min(max(often, 1), _MOST_REPEATS), 1) * hopeful
-        longest = int(state.cars.room[cars].max())
         calls = -(-steps // (len(temperatures) * _STEPS_PER_CALL))
         jobs = []
         for half in (0, 1):
             seeds, left_out = legs.repeat(repeats * (side == half)), legs[unserved & (side == half)]
-            if (
-                count := len(seeds)
-                * steps
-                // (len(temperatures) * max(calls, 1) * int(repeats.sum()))
-            ):
-                work = _new_move(longest, random), options.rows, seeds, left_out, half, count
-                jobs.append(
-                    partial(ruin_recreate.search, state.plan, *work, float(temperature), urge)
-                )
+            share = len(temperatures) * max(calls, 1) * int(repeats.sum())
+            if count := len(seeds) * steps // share:
+                move = _new_move(state, options, random)
+                move.counts[moves.SIDE] = half
+                work = move, seeds, left_out, count, float(temperature), urge
+                jobs.append(partial(ruin_recreate.search, state.plan, *work))
         for _ in range(calls):
             run_all(jobs, state.settings.threads)
 
@@ -68,7 +62,8 @@ def _divide(
 ) -> Ints:
     """Cut the cars in two along a random line, by where the legs that list them start."""
     sides = np.zeros(len(state.cars), np.int64)
-    if len(legs) >= _FEWEST_TO_SPLIT:
+    # Where one car's route limits what another's may be, the two cannot change at once.
+    if len(legs) >= _FEWEST_TO_SPLIT and not (state.has_ties or state.has_doubles):
         points = state.roads.metric.points[state.legs.origin[legs]]
         along = (points * random.normal(size=3)).sum(axis=1)
         beyond = np.where(along > np.median(along), 1.0, -1.0)
@@ -77,17 +72,18 @@ def _divide(
     return sides
 
 
-def _new_move(longest_route: int, random: np.random.Generator) -> ruin_recreate.Move:
-    counts = np.zeros(16, np.int64)  # Padded, so that two threads share no cache line.
-    counts[ruin_recreate.RANDOM] = random.integers(1, 1 << 62)
-    legs, homes, meters, cars = np.zeros((4, 2 * ruin_recreate.MOST_CARS), np.int64)
-    saved_stops = np.empty(ruin_recreate.MOST_CARS * longest_route, Stops.dtype)
-    return ruin_recreate.Move(
-        counts,
-        legs,
-        homes,
-        meters,
-        cars,
-        np.empty(ruin_recreate.MOST_CARS, Cars.dtype),
-        saved_stops,
-    )
+def seat_together(state: State, legs: Ints, options: Options, random: np.random.Generator) -> None:
+    """Seat each of these legs with the rides that go with it, or none of them. All have slots."""
+    state.cars.side[:] = 0
+    for n in range(len(legs)):
+        if state.legs.car[legs[n]] == NOBODY:
+            cars = options.car[state.legs.slot[ties.with_mates(state, legs[n : n + 1])]]
+            cars = np.unique(cars[cars != NOBODY]).astype(np.int64)
+            state.make_room(cars)
+            move = _new_move(state, options, random)
+            ruin_recreate.search(state.plan, move, legs[n : n + 1], legs[:0], 0, 0.0, 0.0)
+
+
+def _new_move(state: State, options: Options, random: np.random.Generator) -> moves.Move:
+    most = ruin_recreate.MOST_LEGS * (4 if state.has_ties else 1)
+    return moves.new_move(options.rows, most, int(state.cars.room.max()), random)

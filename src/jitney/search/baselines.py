@@ -13,6 +13,7 @@ from jitney.routing.records import (
     Options,
     Plan,
 )
+from jitney.routing.room import SEAT
 from jitney.routing.schedule import drive_alone
 from jitney.routing.state import State
 from jitney.routing.typed import Array
@@ -73,4 +74,4 @@ def _price_alone(
             taken = plan.stops[car.first].load
             for stop in range(car.first + 1, car.first + car.count):
                 taken += plan.stops[stop].change if plan.stops[stop].action == PICKUP else 0
-            free[options[n, k].car] = max(car.seats - taken, 0)
+            free[options[n, k].car] = max(car.seats - taken // SEAT, 0)

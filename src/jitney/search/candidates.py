@@ -5,7 +5,8 @@ import numpy as np
 from jitney._jit import inline, inner, lean_kernel
 from jitney.roads.base import Floats, Ints
 from jitney.roads.metric import UNREACHABLE
-from jitney.routing.compatibility import NONE, driver_objection
+from jitney.routing.clock import arrives, reaches
+from jitney.routing.compatibility import NONE, SELF, driver_objection
 from jitney.routing.insertion import best_insertion
 from jitney.routing.records import (
     NOBODY,
@@ -25,12 +26,15 @@ from jitney.search.screening import BAND, BANDS, CAR, last_band, sift
 @inline
 def _nearness(plan: Plan, car: Car, leg: Leg) -> int:
     """How far out of its way a leg lies for a car, other riders aside; UNREACHABLE if too far."""
-    if car.carpool:
+    if car.carpool and not plan.rules[0].shortcuts:
         return drive_alone(plan, car, leg)[1]
     gap = first_gap(plan, car, leg)
-    seconds = hop(plan, car, gap, leg.origin)[0]
-    arrival = plan.stops[car.first + gap].earliest + seconds
-    return seconds + max(arrival - leg.opens, 0) if arrival <= leg.closes else UNREACHABLE
+    before = plan.stops[car.first + gap]
+    seconds = hop(plan, car, before, gap == 0, leg.origin)[0]
+    arrival = reaches(plan, car, gap == 0, leg.origin, before.earliest, seconds)
+    if arrival > leg.closes:
+        return UNREACHABLE - plan.rules[0].shortcuts
+    return min(seconds + max(arrival - leg.opens, 0), UNREACHABLE - 1)
 
 
 @inner
@@ -87,7 +91,8 @@ def shortlist(
     for row in rows:
         leg = plan.legs[row]
         best = options[leg.slot, :cheapest]
-        total = sift(plan, leg, leg.opens + leg.seconds, screen, passed)
+        ride = 0 if plan.rules[0].shortcuts else leg.seconds
+        total = sift(plan, leg, arrives(plan, leg.opens, ride), screen, passed)
         count = near = low = 0
         for high in (last_band(passed, total, pool), int(BANDS)):
             for n in range(total):
@@ -95,20 +100,19 @@ def shortlist(
                     continue
                 c = passed[CAR, n]
                 car = plan.cars[c]
-                if not fits_empty(car, leg) or c == leg.car:
+                if not fits_empty(plan, car, leg) or c == leg.car:
                     continue
                 nearness = _nearness(plan, car, leg)
                 if nearness >= UNREACHABLE:
                     continue
-                if (leg.has_preferences or car.has_conditions) and driver_objection(plan, car, leg)[
-                    0
-                ] != NONE:
+                choosy = leg.has_preferences or car.has_conditions
+                if choosy and driver_objection(plan, car, leg)[0] not in (NONE, SELF):
                     continue
                 trial.car, trial.cost = c, nearness - car.own_seconds
                 if near < width or trial.cost < nearest[width - 1].cost:
                     near = _rank(nearest, near, trial)
                 if cheapest:
-                    best_insertion(plan, leg, trial, leg.limit, True)
+                    best_insertion(plan, leg, trial, leg.limit, True, np.inf)
                     count = _rank(best, count, trial) if trial.cost < np.inf else count
             if count == cheapest and near == width:
                 break
@@ -123,12 +127,24 @@ def reprice(plan: Plan, rows: Ints, options: Array[Option]) -> None:
         leg = plan.legs[row]
         for k in range(options.shape[1]):
             option = options[leg.slot, k]
-            if option.car != NOBODY and option.version != plan.cars[option.car].version:
-                best_insertion(plan, leg, option, leg.limit, True)
+            if option.car == NOBODY:
+                continue
+            car = plan.cars[option.car]
+            # Whether someone may ride or drive depends on other routes too.
+            double = (
+                plan.people[leg.person].same != NOBODY or plan.people[car.person].same != NOBODY
+            )
+            if option.version != car.version or double:
+                best_insertion(plan, leg, option, leg.limit, True, np.inf)
 
 
 @lean_kernel
 def take_options(plan: Plan, rows: Ints, options: Array[Option]) -> None:
     """Put each leg where its option says. The options are fresh, and for different cars."""
     for n in range(len(rows)):
-        insert(plan, rows[n], options[n])
+        leg, car = plan.legs[rows[n]], plan.cars[options[n].car]
+        if (
+            not (leg.has_preferences or car.has_conditions)
+            or driver_objection(plan, car, leg)[0] == NONE
+        ):
+            insert(plan, rows[n], options[n])

@@ -58,7 +58,8 @@ def find_chain(fleet: Fleet, rider: Legs, hubs: Hubs, bound: float) -> Chain | N
         chains = [c for hub in _by_hub(chains) for c in _best(hub, 4)]
         whole = _extend(fleet, rider, hubs, chains, to_hubs=False)
         whole = [c for c in whole if c.cost < bound and c.driving <= rider.limit[0]]
-        if whole:
+        longest = rider.board_time[0] + rider.max_ride[0] + state.settings.transfer_time
+        if whole := [c for c in whole if c.ready - c.pickups[0] <= longest]:
             return min(whole, key=lambda chain: chain.cost)
         chains = _most_promising(chains, hubs)
     return None
@@ -79,12 +80,13 @@ def _extend(
         legs.origin = hubs.places[[chain.hubs[-1] for chain in chains]][parents]
         legs.opens = np.array([chain.ready for chain in chains])[parents]
         legs.pickup_by[:] = NEVER
+    legs.max_ride[:] = NEVER  # It binds the whole chain.
     change = state.settings.transfer_time
     if to_hubs:
         legs.destination = hubs.places[ends]
-        legs.deadline -= hubs.onward[ends] + change + state.settings.stop_time
+        legs.deadline -= hubs.onward[ends] + change + rider.board_time
         legs.weight = np.maximum(rider.weight, state.second)  # Arriving soon leaves more choice.
-        legs.ideal = legs.opens
+        legs.ideal, legs.earliest_arrival[:] = legs.opens, -NEVER
     state.measure(legs)
     part = np.minimum(legs.meters / max(rider.meters[0], 1), 1)  # The other legs are not yet known.
     legs.fare[:], legs.pay[:] = rider.fare * part, rider.pay * part

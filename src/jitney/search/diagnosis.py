@@ -5,10 +5,12 @@ import numpy as np
 from jitney._jit import inner, lean_kernel
 from jitney.roads.base import Floats, Ints
 from jitney.roads.metric import UNREACHABLE
-from jitney.routing.compatibility import ALONE, DETOUR, NONE, company, driver_objection
-from jitney.routing.insertion import best_insertion
+from jitney.routing.clock import departs
+from jitney.routing.compatibility import ALONE, DETOUR, NONE, PAY, company, driver_objection
+from jitney.routing.insertion import best_insertion, try_in_full
 from jitney.routing.pay import detour_objection, too_far
 from jitney.routing.records import (
+    NEVER,
     Leg,
     Option,
     Plan,
@@ -28,17 +30,18 @@ PREFERENCE_OF_BUSY_CAR, TAKEN, PREFERENCE, NO_GAIN = 10, 30, 40, 60
 def _obstacle(plan: Plan, leg: Leg, option: Option) -> tuple[int, int]:
     """What keeps a leg out of the option's car, and the word that it is about."""
     car = plan.cars[option.car]
+    best_insertion(plan, leg, option, np.inf, True, np.inf)
+    if option.cost < np.inf:
+        return NO_GAIN, 0
     in_time, seconds, _ = drive_alone(plan, car, leg)
     if not in_time:
         return OUT_OF_REACH, 0
-    if seconds >= UNREACHABLE:
+    limited = car.has_limits or leg.max_ride < NEVER
+    if seconds >= UNREACHABLE or (limited and not try_in_full(plan, car, leg, 0, 0, False)):
         return DRIVER_DEADLINE, 0
     objection, word = driver_objection(plan, car, leg)
-    best_insertion(plan, leg, option, np.inf, True)
-    if option.cost < np.inf:
-        return NO_GAIN, 0
     if leg.has_preferences or car.has_preferences or leg.alone:
-        best_insertion(plan, leg, option, np.inf, False)
+        best_insertion(plan, leg, option, np.inf, False, np.inf)
     if option.cost == np.inf:
         if objection == NONE and too_far(car, car.driven_seconds + seconds):
             objection = DETOUR
@@ -47,6 +50,7 @@ def _obstacle(plan: Plan, leg: Leg, option: Option) -> tuple[int, int]:
         objection, word, _ = company(plan, car, leg, option.i, option.j)
     if objection == NONE and car.has_conditions:
         objection = detour_objection(plan, car, leg, option.seconds, option.meters)
+    word = car.min_pay_per_km if objection == PAY else word
     return PREFERENCE + (ALONE if objection == NONE else objection), word
 
 
@@ -62,12 +66,15 @@ def diagnose(
             if leg.obstacle >= OUT_OF_REACH:
                 break
             car = plan.cars[c]
-            if car.starts <= leg.closes and car.latest >= leg.opens:
-                leg.obstacle = OUT_OF_REACH if fits_empty(car, leg) else PARTY
+            leaves_by = departs(plan, car.latest, 0 if car.started else car.own_seconds)
+            is_theirs = leg.pinned in (0, plan.people[car.person].name)
+            if is_theirs and car.starts <= leg.closes and leaves_by >= leg.opens:
+                leg.obstacle = OUT_OF_REACH if fits_empty(plan, car, leg) else PARTY
         if leg.obstacle < OUT_OF_REACH:
             continue
         for n in range(sift(plan, leg, leg.opens, screen, passed)):
-            if fits_empty(plan.cars[passed[CAR, n]], leg):
+            car = plan.cars[passed[CAR, n]]
+            if fits_empty(plan, car, leg) and leg.pinned in (0, plan.people[car.person].name):
                 scratch[0].car = passed[CAR, n]
                 obstacle, word = _obstacle(plan, leg, scratch[0])
                 if obstacle > leg.obstacle:

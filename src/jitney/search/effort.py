@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+_DAY_WORK = 900_000_000  # For 100 riders.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Effort:
@@ -21,6 +23,15 @@ class Effort:
     passes: int = 1
     """In advance: how often shortlists are drawn up anew during the search."""
 
+    depth: float = 0.0
+    """In advance: the part of the longest search of a fleet's day that is made."""
+
+    def day_work(self, riders: int) -> int:
+        """For each chain of that search. A tiny day needs little."""
+        size = min(riders, 530) / 100
+        scale = size**1.5 if size > 1 else size**0.5 * min(riders / 24, 1) ** 3
+        return int(self.depth * _DAY_WORK * scale) + 20_000
+
     def total_steps(self, riders: int) -> int:
         """In advance: a small problem is searched deeply, and a large one still ends soon."""
         return int(self.steps * min(riders, max(10 * math.sqrt(riders), riders / 50)))
@@ -33,7 +44,7 @@ LIVE = {
 }
 
 IN_ADVANCE = {
-    "fast": Effort(width=24, pool=80, steps=120, transfers=0.02, passes=2),
-    "normal": Effort(width=48, pool=150, steps=1200, transfers=0.1, passes=6),
-    "high": Effort(width=96, pool=500, steps=8000, transfers=0.3, passes=16),
+    "fast": Effort(width=24, pool=80, steps=120, transfers=0.02, passes=2, depth=0.015),
+    "normal": Effort(width=48, pool=150, steps=1200, transfers=0.1, passes=6, depth=0.12),
+    "high": Effort(width=96, pool=500, steps=8000, transfers=0.3, passes=16, depth=1),
 }

@@ -86,7 +86,7 @@ class HubFinder:
         roads, settings = self._state.roads, self._state.settings
         there, _ = roads.trips(np.full(len(places), rider.origin), places)
         onward, _ = roads.trips(places, np.full(len(places), rider.destination))
-        spare = rider.deadline - rider.opens - settings.transfer_time - 2 * settings.stop_time
+        spare = rider.deadline - rider.opens - settings.transfer_time - 2 * rider.board_time
         usable = (there > 0) & (onward > 0) & (there + onward <= spare)
         distinct = np.zeros(len(places), np.bool_)
         distinct[np.unique(places, return_index=True)[1]] = True

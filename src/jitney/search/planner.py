@@ -6,17 +6,20 @@ import numpy as np
 
 from jitney.roads.base import Floats, Ints
 from jitney.routing.records import (
+    NEVER,
     NOBODY,
     OPEN,
+    Options,
 )
 from jitney.routing.state import State
-from jitney.search import baselines, diagnosis, effort, waves
-from jitney.search.annealing import improve
+from jitney.search import baselines, diagnosis, effort, ties, waves
+from jitney.search.annealing import improve, seat_together
+from jitney.search.fleet_day import improve_day
 from jitney.search.shortlists import Fleet
 from jitney.search.transfers import Transfers
 
 Progress = Callable[[int, int], None]
-"""Is promised_car how much is done, and how much there is in all."""
+"""Is told how much is done, and how much there is in all."""
 
 _SEATERS = {
     "jitney": waves.seat,
@@ -26,6 +29,8 @@ _SEATERS = {
 _BATCH = 4000  # Legs searched at once, in advance.
 _STAGES = 8  # Temperatures in one pass.
 _FEW_CARS = 8
+_MOST_IN_A_DAY = 2000, 400  # The riders and cars of a day that is searched deeply.
+_WORK_OF_A_STEP = 150
 # These three are parts of a mean direct trip: first and last temperatures, and see `search`.
 _LIVE_TEMPERATURES = (0.03, 0.003)
 _TEMPERATURES = (0.2, 0.003)
@@ -35,12 +40,16 @@ _URGE = 0.1
 class Planner:
     """Changes routes. It makes no promise itself, and keeps those in each leg's `promised_car`."""
 
-    def __init__(self, state: State, transfers: Transfers, watch: waves.Watcher) -> None:
+    def __init__(
+        self, state: State, transfers: Transfers, watch: waves.Watcher, level: str | None = None
+    ) -> None:
         self._state, self._transfers, self._watch = state, transfers, watch
-        settings = state.settings
-        self._seat = _SEATERS[settings.policy]
+        settings, level = state.settings, level or state.settings.effort
         self._searches = settings.policy == "jitney" and settings.profit_function is None
-        self._live, self._work = effort.LIVE[settings.effort], effort.IN_ADVANCE[settings.effort]
+        self._live, self._work = effort.LIVE[level], effort.IN_ADVANCE[level]
+        priorities = state.legs.priority[state.legs.status == OPEN]
+        state.rules.lowest_priority[0] = lowest = priorities.min(initial=NEVER)
+        state.rules.has_priorities[0] = priorities.max(initial=lowest) > lowest
 
     def plan_round(self, cars: Ints, waiting: Ints, movable: Ints, now: int) -> None:
         """Seat the waiting legs, moving some of the movable ones, and diagnose those left."""
@@ -53,23 +62,40 @@ class Planner:
         movable = self._nearest(movable, waiting, work.neighbours * size * self._searches)
         legs = np.concatenate([waiting, movable])
         with fleet.batch(legs, work.width) as options:
-            self._seat(fleet, waiting, options, self._watch)
+            random = np.random.default_rng([state.settings.seed, now % (1 << 63)])
+            self._seat(fleet, waiting, options, random)
             if self._searches and size:
                 fleet.draw_up(movable, options, 0)
-                random = np.random.default_rng([state.settings.seed, now % (1 << 63)])
-                temperatures = self._temperatures(
-                    legs, _LIVE_TEMPERATURES, min(1 + work.steps // 30, _STAGES)
-                )
+                stages = min(1 + work.steps // 30, _STAGES)
+                temperatures = self._temperatures(legs, _LIVE_TEMPERATURES, stages)
                 improve(state, legs, options, work.steps * size, temperatures, random)
-                waves.seat(fleet, waiting, options, self._watch)
+                self._seat(fleet, waiting, options, random, waves.seat)
         self._transfers.arrange(fleet, waiting, work.transfers, now)
+        self._close_unprofitable(cars)
         fleet.diagnose(self._unseated(waiting))
 
     def plan_all(self, cars: Ints, riders: Ints, progress: Progress) -> None:
-        """Seat riders in order of time, search, add transfers, and diagnose those left."""
+        """Plan for all at once. A small run is also planned at each lower effort, and the best
+        plan is kept, so that more effort never gives a worse one."""
+        state, levels = self._state, list(effort.IN_ADVANCE)
+        lower = levels[: levels.index(state.settings.effort)]
+        starts = {
+            level: state.copy() for level in lower if self._searches and len(riders) <= _BATCH
+        }
+        self._plan_once(cars, riders, progress)
+        for level, other in starts.items():
+            planner = Planner(other, self._transfers.on(other), lambda wave: None, level)
+            planner._plan_once(cars, riders, lambda done, total: None)
+            if other.shortfall(riders, cars) < state.shortfall(riders, cars):
+                state.adopt(other)
+        Fleet(state, cars).diagnose(self._unseated(riders))
+        progress(1, 1)
+
+    def _plan_once(self, cars: Ints, riders: Ints, progress: Progress) -> None:
+        """Seat riders in order of priority and time, search, and add transfers."""
         state, work = self._state, self._work
         fleet = Fleet(state, cars, work.pool, in_advance=True)
-        riders = riders[np.argsort(state.legs.opens[riders], kind="stable")]
+        riders = riders[np.lexsort((state.legs.opens[riders], -state.legs.priority[riders]))]
         passes = work.passes if self._searches else 0
         done, total = 0, len(riders) * (passes + 2)
 
@@ -80,25 +106,92 @@ class Planner:
 
         random = np.random.default_rng(state.settings.seed)
         steps = work.total_steps(len(riders)) / len(riders) / work.passes
-        temperatures = self._temperatures(riders, _TEMPERATURES, passes * _STAGES).reshape(
-            passes, _STAGES
-        )
-        urgent = self._searches and state.settings.objective == "riders"
-        if urgent and len(scarce := self._scarce(fleet, riders)):
+        temperatures = self._temperatures(riders, _TEMPERATURES, passes * _STAGES)
+        temperatures = temperatures.reshape(passes, _STAGES)
+        urgent = self._searches and not state.by_meters
+        is_day = passes > 0 and self._is_day(cars, riders)
+        if urgent and not is_day and len(scarce := self._scarce(fleet, riders)):
             # Riders with few drivers compete among themselves, before others are in their way.
-            self._seat_in_turn(fleet, scarce, report)
+            self._seat_in_turn(fleet, scarce, random, report)
             self._search(fleet, scarce, temperatures[::2], steps, random, report, urgent=True)
-        self._seat_in_turn(fleet, self._unseated(riders), report)
+        if is_day:
+            self._plan_day(fleet, riders, random, lambda part: progress(int(part * 100), 100))
+        else:
+            self._seat_in_turn(fleet, self._unseated(riders), random, report)
+            self._search(fleet, riders, temperatures[: passes // 2], steps, random, report, urgent)
+            self._search(fleet, riders, temperatures[passes // 2 : -1], steps, random, report)
         if passes:
-            middle = passes // 2
-            self._search(fleet, riders, temperatures[:middle], steps, random, report, urgent)
-            self._search(fleet, riders, temperatures[middle:-1], steps, random, report)
             self._transfers.arrange(fleet, riders, work.transfers)
-            self._search(fleet, riders, temperatures[-1:], steps, random, report)
-            self._seat_in_turn(fleet, self._unseated(riders), report)
+            if not is_day:
+                self._search(fleet, riders, temperatures[-1:], steps, random, report)
+            self._seat_in_turn(fleet, self._unseated(riders), random, report)
         self._transfers.arrange(fleet, self._unseated(riders), 0)
-        fleet.diagnose(self._unseated(riders))
-        progress(total, total)
+        self._close_unprofitable(cars)
+
+    def _is_day(self, cars: Ints, riders: Ints) -> bool:
+        """Whether it is mostly a fleet, and small enough to try each rider in every car."""
+        few = len(riders) <= _MOST_IN_A_DAY[0] and 0 < len(cars) <= _MOST_IN_A_DAY[1]
+        rows = self._state.cars[cars]
+        # A least profit is held against what each rider added, which a stored plan does not say.
+        return (
+            few and 2 * rows.carpool.sum() <= len(cars) and bool((rows.min_profit == -NEVER).all())
+        )
+
+    def _plan_day(
+        self,
+        fleet: Fleet,
+        riders: Ints,
+        random: np.random.Generator,
+        report: Callable[[float], None],
+    ) -> None:
+        state, cars = self._state, fleet.cars
+        with fleet.batch(riders, len(cars)) as every:
+            fleet.draw_up(riders, every, 0)
+        self._seat_in_turn(fleet, riders, random, lambda count: None)
+        hopeful = every.car[:, 0] != NOBODY
+        legs, work = riders[hopeful], self._work.day_work(len(riders))
+        limited = state.cars.limited[cars].any() or state.cars.has_end[cars].any()
+        if not (limited or state.space_kinds or state.cars.use_cost[cars].any()):
+            # With no such rule, good plans are found far sooner.
+            work = min(work, self._work.total_steps(len(riders)) * _WORK_OF_A_STEP)
+        if len(legs):
+            with fleet.batch(legs, 0):
+                improve_day(state, legs, cars, every[hopeful], work, random, report)
+
+    def _seat(
+        self,
+        fleet: Fleet,
+        legs: Ints,
+        options: Options,
+        random: np.random.Generator,
+        seater: Callable[[Fleet, Ints, Options, waves.Watcher], None] | None = None,
+    ) -> None:
+        """Seat legs that have slots, one priority after another."""
+        state, seater = self._state, seater or _SEATERS[self._state.settings.policy]
+        for priority in np.unique(state.legs.priority[legs])[::-1]:
+            some = self._unseated(legs[state.legs.priority[legs] == priority])
+            tied = state.legs.mate[some] != NOBODY
+            if tied.any():
+                fleet.draw_up(
+                    ties.with_mates(state, some[tied]), options, options.rows.shape[1] // 2
+                )
+                seat_together(state, some[tied], options, random)
+            if not tied.all():
+                seater(fleet, some[~tied], options, self._watch)
+
+    def _close_unprofitable(self, cars: Ints) -> None:
+        """Empty each car whose new riders do not cover its fixed cost."""
+        state, rows = self._state, self._state.cars
+        for car in cars[(rows.use_cost[cars] > 0) & (rows.rides[cars] > 0) & ~rows.used[cars]]:
+            route = state.route(car)
+            riders = np.unique(route.leg[route.leg != NOBODY])
+            legs, cost = state.legs[riders], rows.use_cost[car] + route.meters[1:].sum()
+            free = (legs.promised_car == NOBODY) & (legs.rider == riders) & (legs.mate == NOBODY)
+            if (free & (legs.limit < np.inf)).all() and legs.prize.sum() < cost - rows.own_meters[
+                car
+            ]:
+                for leg in riders.tolist():
+                    state.lift(leg)
 
     def _scarce(self, fleet: Fleet, riders: Ints) -> Ints:
         """The riders whom only a few of many carpool drivers could take."""
@@ -108,14 +201,16 @@ class Planner:
             fleet.draw_up(riders, options, 0)
         return riders[(options.car[:, 0] != NOBODY) & (options.car[:, -1] == NOBODY)]
 
-    def _seat_in_turn(self, fleet: Fleet, legs: Ints, report: Callable[[int], None]) -> None:
+    def _seat_in_turn(
+        self, fleet: Fleet, legs: Ints, random: np.random.Generator, report: Callable[[int], None]
+    ) -> None:
         size = min(max(len(fleet.cars) // 4, 64), _BATCH)
         if self._state.settings.policy == "paper":
             size = max(len(legs), 1)
         for start in range(0, len(legs), size):
-            batch = legs[start : start + size]
+            batch = ties.with_mates(self._state, self._unseated(legs[start : start + size]))
             with fleet.batch(batch, self._work.width) as options:
-                self._seat(fleet, batch, options, self._watch)
+                self._seat(fleet, batch, options, random)
             report(len(batch))
 
     def _search(
@@ -130,16 +225,17 @@ class Planner:
     ) -> None:
         """Make a pass for each row of temperatures, with so many steps for each leg."""
         state, width = self._state, self._work.width
-        prizes, urge = state.legs.prize[riders], _URGE * self._mean_trip(riders) * urgent
+        urge = _URGE * state.mean_trip(riders) * urgent
         for temperatures in passes:
             for batch in _batches(self._legs_of(riders), random):
+                batch = ties.with_mates(state, batch)
                 with fleet.batch(batch, width) as options:
                     fleet.draw_up(batch, options, width // 2)
                     improve(
                         state, batch, options, round(steps * len(batch)), temperatures, random, urge
                     )
                 report(len(batch))
-        state.legs.prize[riders] = prizes
+        state.legs.urge[riders] = 0
 
     def _nearest(self, movable: Ints, waiting: Ints, count: int) -> Ints:
         """So many of the movable legs, those nearest in time to the waiting ones."""
@@ -162,12 +258,7 @@ class Planner:
         return rows[np.argsort(legs.opens[rows], kind="stable")]
 
     def _temperatures(self, rows: Ints, span: tuple[float, float], count: int) -> Floats:
-        return self._mean_trip(rows) * np.geomspace(*span, count + 1)[1:]
-
-    def _mean_trip(self, rows: Ints) -> float:
-        """What the mean direct trip of these legs costs."""
-        legs = self._state.legs
-        return float((legs.meters if self._state.by_meters else legs.seconds)[rows].mean())
+        return self._state.mean_trip(rows) * np.geomspace(*span, count + 1)[1:]
 
 
 def _batches(legs: Ints, random: np.random.Generator) -> list[Ints]:

@@ -5,6 +5,7 @@ import math
 from jitney._jit import inline, inner, lean_kernel
 from jitney.roads.base import Floats, Ints
 from jitney.roads.metric import EARTH_RADIUS_M, LINES, trip
+from jitney.roads.traffic import progress
 from jitney.routing.records import (
     NEVER,
     Leg,
@@ -24,6 +25,12 @@ BANDS = 64
 _ROUNDING = 2.0  # Seconds by which a way through other stops may seem quicker.
 
 
+@inline
+def _flow(plan: Plan, time: int) -> int:
+    """A time on a clock that runs at the pace of the traffic."""
+    return progress(plan.traffic, plan.rules[0].epoch, time)
+
+
 @lean_kernel
 def fill_screen(plan: Plan, cars: Ints, moment: int, screen: Floats) -> None:
     """Fleet cars are taken to start from their last stop before `moment`, and no sooner. Only a
@@ -36,7 +43,7 @@ def fill_screen(plan: Plan, cars: Ints, moment: int, screen: Floats) -> None:
         head = plan.stops[k]
         for axis in range(3):
             screen[axis, n] = plan.metric.points[head.place, axis]
-        screen[_PLACE, n], screen[_FREE, n] = head.place, max(head.earliest, free)
+        screen[_PLACE, n], screen[_FREE, n] = head.place, _flow(plan, max(head.earliest, free))
         screen[_UNTIL, n], screen[_NUMBER, n] = car.latest, cars[n]
 
 
@@ -46,8 +53,10 @@ def sift(plan: Plan, leg: Leg, until: int, screen: Floats, passed: Ints) -> int:
     leg. Returns their number."""
     points = plan.metric.points
     x, y, z = points[leg.origin, 0], points[leg.origin, 1], points[leg.origin, 2]
-    pace, opens = plan.metric.pace * EARTH_RADIUS_M, float(leg.opens)
-    per_second = BANDS / (max(leg.closes - leg.opens, 0) + _ROUNDING)
+    pace, opens = plan.metric.pace * EARTH_RADIUS_M, float(_flow(plan, leg.opens))
+    per_second = BANDS / (max(_flow(plan, leg.closes) - opens, 0) + _ROUNDING)
+    if plan.rules[0].shortcuts:  # The way by other stops may be the quicker.
+        per_second = 0.0
     for n in range(screen.shape[1]):  # No branch here, so that it is vectorised.
         square = (screen[_X, n] - x) ** 2 + (screen[_Y, n] - y) ** 2 + (screen[_Z, n] - z) ** 2
         late = (screen[_FREE, n] + math.sqrt(square) * pace - opens) * per_second

@@ -30,16 +30,18 @@ class Fleet:
         self, state: State, cars: Ints, pool: int = NEVER, in_advance: bool = False
     ) -> None:
         self.state, self.cars, self._pool = state, cars, pool
+        state.rules.epoch[0] = state.stops.earliest[state.cars.first[cars]].min(initial=NEVER)
         self._screen = self._screen_at(state.plan, -NEVER)
         self._crowded = in_advance and (~state.cars.carpool[cars]).sum() > 2 * pool
         state.make_room(cars)
 
     def draw_up(self, legs: Ints, options: Options, cheapest: int) -> None:
         """Fill these legs' rows of options: see `candidates.shortlist`."""
-        plan, records, (_, width) = self.state.plan, self.state.legs, options.rows.shape
+        shared, records, (_, width) = self.state.plan, self.state.legs, options.rows.shape
         pool = self._pool if cheapest else width * 3 // 2
 
         def job(part: Ints) -> None:
+            plan = self.state.for_thread(shared)
             arguments = cheapest, pool, options.rows, *self._scratch(width + 1)
             if self._crowded and cheapest and len(part) >= _FEWEST_PER_JOB:
                 # Hours ahead, every car could be there. First try those that will be near.
@@ -53,9 +55,10 @@ class Fleet:
 
     def diagnose(self, legs: Ints) -> None:
         """Note what keeps these legs from being served now."""
-        plan = self.state.plan
+        shared = self.state.plan
 
         def job(part: Ints) -> None:
+            plan = self.state.for_thread(shared)
             diagnosis.diagnose(plan, part, self.cars, self._screen, *self._scratch(1))
 
         run_all([partial(job, part) for part in self._parts(legs)], self.state.settings.threads)

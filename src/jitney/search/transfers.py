@@ -6,6 +6,7 @@ replanned the chain holds.
 """
 
 import math
+from copy import deepcopy
 
 import numpy as np
 
@@ -30,6 +31,10 @@ class Transfers:
     def __init__(self, state: State, hubs: tuple[Floats, Floats] | None) -> None:
         self._state = state
         self.hubs = HubFinder(state, hubs)
+
+    def on(self, state: State) -> "Transfers":
+        """The same hubs, for a copy of the state."""
+        return deepcopy(self, {id(self._state): state})
 
     def arrange(self, fleet: Fleet, riders: Ints, share: float, now: int | None = None) -> None:
         """Try the unserved riders, and this share of the served ones, dearest first."""
@@ -66,7 +71,7 @@ class Transfers:
             legs.origin, legs.closes = legs.destination, legs.deadline
             legs.opens = legs.ideal
         else:
-            legs.destination = legs.origin
+            legs.destination, legs.earliest_arrival[:] = legs.origin, -NEVER
         legs.seconds[:] = legs.meters[:] = legs.weight[:] = 0
         return legs
 
@@ -84,13 +89,13 @@ class Transfers:
             options.i, options.j = np.minimum(options.i, newest), np.minimum(options.j, newest)
         with self.hubs.find(trip.rows[0], first, last) as hubs:
             chain = chains.find_chain(fleet, trip, hubs, bound) if whole else None
-            if chain and self._book(fleet, rider, chain, hubs):
+            if chain and self.book(fleet, rider, chain, hubs):
                 self.hubs.keep(hubs.places[list(chain.hubs)])
             elif car != NOBODY:
                 state.restore(saved)
                 state.legs.car[rider] = car
 
-    def _book(self, fleet: Fleet, rider: int, chain: chains.Chain, hubs: Hubs) -> bool:
+    def book(self, fleet: Fleet, rider: int, chain: chains.Chain, hubs: Hubs) -> bool:
         """Put all of a chain's legs into their cars, or none."""
         state = self._state
         rows = add_chain(state, self._split(rider, chain, hubs))
@@ -107,6 +112,7 @@ class Transfers:
 
     def _split(self, rider: int, chain: chains.Chain, hubs: Hubs) -> Legs:
         legs = self._state.legs[np.full(len(chain.cars), rider)]
+        legs.earliest_arrival[:-1] = -NEVER
         used, changes = list(chain.hubs), np.array(chain.pickups[1:])
         legs.destination[:-1] = legs.origin[1:] = hubs.places[used]
         legs.destination_lat[:-1] = legs.origin_lat[1:] = hubs.lat[used]
@@ -114,6 +120,11 @@ class Transfers:
         legs.ready[1:] = legs.opens[1:] = changes
         legs.pickup_by[1:] = NEVER
         legs.deadline[:-1] = changes - self._state.settings.transfer_time
+        if legs.max_ride[0] < NEVER:  # Fixed times at both ends keep the whole ride short.
+            legs.opens[0] = chain.pickups[0]
+            legs.deadline[-1] = min(
+                legs.deadline[-1], legs.opens[0] + legs.board_time[0] + legs.max_ride[0]
+            )
         self._state.measure(legs)
         return legs
 
@@ -124,6 +135,7 @@ def add_chain(state: State, legs: Legs) -> Ints:
     legs.fare = legs.fare * meters // max(meters.sum(), 1)
     legs.pay = legs.pay * meters // max(meters.sum(), 1)
     legs.number, legs.weight[:-1] = np.arange(len(legs)) + 1, 0
+    legs.max_ride[:], legs.earliest_arrival[:-1] = NEVER, -NEVER
     legs.limit[:], legs.has_preferences[:] = np.inf, True  # No two legs may share a car.
     rows = state.leg_store.add(legs)
     state.legs.before[rows] = np.append(NOBODY, rows[:-1])

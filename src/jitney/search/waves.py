@@ -51,7 +51,8 @@ def seat(fleet: Fleet, legs: Ints, options: Options, watch: Watcher) -> None:
         waiting = legs
         while len(waiting) and (wave := _wave(state, waiting, options)):
             watch(wave)
-            waiting = wave.legs[state.legs.car[wave.legs] == NOBODY]
+            waiting = waiting if state.cars.use_cost.any() else wave.legs
+            waiting = waiting[state.legs.car[waiting] == NOBODY]
             candidates.reprice(state.plan, waiting, options.rows)
         if (state.legs.car[legs] == NOBODY).all():
             return
@@ -71,6 +72,8 @@ def solve(legs: Ints, rows: Ints, cars: Ints, profits: Floats, seats: Ints | Non
 def _wave(state: State, legs: Ints, options: Options) -> Wave | None:
     slots = state.legs.slot[legs]
     rows, ranks = np.nonzero(options.cost[slots] < np.inf)
+    if len(rows) and state.cars.use_cost.any():
+        rows, ranks = _open_one_car(state, options, slots, rows, ranks)
     pairs = slots[rows] * options.rows.shape[1] + ranks
     flat = Options(options.rows.reshape(-1))
     if state.settings.profit_function is None or not len(rows):
@@ -88,6 +91,18 @@ def _wave(state: State, legs: Ints, options: Options) -> Wave | None:
     )
     state.make_room(wave.cars)
     return wave
+
+
+def _open_one_car(
+    state: State, options: Options, slots: Ints, rows: Ints, ranks: Ints
+) -> tuple[Ints, Ints]:
+    """Of the pairs that would bring a costly car into use, keep one, for a leg with no other."""
+    cars = options.car[slots[rows], ranks]
+    kept = (state.cars.rides[cars] > 0) | (state.cars.use_cost[cars] == 0)
+    if len(needy := np.flatnonzero(~np.isin(rows, rows[kept]))):
+        needy = needy[rows[needy] == rows[needy[0]]]
+        kept[needy[options.cost[slots[rows[needy]], ranks[needy]].argmin()]] = True
+    return rows[kept], ranks[kept]
 
 
 def _own_profits(state: State, legs: Ints, options: Options) -> Floats:

@@ -13,7 +13,7 @@ from jitney.dispatch.engine import Engine
 from jitney.dispatch.intake import Vetted
 from jitney.dispatch.reasons import Reason
 from jitney.dispatch.tracking import Conflict
-from jitney.routing.records import OFF_DUTY
+from jitney.routing.records import NEVER, OFF_DUTY
 from jitney.service import projection, settling
 from jitney.service.records import (
     CarRecord,
@@ -122,6 +122,7 @@ class Ledger:
             ),
             now,
         )
+        self._run(partial(tracking.start_breaks, now=now), now)
         riders, cars = engine.finished()
         engine.forget(riders, cars[engine.state.cars.duty[cars] == OFF_DUTY], now)
         self._round = BackgroundRound(engine, now)
@@ -244,6 +245,9 @@ class Ledger:
 
     def _put_position(self, driver: str, position: PositionRecord) -> None:
         self.positions[driver] = self.changes.positions[driver] = position
+        cars, row = self.engine.state.cars, self.engine.driver_rows[driver]
+        if cars.has_limits[row] and cars.left[row] < NEVER and self.cars[driver].left is None:
+            self._put_car(replace(self.cars[driver], left=int(cars.left[row])))
 
 
 def _plan(round: BackgroundRound, before: Snapshot) -> Drafts:

@@ -10,7 +10,18 @@ from jitney.dispatch.engine import Engine
 from jitney.dispatch.recovery import LONGEST_ROUTE
 from jitney.dispatch.views import rider_status
 from jitney.roads.base import as_ints
-from jitney.routing.records import DROPOFF, END, NEVER, NOBODY, OFF_DUTY, OPEN, PICKUP
+from jitney.routing.limits import rest_starts
+from jitney.routing.records import (
+    AFTER_DRIVE,
+    BEFORE_DRIVE,
+    DROPOFF,
+    END,
+    NEVER,
+    NOBODY,
+    OFF_DUTY,
+    OPEN,
+    PICKUP,
+)
 from jitney.routing.state import State
 from jitney.service.records import CarRecord, LegRecord, RideRecord, StopRecord
 
@@ -41,6 +52,8 @@ def car_after(car: CarRecord, event: Mapping[str, Any]) -> CarRecord:
     kind, shares_costs = event["kind"], car.split != "commission"
     if kind in ("on_duty", "silent", "off_duty"):
         return replace(car, status=kind)
+    if kind == "break":
+        return replace(car, rested=True)
     if not (shares_costs or car.shift.carpool):
         return car
     stop = StopRecord(
@@ -81,7 +94,25 @@ def routes(state: State, cars: list[int], now: int) -> dict[int, tuple[StopRecor
                     rows.goal_lat[c], rows.goal_lon[c], min(rows.goal_time[c], now + LONGEST_ROUTE)
                 )
             )
+    for c in np.intersect1d(
+        cars, np.flatnonzero((rows.break_time > 0) & (rows.duty != OFF_DUTY))
+    ).tolist():
+        _add_break(state, c, found[c])
     return {c: tuple(some) for c, some in found.items()}
+
+
+def _add_break(state: State, c: int, stops: list[StopRecord]) -> None:
+    """It is at the place of the stop before it, or of the next one."""
+    route = state.route(c)
+    for k in np.flatnonzero(np.isin(route.rest[:-1], (BEFORE_DRIVE, AFTER_DRIVE))).tolist():
+        car, stop, after = state.cars.rows[c], route.rows[k], route.rows[k + 1]
+        before = int((route.leg[: k + 1] != NOBODY).sum())
+        near = stops[before : before + 1] if stop.rest == AFTER_DRIVE else stops[:before][-1:]
+        lat, lon = (near[0].lat, near[0].lon) if near else (float(car.lat), float(car.lon))
+        time = int(
+            getattr(rest_starts, "py_func", rest_starts)(car, stop, after, stop.time + stop.dwell)
+        )
+        stops.insert(before, StopRecord(action="break", lat=lat, lon=lon, time=time))
 
 
 def outline(

@@ -13,7 +13,7 @@ from jitney.model.fields import specs_of
 from jitney.model.people import Driver, Rider
 
 DriverStatus = Literal["on_duty", "silent", "off_duty"]
-Action = Literal["pickup", "dropoff", "via"]
+Action = Literal["pickup", "dropoff", "via", "break"]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -211,6 +211,9 @@ class CarRecord:
     settled: int = 0
     """How many of `driven` have had their costs shared."""
     tolls_shared: bool = False
+    left: int | None = None
+    """When it first set off, if its shift has a limit."""
+    rested: bool = False
     earned: int = 0
     """The pay for the legs driven in this shift, counting unsettled ones at their ceiling."""
 
@@ -296,6 +299,8 @@ def from_row(kind: type[T], row: Mapping[str, Any]) -> T:
 def to_row(record: Trip | Shift, **others: Any) -> dict[str, Any]:
     """The other way round."""
     row = {f.name: getattr(part, f.name) for part in (record, record.wishes) for f in fields(part)}
+    name = others.get("id") if isinstance(record, Shift) else record.person
+    row["person"] = abs(hash(name.casefold())) >> 1 if name else None  # One id is one person.
     derived = (
         {"carpool": record.carpool} if isinstance(record, Shift) else {"known_as": record.person}
     )

@@ -1,6 +1,8 @@
 """Gives a new dispatcher the rides and shifts that are under way, from their stored records."""
 
-from jitney.dispatch import tracking
+import numpy as np
+
+from jitney.dispatch import progress, tracking
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.intake import Vetted
 from jitney.dispatch.restoring import SavedLeg, restore_legs, restore_route
@@ -37,11 +39,14 @@ def _resume_cars(engine: Engine, cars: list[CarRecord], known: Changes) -> None:
     new = engine.state.cars
     for row, car in zip(rows.tolist(), cars, strict=True):
         last = known.positions[car.id]
+        if car.left is not None:
+            progress.note_leaving(engine.state.plan, row, car.left)
+        new.break_time[row] *= not car.rested
         tracking.position(engine, row, last.lat, last.lon, last.time)
         new.duty[row], new.done[row] = _DUTIES[car.status], car.status == "off_duty"
         new.paid[row], new.used[row] = car.earned, car.earned or any(s.rider for s in car.driven)
         new.started[row] |= new.used[row] and car.shift.carpool
-        new.between_stops[row] = False
+        new.between_stops[row], new.carried[row] = False, new.used[row]
         if new.has_conditions[row]:
             engine.unmeasured += [(row, stop.lat, stop.lon) for stop in car.driven]
 
@@ -54,8 +59,9 @@ def _resume_rides(
         for r in rides
     ]
     rows, legs = engine.add_riders(Vetted(given)), engine.state.legs
-    legs.pickup_by[rows] = [NEVER if ride.trip.latest else ride.pickup_by for ride in rides]
-    legs.deadline[rows] = [ride.trip.latest or ride.arrive_by for ride in rides]
+    own = (legs.latest[rows] < NEVER) | (legs.latest_pickup[rows] < NEVER)
+    legs.pickup_by[rows] = np.where(own, legs.pickup_by[rows], [ride.pickup_by for ride in rides])
+    legs.deadline[rows] = np.where(own, legs.deadline[rows], [ride.arrive_by for ride in rides])
     legs.warned[rows] = [ride.warned or -NEVER for ride in rides]
     engine.state.close_windows(legs, rows)
     engine.request(rows, rides[-1].requested)

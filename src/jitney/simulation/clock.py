@@ -7,13 +7,13 @@ import polars as pl
 
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.intake import Vetted
+from jitney.dispatch.keeping import keep
 from jitney.roads.base import Ints, as_ints
 from jitney.routing.records import NEVER, NOBODY, UNKNOWN
 from jitney.search.planner import Progress
 from jitney.simulation.agenda import Agenda
-from jitney.simulation.drivers import Drivers
+from jitney.simulation.drivers import END_OF_TIME, Drivers
 
-_END_OF_TIME = NEVER // 2
 _ROUND_SCHEMA = {"time": pl.Int64, "waiting": pl.Int64, "matched": pl.Int64, "seconds": pl.Float64}
 
 
@@ -31,7 +31,8 @@ class Simulation:
     def __init__(self, engine: Engine, live: bool = True) -> None:
         self.engine, self.now, self._live = engine, -NEVER, live
         self.round_log: list[tuple[int, int, int, float]] = []
-        self._drivers = Drivers(engine)
+        self._noisy = live and engine.state.settings.noise
+        self._drivers = Drivers(engine, self._noisy)
         self._new_drivers: list[pl.DataFrame] = []
         self._requests, self._arrivals, self._cancellations = Agenda(), Agenda(), Agenda()
         self._first_request, self._next_round = NEVER, -NEVER
@@ -58,32 +59,34 @@ class Simulation:
         """Each round's time, riders waiting and matched, and the seconds it took to compute."""
         return pl.DataFrame(self.round_log, _ROUND_SCHEMA, orient="row")
 
-    def match(self, progress: Progress = _no_progress) -> None:
-        """Plan everything at once, and drive it."""
+    def match(self, progress: Progress = _no_progress, earlier: pl.DataFrame | None = None) -> None:
+        """Plan everything at once, keeping the rides of any `earlier` stops, and drive it."""
         started, engine = time.perf_counter(), self.engine
         self._admit_drivers(0)
         engine.start_shifts(self._arrivals.take(NEVER))
         opening, settings = self._requests.next, engine.state.settings
         while (moment := min(self._requests.next, self._cancellations.next)) < NEVER:
-            moment = self._on_round(moment) if settings.tariff.surge_cap > 1 else _END_OF_TIME
+            moment = self._on_round(moment) if settings.tariff.surge_cap > 1 else END_OF_TIME
             engine.request(self._requests.take(moment), moment)
             while (cancelled := self._cancellations.next) <= moment:
                 for rider in self._cancellations.take(cancelled):
                     engine.cancel(rider, cancelled)
         engine.expire(opening, -NEVER)
         if waiting := len(engine.bookings.waiting()):
+            if earlier is not None:
+                keep(engine, earlier)
             matched = engine.optimise_all(opening, progress)
             self.round_log.append((opening, waiting, matched, time.perf_counter() - started))
-        self._run_clock(_END_OF_TIME, engine.cars)
+        self._run_clock(END_OF_TIME, engine.cars)
 
     def replay(self, progress: Progress = _no_progress) -> None:
         """Run the clock until every rider has arrived or been refused."""
         self._admit_drivers(0)
         total = len(self._requests)
-        while (moment := self._next_moment()) < _END_OF_TIME:
+        while (moment := self._next_moment()) < END_OF_TIME:
             self._step(moment)
             progress(total - len(self._requests), total)
-        self.advance(_END_OF_TIME)
+        self.advance(END_OF_TIME)
 
     def advance(self, until: int) -> None:
         """Run the clock up to a time, holding the rounds on the way."""
@@ -130,9 +133,21 @@ class Simulation:
         return min(self._round_due(), self._cancellations.next)
 
     def _round_due(self) -> int:
-        wanted = self.engine.round_wanted()
+        wanted = min(self.engine.round_wanted(), self._first_risk())
         wanted = min(wanted, self._requests.next, self._arrivals.next if wanted < NEVER else NEVER)
         return max(self._on_round(max(wanted, self.now)), self._next_round)
+
+    def _first_risk(self) -> int:
+        """With noise, from when a car with riders could fall behind: then every round counts."""
+        state, cars = self.engine.state, self.engine.cars
+        if not (self._noisy and state.spread):
+            return NEVER
+        nexts = state.stops[
+            state.cars.first[cars[state.cars.rides[cars] > state.cars.carried[cars]]] + 1
+        ]
+        return int(
+            state.planned.departures(nexts.time - nexts.park, nexts.seconds).min(initial=NEVER)
+        )
 
     def _step(self, moment: int) -> None:
         started, engine, state = time.perf_counter(), self.engine, self.engine.state

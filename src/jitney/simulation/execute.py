@@ -9,6 +9,7 @@ import polars as pl
 
 from jitney.checker import check
 from jitney.dispatch.engine import Engine
+from jitney.files.plans import read_plan
 from jitney.model.settings import Settings
 from jitney.results.derive import derive_run
 from jitney.results.early import early_arrivals
@@ -16,7 +17,7 @@ from jitney.results.inputs import Inputs, usable
 from jitney.results.run import Run
 from jitney.search.planner import Progress
 from jitney.simulation.clock import Simulation
-from jitney.simulation.loading import load_inputs
+from jitney.simulation.loading import load_inputs, refuse_keep
 
 
 def execute(
@@ -31,6 +32,8 @@ def execute(
 ) -> Run:
     """Replay if `live`, else match. `drivers` is None if the settings ask for a fleet."""
     started = time.perf_counter()
+    if live:
+        refuse_keep(settings)
     inputs = load_inputs(riders, drivers, settings, live=live, on_note=on_note)
     run = conclude(inputs, *_dispatch(inputs, progress or (lambda done, total: None), on_round))
     if note := early_arrivals(inputs, run):
@@ -48,8 +51,20 @@ def _dispatch(
     simulation = Simulation(engine, inputs.live)
     simulation.add_drivers(usable(inputs.drivers))
     simulation.add_riders(usable(inputs.riders))
-    (simulation.replay if inputs.live else simulation.match)(progress)
+    if inputs.live:
+        simulation.replay(progress)
+    else:
+        simulation.match(progress, _earlier_stops(inputs))
     return engine.journal.take(simulation.now), simulation.rounds()
+
+
+def _earlier_stops(inputs: Inputs) -> pl.DataFrame | None:
+    """Those of the plan to keep whose rider is still booked. Their driver may be gone."""
+    if (plan := inputs.settings.keep) is None:
+        return None
+    people = inputs.riders, inputs.drivers
+    stops = read_plan(getattr(plan, "stops", plan), *people, inputs.settings, inputs.zone).frame
+    return stops.filter(pl.col("rider").is_not_null())
 
 
 def conclude(inputs: Inputs, events: pl.DataFrame, rounds: pl.DataFrame) -> Run:

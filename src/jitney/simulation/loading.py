@@ -57,6 +57,13 @@ def load_conditions(settings: Settings, zone: tzinfo | None) -> Conditions:
     return Conditions(traffic, spread or 0.0, tuple(notes))
 
 
+def refuse_keep(settings: Settings) -> None:
+    if settings.keep is not None:
+        raise InputError(
+            "keep is for planning again with match; live, every promise is kept anyway"
+        )
+
+
 def load_inputs(
     riders: Any,
     drivers: Any,
