@@ -2,9 +2,9 @@
 
 import os
 from dataclasses import dataclass, replace
-from datetime import tzinfo
 from functools import cached_property
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -26,7 +26,7 @@ from jitney.model.settings import Settings
 class People:
     frame: pl.DataFrame
     """A row for each of the input's, and each day of a daily shift. See `model.tables`."""
-    zone: tzinfo | None
+    zone: ZoneInfo | None
     """The zone of the input. None if it shows none and none is set; its times then count as UTC."""
     name: str
     notes: list[str]

@@ -27,4 +27,5 @@ def deviation(spread: float, seconds: ArrayLike = USUAL_SECONDS) -> Floats:
 
 def safe_factor(spread: float, share: float | None, seconds: ArrayLike = USUAL_SECONDS) -> Floats:
     """The multiple of its planned time within which that share of such drives end; 1 for None."""
-    return exp(NormalDist().inv_cdf(share or 0.5) * deviation(spread, seconds))
+    deviations = round(NormalDist().inv_cdf(share or 0.5), 9)  # Its last bit varies by processor.
+    return exp(deviations * deviation(spread, seconds))
