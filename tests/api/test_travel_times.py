@@ -18,12 +18,14 @@ def test_a_trip_goes_through_the_traffic_of_its_local_time(traffic):
     trips = [
         Rider(**TRIP, id="night", requested="2026-07-01T03:00+02:00"),
         Rider(**TRIP, id="both", earliest="2026-07-01T07:55+02:00"),
+        Rider(**TRIP, id="by", latest="2026-07-01T08:10+02:00"),
     ]
     found = travel_times(trips, traffic=traffic)
     assert found.columns == ["id", "seconds", "meters", "safe_seconds"]
     assert found.select("id", "seconds").rows() == [
         ("night", free),
         ("both", 2 * free - 300),
+        ("by", free + 300),
     ]
     assert found["safe_seconds"].equals(found["seconds"])
 

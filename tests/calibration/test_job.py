@@ -88,6 +88,15 @@ def test_a_matrix_keeps_its_times(tmp_path, rush):
     assert error(travel_times(fresh, roads=tmp_path / "out"), true) < 0.04
 
 
+def test_trips_may_name_the_nodes_of_a_matrix_that_has_no_coordinates(tmp_path):
+    (roads := tmp_path / "roads").mkdir()
+    (roads / "matrix.csv").write_text("from,to,seconds\na,b,600\nb,a,300\n")
+    trips = wishes(60, 1).select("earliest", origin=pl.lit("a"), destination=pl.lit("b"))
+    calibrated(tmp_path, driven(trips, pl.Series([900] * 60)), roads=roads)
+    back = travel_times([{"origin": "b", "destination": "a"}], roads=tmp_path / "out")
+    assert back["seconds"][0] == pytest.approx(450, abs=20)
+
+
 @pytest.mark.parametrize("count", [1, 4, 30])
 def test_a_few_trips_give_one_factor(tmp_path, count):
     roads = write_grid(tmp_path / "roads")
@@ -139,8 +148,9 @@ def test_only_its_own_unchanged_files_are_replaced(tmp_path):
 @pytest.mark.parametrize("name", ["", "stops.csv", "events.csv", "riders.csv"])
 def test_a_runs_own_output_is_read(tmp_path, name):
     trips = wishes(60, 4000).with_columns(pl.col("earliest").dt.replace(hour=8))
-    jitney.match(trips, fleet=8, speed=15, stop_time=45, max_wait="15m", out=tmp_path / "run")
-    settings = Settings(stop_time=45 if name else 0)
+    stops = {"stop_time": 45, "park_time": 20}
+    jitney.match(trips, fleet=8, speed=15, max_wait="15m", out=tmp_path / "run", **stops)
+    settings = Settings(**stops if name else {})
     found = calibrate(tmp_path / "run" / name, settings, tmp_path / "out")
     assert np.allclose(found.trips.real / found.trips.free, 2, atol=0.06)
     assert json.loads((tmp_path / "out/calibration.json").read_text())["trips"] > 3

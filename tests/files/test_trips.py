@@ -59,3 +59,9 @@ def test_the_services_events_give_the_drives_to_dropoffs(tmp_path):
     (tmp_path / "events.json").write_text(json.dumps({"events": events, "last": 6}))
     frame = read_recorded(tmp_path / "events.json", Settings()).frame
     assert frame.select("origin_lat", "seconds").rows() == [(52, 300), (52.001, 1200)]
+
+
+def test_the_time_at_stops_is_no_driving(tmp_path):
+    assert (
+        read(tmp_path, "start,seconds", "08:00,630", stop_time=60, park_time=20)["seconds"] == 550
+    )

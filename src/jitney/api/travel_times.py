@@ -1,6 +1,7 @@
 """`travel_times`: how long trips take, as the engine would plan them."""
 
 import logging
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import polars as pl
 from jitney._errors import InputError
 from jitney._process import refuse_forked_polars
 from jitney.api.running import Location
+from jitney.dispatch.named_places import place_names
 from jitney.dispatch.vetting import vet_riders
 from jitney.files.config import load_settings
 from jitney.files.trips import read_trips
@@ -37,7 +39,8 @@ def travel_times(trips: Any, *, config: Location | None = None, **options: Any) 
     """
     refuse_forked_polars()
     settings, log = load_settings(config, options), logging.getLogger("jitney")
-    table, timed = read_trips(trips, settings)
+    roads = cache(partial(load_roads, settings))
+    table, timed = read_trips(trips, settings, place_names(settings, roads))
     traffic, spread, notes = load_conditions(settings, table.zone)
     if not timed and len(table.frame) and traffic.least_factor != traffic.greatest_factor:
         raise InputError(
@@ -48,7 +51,7 @@ def travel_times(trips: Any, *, config: Location | None = None, **options: Any) 
         log.info("%s", note)
     for note in notes:
         log.warning("%s", note)
-    found = vet_riders(table.frame, load_roads(settings), settings).with_columns(
+    found = vet_riders(table.frame, roads(), settings).with_columns(
         usable=pl.col("problem").str.contains(_GOES_NOWHERE).fill_null(True),
         leaves=table.frame["earliest"],
     )

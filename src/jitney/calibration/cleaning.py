@@ -61,7 +61,9 @@ def clean(
     unread = problem.is_not_null() | pl.col("seconds").is_null() | pl.col("earliest").is_null()
     frame = without(frame, unread, "lack a usable place or time")
     frame = without(frame, pl.col("shared"), "were shared, or had a transfer")
-    twin = ~pl.struct(*_PLACES, "earliest", "seconds").is_first_distinct()
+    twin = ~pl.struct(
+        *_PLACES, "origin_node", "destination_node", "earliest", "seconds"
+    ).is_first_distinct()
     frame = without(frame, twin, "repeat another row")
     frame = frame[np.random.default_rng(settings.seed).permutation(len(frame))]
     frame = without(frame, pl.int_range(pl.len()) >= most, f"are beyond a sample of {most:,}")

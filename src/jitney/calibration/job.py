@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,7 @@ from jitney.calibration.findings import Findings
 from jitney.calibration.learning import FEWEST_FOR_LINKS, Learner, Model
 from jitney.calibration.networks import GraphLinks, Links, MapLinks
 from jitney.calibration.page import page
+from jitney.dispatch.named_places import place_names
 from jitney.files.calibration import roads_behind
 from jitney.files.graph import read_graph_table
 from jitney.files.output import staged_folder
@@ -45,12 +46,13 @@ def calibrate(
         raise InputError(f"the output would overwrite the roads {out}; give another folder")
     inputs = (trips, source.roads, settings.traffic)
     with staged_folder(out, inputs, folder.NAMES) as staging:
-        table = read_recorded(trips, settings)
+        roads = cache(partial(load_roads, settings))
+        table = read_recorded(trips, settings, place_names(settings, roads))
         traffic, _, notes = load_conditions(settings, None)
         for note in (*table.notes, *notes):
             on_note(note)
         most = _MOST_FROM_SERVER if "://" in (source.roads or "") else _MOST_TRIPS
-        usable, left_out = clean(table, load_roads(settings), settings, most)
+        usable, left_out = clean(table, roads(), settings, most)
         links, steps = _links_of(source, factors), itertools.count(1)
 
         def on_step() -> None:

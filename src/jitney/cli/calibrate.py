@@ -7,14 +7,14 @@ from typing import Annotated
 
 import typer
 
-from jitney.cli.match import _remark
+from jitney.cli.match import remark
 from jitney.cli.options import with_settings
 from jitney.cli.progress import progress_bar
 from jitney.model.settings import Settings
 
 _USED = (
-    *("roads", "speed", "circuity", "traffic", "stop_time", "seed", "threads", "places"),
-    *("timezone", "date_order", "time_unit", "encoding", "columns", "sheet"),
+    *("roads", "speed", "circuity", "traffic", "places", "stop_time", "park_time"),
+    *("seed", "threads", "timezone", "date_order", "time_unit", "encoding", "columns", "sheet"),
 )
 
 Trips = Annotated[
@@ -37,8 +37,8 @@ def calibrate(trips: Trips, *, out: Out, settings: Settings) -> None:
 
     try:
         with progress_bar("Calibrating") as progress:
-            findings = calibrate(trips, settings, out, on_note=_remark, progress=progress)
+            findings = calibrate(trips, settings, out, on_note=remark, progress=progress)
     except KeyboardInterrupt:
-        _remark("Interrupted. Nothing was written.")
+        remark("Interrupted. Nothing was written.")
         raise typer.Exit(130) from None
     typer.echo(f"{describe(findings)}\n\nPlan with --roads {out}. Open {out / PAGE} to see more.")

@@ -17,6 +17,7 @@ from jitney._errors import InputError
 from jitney.files import cells
 from jitney.files.formats.tables import InputTable, read_table
 from jitney.files.people import People, read_people
+from jitney.files.places import NO_NAMES, PlaceNames
 from jitney.files.schema import aliases, titles
 from jitney.files.values import shown
 from jitney.model.fields import expand
@@ -49,7 +50,7 @@ _STOPS = ("driver", "time", "lat", "lon")
 _KNOWN = {**_RIDERS, **_RECORDED, "stops": _STOPS}
 
 
-def read_trips(source: Any, settings: Settings) -> tuple[People, bool]:
+def read_trips(source: Any, settings: Settings, names: PlaceNames) -> tuple[People, bool]:
     """Trips as riders; and whether the table gives them times. If not, they leave at 0."""
     mapping = titles.mapping_for("riders", settings.columns)
     table = _only(_table(source, settings, _RIDERS), ("id", *_TIMES), mapping.values())
@@ -59,25 +60,25 @@ def read_trips(source: Any, settings: Settings) -> tuple[People, bool]:
     if not timed and table.frame.width:
         frame = table.frame.drop(named).with_columns(earliest=pl.lit("2000-01-01 00:00"))
         table = replace(table, frame=frame)
-    return _as_riders(table, mapping, settings), timed
+    return _as_riders(table, mapping, settings, names), timed
 
 
-def read_recorded(source: Any, settings: Settings) -> People:
+def read_recorded(source: Any, settings: Settings, names: PlaceNames = NO_NAMES) -> People:
     """Trips that began at `earliest` and took `seconds`. `shared` ones did not go directly."""
     given = {
         k.strip().lower().removeprefix("trips."): v for k, v in (settings.columns or {}).items()
     }
     own = {name: given.pop(name) for name in _RECORDED if name in given}
-    mapping, stop_time = titles.mapping_for("riders", given), settings.stop_time
+    mapping = titles.mapping_for("riders", given)
     if isinstance(source, str | Path) and (folder := Path(source).expanduser()).is_dir():
-        source, stop_time = _stops_in(folder), stop_time or _stop_time_of(folder)
+        source, settings = _stops_in(folder), _with_times_of(folder, settings)
     table = _table(source, settings, _KNOWN)
     if not table.frame.height:
         raise InputError(f"{table.name} has no rows; give trips with their places and times")
     table, stood = _between_stops(table)
     found = _find_times(table, own)
     mapping |= {"earliest": found["start"], "latest": found.get("end", ""), "requested": ""}
-    trips = _as_riders(_only(table, (), mapping.values()), mapping, settings)
+    trips = _as_riders(_only(table, (), mapping.values()), mapping, settings, names)
     # The riders' reader speaks of riders' columns.
     notes = [note for note in trips.notes if not re.search(": (took '|did not use|rows w)", note)]
     seconds = trips.frame["latest"] - trips.frame["earliest"]
@@ -93,7 +94,8 @@ def read_recorded(source: Any, settings: Settings) -> People:
                 "too wide; if a column has the durations, pass --columns seconds=NAME."
             )
     taken = " and ".join(f"{shown(title)} as the {name}" for name, title in found.items())
-    frame = trips.frame.with_columns(seconds=seconds - stood * stop_time, shared=_shared(table))
+    seconds -= stood * settings.stop_time + settings.park_time
+    frame = trips.frame.with_columns(seconds=seconds, shared=_shared(table))
     return replace(trips, frame=frame, notes=[*notes, f"{table.name}: took {taken} of each trip."])
 
 
@@ -112,8 +114,10 @@ def _only(table: InputTable, fields: Collection[str], mapped: Collection[str]) -
     return replace(table, frame=table.frame.drop(unwanted))
 
 
-def _as_riders(table: InputTable, mapping: Mapping[str, str], settings: Settings) -> People:
-    return read_people(table, None, replace(settings, columns=mapping, fleet=1))[0]
+def _as_riders(
+    table: InputTable, mapping: Mapping[str, str], settings: Settings, names: PlaceNames
+) -> People:
+    return read_people(table, None, replace(settings, columns=mapping, fleet=1), names)[0]
 
 
 def _stops_in(folder: Path) -> Path:
@@ -123,10 +127,15 @@ def _stops_in(folder: Path) -> Path:
     raise InputError(f"{folder} has no stops.csv; give a run's folder, or a table of trips")
 
 
-def _stop_time_of(folder: Path) -> int:
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        return duration(json.loads((folder / "summary.json").read_bytes())["options"]["stop_time"])
-    return 0
+def _with_times_of(folder: Path, settings: Settings) -> Settings:
+    """With the times that a run's cars spent at stops, unless others are given."""
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+        run = json.loads((folder / "summary.json").read_bytes())["options"]
+        stop_time = settings.stop_time or run.get("stop_time")
+        return replace(
+            settings, stop_time=stop_time, park_time=settings.park_time or run.get("park_time")
+        )
+    return settings
 
 
 def _between_stops(table: InputTable) -> tuple[InputTable, Any]:
