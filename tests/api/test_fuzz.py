@@ -3,6 +3,7 @@
 import os
 import random
 from dataclasses import replace
+from datetime import timedelta
 
 import polars as pl
 import pytest
@@ -129,3 +130,106 @@ def test_the_reason_says_truly_whether_other_riders_were_in_the_way(seed, street
     for reason in examples.keys() - {None, "cancelled", "preference"}:
         alone = jitney.match([examples[reason]], drivers, **options)
         assert alone.summary["served"] == (reason == "seats_taken"), (reason, examples[reason])
+
+
+SHUTTLE = {
+    "park_time": [1, 45],
+    "max_ride": ["1.2x", "1.5x+5m", 900],
+    "max_early": [0, 600],
+    "balance": [120],
+    "objective": ["cars", "cars", "riders"],
+}
+
+
+def shuttle_scenario(seed, corners, folders):
+    """The same, with a shuttle's rules on top."""
+    riders, drivers, options = scenario(seed, corners, folders)
+    dice = random.Random(-seed)
+    often = dice.choice([0.15, 0.4])
+    for k, rider in enumerate(riders):
+        ready = max(rider.earliest, rider.requested)
+        later = [ready + timedelta(seconds=s) for s in (200, 700, 1400)]
+        rules = {
+            "latest_pickup": later,
+            "max_ride": [400, 1500, "1.3x+60s"],
+            "priority": [-1, 1, 2],
+        }
+        rules |= {"board_time": [0, 5, 90], "alight_time": [0, 70], "wheelchairs": [1]}
+        rules |= {"space_bags": [1, 3], **({} if rider.latest else {"earliest_arrival": later[:1]})}
+        rare = {"pinned_to": [drivers[0].id], "max_fare": [6, 12], "split": [True]}
+        rare |= {"return_of": [riders[k - 1].id]} if k % 2 else {}
+        riders[k] = replace(rider, **some(dice, rules, often), **some(dice, rare, often / 2))
+    for k, driver in enumerate(drivers):
+        rules = {"max_shift": [900, 2400], "fixed_cost": [1, 9], "seats_per_wheelchair": [1, 2]}
+        rules |= {"pooling": [False], **({"fleet": [True]} if driver.destination_lat else {})}
+        given = some(dice, rules, often) | some(
+            dice, {"wheelchairs": [1, 2], "space_bags": [3, 4]}, 0.7
+        )
+        if dice.random() < 2 * often:
+            start = dice.randrange(300, 2400)
+            window = {
+                "break_earliest": at(start),
+                "break_latest": at(start + dice.choice([0, 600])),
+            }
+            given |= {"break_time": dice.choice([120, 600]), **window}
+        drivers[k] = replace(driver, **given)
+    return riders, drivers, options | some(dice, SHUTTLE, 0.4)
+
+
+@pytest.mark.parametrize("job", [jitney.match, jitney.replay])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_any_run_with_a_shuttles_rules_passes_the_checker(job, seed, streets):
+    riders, drivers, options = shuttle_scenario(seed, *streets)
+    result = job(riders, drivers, **options | ({"effort": "fast"} if job is jitney.match else {}))
+    assert result.riders.filter(pl.col("status") != "served")["reason"].null_count() == 0
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_planning_again_with_nothing_changed_keeps_every_driver_and_pickup(seed, streets):
+    riders, drivers, options = shuttle_scenario(seed, *streets)
+    options |= {"effort": "fast"}
+    first = jitney.match(riders, drivers, **options)
+    again = jitney.match(riders, drivers, **options | {"keep": first, "seed": 7})
+    served, columns = first.riders["status"] == "served", ("id", "driver", "pickup")
+    assert (
+        again.riders.filter(served).select(columns).rows()
+        == first.riders.filter(served).select(columns).rows()
+    )
+
+
+REMEDIES = {
+    "no_driver": lambda r, d, o: (r, replace(d, earliest=at(-9000), latest=None), o),
+    "out_of_reach": lambda r, d, o: (
+        replace(r, latest=None),
+        d,
+        o | {"max_wait": 9000, "max_delay": 9000},
+    ),
+    "driver_deadline": lambda r, d, o: (r, replace(d, latest=None), o),
+    "party_too_large": lambda r, d, o: (r, replace(d, seats=9), o),
+    "window_too_short": lambda r, d, o: (replace(r, latest=at(20_000)), d, o),
+    "unprofitable": lambda r, d, o: (r, d, o | {"objective": "riders"}),
+    "no_saving": lambda r, d, o: (r, d, o | {"objective": "riders"}),
+}
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_manuals_remedy_removes_the_reason_which_is_the_same_in_both_jobs(seed, streets):
+    """A rider may have several obstacles, so the remedies are applied until they are served."""
+    dice = random.Random(seed)
+    spots = dice.sample(streets[0], 12)
+    rider = replace(a_rider(dice, "r", spots, 0), requested=at(-600), party=dice.choice([1, 1, 6]))
+    driver = replace(
+        a_driver(dice, "d", spots, 0, 0.5),
+        announced=None,
+        earliest=at(dice.randrange(1500)),
+        latest=at(dice.randrange(2500, 3500)),
+    )
+    options, seen = {"effort": "fast", "objective": dice.choice(["riders", "distance"])}, []
+    while True:
+        rows = [job([rider], [driver], **options).riders for job in (jitney.match, jitney.replay)]
+        (reason,) = {row["reason_code"][0] for row in rows}
+        if reason is None:
+            return
+        assert seen.count(reason) < 1, (seen, reason)
+        seen.append(reason)
+        rider, driver, options = REMEDIES[reason](rider, driver, options)

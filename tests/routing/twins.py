@@ -20,7 +20,7 @@ def cost(state, c, route):
 
     def drive(there):
         seconds, meters = state.roads.trips(np.array([here]), np.array([there]))
-        return seconds[0], (seconds if state.settings.objective == "riders" else meters)[0]
+        return seconds[0], (seconds if not state.by_meters else meters)[0]
 
     for row, boards in route:
         leg = state.legs.rows[row]

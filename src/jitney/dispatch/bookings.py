@@ -78,8 +78,12 @@ class Bookings:
         )
         if state.has_ties:
             ties.link_rides(state)
+
+    def refuse_declined(self, riders: Ints) -> None:
+        """Those whose quote is over their `max_fare`, or whose other ride was refused."""
+        state, legs = self._state, self._state.legs
         tied = [r for r in riders[legs.mate[riders] != NOBODY] if ties.is_forfeit(state, r)]
-        refused = np.union1d(riders[new.fare > new.max_fare], as_ints(tied))
+        refused = np.union1d(riders[legs.fare[riders] > legs.max_fare[riders]], as_ints(tied))
         self._refuse(refused, legs.known[refused])
 
     def trim_recent(self, now: int) -> None:
@@ -110,7 +114,7 @@ class Bookings:
     def expire(self, now: int, next_round: int, cars: Ints) -> None:
         """Refuse those whose window is too short for their ride, or closes before the next round.
         A rider who is aboard an earlier leg is not refused before they are out."""
-        state, legs, rows = self._state, self._state.legs, self.waiting()
+        legs, rows = self._state.legs, self.waiting()
         hopeless = legs.closes[rows] < legs.opens[rows]
         aboard = (legs.before[rows] != NOBODY) & (legs.status[legs.before[rows]] == ABOARD)
         times = np.where(hopeless, -NEVER, np.minimum(legs.closes[rows], now))

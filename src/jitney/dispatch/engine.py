@@ -83,10 +83,13 @@ class Engine:
         """What these riders would pay if they asked now."""
         return self.bookings.quote(intake.whole_trips(self.state, riders, True), self.cars, now)
 
-    def request(self, riders: Ints, now: int) -> None:
+    def request(self, riders: Ints, now: int, live: bool = True) -> None:
+        """In advance, nobody is refused before all cancellations are known."""
         if len(riders):
             self._news = True
             self.bookings.request(riders, self.cars, now)
+            if live:
+                self.bookings.refuse_declined(riders)
 
     def cancel(self, rider: int, now: int, why: Why = (None, None)) -> bool:
         """Returns False if the rider has boarded, or it is over for them."""

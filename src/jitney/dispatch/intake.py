@@ -93,9 +93,8 @@ def whole_trips(state: State, riders: Vetted, live: bool) -> Legs:
 def add_riders(state: State, riders: Vetted, live: bool) -> Ints:
     legs = whole_trips(state, riders, live)
     legs.person, legs.has_preferences = _add_people(state, riders)
-    legs.takes_space = (
-        state.space[legs.person].any(axis=1) if state.space_kinds else legs.takes_space
-    )
+    if state.space_kinds:
+        legs.takes_space[:] = state.space[legs.person].any(axis=1)
     legs.pinned[:] = [_word(state, id.casefold()) if id else 0 for id in riders.values("pinned_to")]
     legs.has_preferences |= legs.pinned != 0
     legs.max_transfers[legs.pinned != 0] = 0
@@ -120,7 +119,7 @@ def _free_flow(people: Vetted) -> Ints:
 def _ride_limits(state: State, riders: Vetted, legs: Legs) -> Ints:
     settings = state.settings
     open_ended = (legs.latest_pickup < NEVER) & (legs.latest == NEVER)
-    limits = np.where(open_ended, legs.direct + settings.max_delay, NEVER)
+    limits = np.where(open_ended, as_ints(legs.direct) + settings.max_delay, NEVER)
     if settings.max_ride is not None:
         factor, more = ride_limit(settings.max_ride)
         limits = as_ints(legs.direct * factor + 1e-6) + more

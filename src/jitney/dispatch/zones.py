@@ -30,7 +30,7 @@ class Zones:
         count = _spread_centers(points, places, radius, np.empty(len(places)), centers)
         self.centers = centers = centers[:count]
         seconds, _ = roads.trips(np.tile(centers, count), centers.repeat(count))
-        self.seconds: Floats = seconds.reshape(count, count) * pace
+        self.seconds: Floats = seconds.reshape(count, count).astype(float) * pace
         """To the row's zone, from the column's."""
         self.reach: Floats = np.clip(1 - self.seconds / patience, 0, 1)
         """Likewise: how well a car covers a zone, from 0 to 1."""

@@ -1,15 +1,25 @@
 """When a drive ends. Every time on a route comes from these."""
 
-from jitney._jit import inline
+from jitney._jit import inline, inner
 from jitney.roads.metric import UNREACHABLE
 from jitney.roads.traffic import arrival, departure
 from jitney.routing.records import NEVER, Car, Plan
 
 
+@inner
+def _in_traffic(plan: Plan, time: int, seconds: int, forward: bool) -> int:
+    """Out of line, so that runs with no traffic carry none of its code."""
+    return (
+        arrival(plan.traffic, time, seconds) if forward else departure(plan.traffic, time, seconds)
+    )
+
+
 @inline
 def arrives(plan: Plan, leaves: int, seconds: int) -> int:
     """NEVER if no road leads there."""
-    return arrival(plan.traffic, leaves, seconds) if seconds < UNREACHABLE else NEVER
+    if seconds >= UNREACHABLE:
+        return NEVER
+    return _in_traffic(plan, leaves, seconds, True) if len(plan.traffic.kinds) else leaves + seconds
 
 
 @inline
@@ -24,7 +34,9 @@ def reaches(plan: Plan, car: Car, from_head: bool, place: int, leaves: int, seco
 @inline
 def departs(plan: Plan, arrives: int, seconds: int) -> int:
     """The last moment of leaving that arrives in time."""
-    return departure(plan.traffic, arrives, seconds)
+    return (
+        _in_traffic(plan, arrives, seconds, False) if len(plan.traffic.kinds) else arrives - seconds
+    )
 
 
 @inline

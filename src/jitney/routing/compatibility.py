@@ -53,7 +53,7 @@ def _is_in_two_places(plan: Plan, car: Car, leg: Leg) -> bool:
     """Whether the rider may be driving at the time, or the driver riding."""
     for start in (leg.person, car.person):
         row = plan.people[start].same
-        while row not in (NOBODY, start):
+        while row != NOBODY and row != start:
             other, row = plan.people[row], plan.people[row].same
             if start == leg.person and other.car != NOBODY:
                 own = plan.cars[other.car]

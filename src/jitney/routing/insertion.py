@@ -84,7 +84,8 @@ def _try_cheapest(plan: Plan, car: Car, leg: Leg, option: Option, count: int) ->
         way = ways[least]
         if way.cost >= option.cost:
             return
-        if stops := try_in_full(plan, car, leg, way.i, way.j, True):
+        stops = try_in_full(plan, car, leg, way.i, way.j, True)
+        if stops:
             way.cost += delay_cost(plan.trial[:stops]) - car.delay_cost
             way.cost -= leg.weight * (way.arrival - leg.ideal)
             if way.cost < option.cost:

@@ -22,7 +22,7 @@ from jitney.routing.records import (
     Stop,
 )
 from jitney.routing.room import load_of, update_loads, update_space
-from jitney.routing.schedule import hop, route_of, set_window, update_schedule
+from jitney.routing.schedule import hop, set_window, update_schedule
 
 
 @inline
@@ -35,7 +35,7 @@ def new_version(car: Car) -> None:
 def update_route(plan: Plan, car: Car) -> None:
     """Work out a route's times, loads and cost, and whether it keeps every rule."""
     update_loads(plan, car)
-    valid = update_schedule(plan, car, route_of(plan, car))
+    valid = update_schedule(plan, car, plan.stops[car.first : car.first + car.count])
     car.rides, car.limited, car.delay_cost = car.carried, car.has_limits, 0.0
     seconds = meters = 0
     car.planned_pay, car.planned_surplus = car.paid, car.surplus
@@ -141,7 +141,7 @@ def _can_leave_out(plan: Plan, car: Car, k: int) -> bool:
 
 @inline
 def _widen(plan: Plan, car: Car) -> None:
-    route = route_of(plan, car)
+    route = plan.stops[car.first : car.first + car.count]
     for k in range(1, car.count):
         stop = route[k]
         stop.closes = max(stop.closes, stop.time)

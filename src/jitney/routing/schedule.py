@@ -20,11 +20,6 @@ from jitney.routing.typed import Array
 
 
 @inline
-def route_of(plan: Plan, car: Car) -> Array[Stop]:
-    return plan.stops[car.first : car.first + car.count]
-
-
-@inline
 def hop(plan: Plan, car: Car, stop: Stop, is_head: bool, place: int) -> tuple[int, int]:
     """Seconds and meters from a stop to a place. On course, they are what is left of the move."""
     if is_head and place == car.heading:

@@ -119,7 +119,7 @@ class State:
 
     def for_thread(self, plan: Plan) -> Plan:
         """The same arrays, with a work space of their own."""
-        return Plan(*plan[:-3], *self._work_space())  # type: ignore[call-arg]
+        return Plan(*plan[:-3], *self._work_space())
 
     def _work_space(self) -> tuple[Any, Any, Ints]:
         trial, ways = np.empty(self._longest + 2, Stops.dtype), np.empty(_WAYS, Options.dtype)
@@ -164,7 +164,7 @@ class State:
 
     def close_windows(self, legs: Legs, rows: Ints | slice = slice(None)) -> None:
         """End the boarding of some legs in time for both of their limits."""
-        ride = legs.seconds[rows] * self.roads.direct_is_fastest
+        ride = legs.seconds[rows] * (self.roads.best_shortcut <= 1)
         park = self.settings.park_time * (ride > 0)
         last = self.planned.departures(legs.deadline[rows] - park, ride) - legs.board_time[rows]
         least = np.floor(ride * self.planned.least_factor) + park

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-_DAY_WORK = 900_000_000  # For 100 riders.
+_DAY_WORK = 450_000_000  # For 100 riders.
 
 
 @dataclass(frozen=True, kw_only=True)

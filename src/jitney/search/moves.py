@@ -189,10 +189,8 @@ def _place(plan: Plan, move: Move, row: int, bold: bool, cutoff: float) -> None:
             best_insertion(plan, leg, option, np.inf if bold else leg.limit, True, bound)
             option.version = STALE if bold else car.version
         if option.cost < least and chance(move) >= (_BLINK if cutoff == np.inf else _BLINK / 3):
-            if (
-                not (leg.has_preferences or car.has_conditions)
-                or driver_objection(plan, car, leg)[0] == NONE
-            ):
+            choosy = leg.has_preferences or car.has_conditions  # Other routes may have changed.
+            if not choosy or driver_objection(plan, car, leg)[0] == NONE:
                 best, least = k, option.cost
     if best != NOBODY:
         save(plan, move, options[leg.slot, best].car)
@@ -229,14 +227,13 @@ def _check_ties(plan: Plan, move: Move, worth: float) -> float:
     loss = 0.0
     for n in range(move.counts[LEGS]):
         row = mate = move.legs[n]
-        while plan.legs[mate].mate not in (NOBODY, row) or mate == row:
-            leg = plan.legs[mate]
-            if leg.mate == NOBODY or (leg.car == NOBODY and leg.status == OPEN):
+        while plan.legs[mate].mate != NOBODY:
+            if plan.legs[mate].car == NOBODY and plan.legs[mate].status == OPEN:
+                loss += _drop_mates(plan, move, mate, worth)
                 break
-            mate = leg.mate
-        leg = plan.legs[mate]
-        if leg.mate != NOBODY and leg.car == NOBODY and leg.status == OPEN:
-            loss += _drop_mates(plan, move, mate, worth)
+            mate = plan.legs[mate].mate
+            if mate == row:
+                break
     return loss
 
 

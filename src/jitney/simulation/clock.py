@@ -67,10 +67,11 @@ class Simulation:
         opening, settings = self._requests.next, engine.state.settings
         while (moment := min(self._requests.next, self._cancellations.next)) < NEVER:
             moment = self._on_round(moment) if settings.tariff.surge_cap > 1 else END_OF_TIME
-            engine.request(self._requests.take(moment), moment)
+            engine.request(self._requests.take(moment), moment, live=False)
             while (cancelled := self._cancellations.next) <= moment:
                 for rider in self._cancellations.take(cancelled):
                     engine.cancel(rider, cancelled)
+        engine.bookings.refuse_declined(engine.bookings.waiting())
         engine.expire(opening, -NEVER)
         if waiting := len(engine.bookings.waiting()):
             if earlier is not None:

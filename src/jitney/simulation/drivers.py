@@ -104,11 +104,11 @@ class Drivers:
         found.time = np.maximum(state.stops.time[heads], drives.left)
         found.seconds = state.cars.lead_seconds[cars]
         if len(on := np.flatnonzero(found.time < now)):  # The others are short of their junction.
-            left, ends = drives.left[on], (state.cars.anchor[cars[on]], drives.heading[on])
+            left, start, end = drives.left[on], state.cars.anchor[cars[on]], drives.heading[on]
             pace = drives.pace[on]
             expected = left + as_ints(np.ceil((now - left) / pace))
             covered = np.minimum(state.traffic.progresses(left, expected), drives.seconds[on])
-            found.place[on], seconds = state.roads.along(*map(as_ints, ends), covered)
+            found.place[on], seconds = state.roads.along(as_ints(start), as_ints(end), covered)
             found.seconds[on] = np.clip(seconds, covered, drives.seconds[on])
             found.time[on] = left + np.ceil(
                 (state.traffic.arrivals(left, found.seconds[on]) - left) * pace

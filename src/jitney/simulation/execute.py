@@ -64,7 +64,7 @@ def _earlier_stops(inputs: Inputs) -> pl.DataFrame | None:
         return None
     people = inputs.riders, inputs.drivers
     stops = read_plan(getattr(plan, "stops", plan), *people, inputs.settings, inputs.zone).frame
-    return stops.filter(pl.col("rider").is_not_null())
+    return stops.filter(pl.col("rider").is_not_null()).with_columns(pl.col("leg").fill_null(1))
 
 
 def conclude(inputs: Inputs, events: pl.DataFrame, rounds: pl.DataFrame) -> Run:
