@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from jitney.api.dispatcher import Dispatcher
     from jitney.api.result import Result
     from jitney.api.running import match, replay
+    from jitney.api.travel_times import travel_times
     from jitney.assignment.result import Assignment
     from jitney.assignment.solve import assign
     from jitney.dispatch.rounds import Round
@@ -38,6 +39,7 @@ _HOMES = {
     "assign": "jitney.assignment.solve",
     "match": "jitney.api.running",
     "replay": "jitney.api.running",
+    "travel_times": "jitney.api.travel_times",
 }
 
 __all__ = [
@@ -57,6 +59,7 @@ __all__ = [
     "assign",
     "match",
     "replay",
+    "travel_times",
 ]
 
 

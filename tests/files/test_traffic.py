@@ -79,3 +79,18 @@ def test_an_option_beats_the_folder(table, tmp_path):
     traffic, spread, _ = load_conditions(settings, None)
     assert traffic.free and spread == 0
     assert "without a spread" in load_conditions(Settings(on_time="90%"), None).notes[0]
+
+
+def test_traffic_that_was_learnt_on_other_clocks_is_noted(table, tmp_path):
+    table("time,factor / 00:00,2")
+    (tmp_path / "calibration.json").write_text('{"timezone": "Europe/Paris"}')
+    settings = Settings(roads=tmp_path)
+    assert not load_conditions(settings, ZoneInfo("Europe/Berlin")).notes
+    assert "clocks of Europe/Paris" in load_conditions(settings, ZoneInfo("UTC")).notes[0]
+
+
+@pytest.mark.parametrize("text", ["{", "[]", '{"spread": -1}', '{"roads": "../map.osm"}'])
+def test_a_damaged_calibration_is_refused(tmp_path, text):
+    (tmp_path / "calibration.json").write_text(text)
+    with pytest.raises(InputError, match=r"calibration\.json cannot be used"):
+        load_conditions(Settings(roads=tmp_path), None)

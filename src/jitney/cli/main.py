@@ -11,6 +11,7 @@ import typer
 from jitney import InfeasibleError, InputError, __version__
 from jitney._process import is_out_of_memory
 from jitney.cli.assign import assign
+from jitney.cli.calibrate import calibrate
 from jitney.cli.demo import demo
 from jitney.cli.match import match, replay
 from jitney.cli.paper import paper
@@ -29,6 +30,7 @@ app.command()(demo)
 app.command()(assign)
 app.command()(match)
 app.command()(replay)
+app.command()(calibrate)
 app.command()(serve)
 app.command()(paper)
 app.command()(sweep)

@@ -35,7 +35,9 @@ def with_settings(*, without: Collection[str] = ()) -> Callable[[Command], Comma
             option.name: _annotation(option)
             for option in fields(Settings)
             if option.metadata["flag"] is not None and option.name not in without
-        } | {"tariff": _TARIFF, "config": _CONFIG}
+        }
+        flags |= {"tariff": _TARIFF} if "tariff" not in without else {}
+        flags["config"] = _CONFIG
 
         def run(**arguments: Any) -> None:
             options = {name: arguments.pop(name) for name in flags}
@@ -81,7 +83,7 @@ def _settings(options: dict[str, Any]) -> Settings:
     from jitney.files.config import load_settings
 
     config = options.pop("config")
-    options["tariff"] = _tariff_fields(options["tariff"]) if options["tariff"] else None
+    options["tariff"] = _tariff_fields(options["tariff"]) if options.get("tariff") else None
     return load_settings(config, options)
 
 

@@ -7,6 +7,7 @@ import re
 import zipfile
 from pathlib import Path
 
+from jitney.files.calibration import is_calibrated_file
 from jitney.files.formats.unpacking import DAMAGE, ZIP
 
 # Columns that each table has had since it was first written. A new table needs a line here.
@@ -35,6 +36,8 @@ def written_by_jitney(path: Path) -> bool:
     """A workbook counts if Jitney is its author."""
     if not path.is_file():
         return False
+    if is_calibrated_file(path):
+        return True
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     if head.startswith(ZIP):

@@ -2,8 +2,8 @@
 
 import os
 from dataclasses import dataclass, replace
-from datetime import tzinfo
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -24,7 +24,7 @@ from jitney.model.settings import Settings
 class People:
     frame: pl.DataFrame
     """One row for each of the input's, in the schema of `model.tables`."""
-    zone: tzinfo | None
+    zone: ZoneInfo | None
     """The zone of the input. None if it shows none and none is set; its times then count as UTC."""
     name: str
     notes: list[str]

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 import polars as pl
 
+from jitney.files.calibration import roads_behind
 from jitney.report.words import amount, count, duration, money, percent, period
 from jitney.results.run import Run
 
@@ -37,8 +38,9 @@ def dateline(run: Run) -> str:
     parts = ["Replay" if run.live else "Match"]
     if len(ready):
         parts.append(period(int(ready.min()), int(ready.max()), run.zone))
-    lines = f"straight lines at {run.settings.speed:g} km/h"
-    parts.append("on roads" if run.settings.roads else lines)
+    source = roads_behind(run.settings)[0]
+    lines = f"straight lines at {source.speed:g} km/h"
+    parts.append("on roads" if source.roads else lines)
     return " \N{MIDDLE DOT} ".join(parts)
 
 
@@ -157,7 +159,7 @@ def options(run: Run) -> list[Figure]:
 
 def map_credit(run: Run) -> str:
     """Map files and OSRM servers hold OpenStreetMap's data, whose licence asks for this."""
-    source = (run.settings.roads or "").lower()
+    source = (roads_behind(run.settings)[0].roads or "").lower()
     from_osm = "://" in source or source.endswith((".pbf", ".osm", ".gz", ".bz2", ".graphml"))
     return "\N{COPYRIGHT SIGN} OpenStreetMap contributors" if from_osm else ""
 

@@ -64,7 +64,8 @@ class FolderTable:
         return ids
 
     def _column(self, name: str) -> str | None:
-        return next((self._columns[n] for n in _NAMES[name] if n in self._columns), None)
+        known = _NAMES.get(name, (name.replace("_", ""),))
+        return next((self._columns[n] for n in known if n in self._columns), None)
 
     def text(self, name: str) -> pl.Series:
         if (column := self._column(name)) is None:

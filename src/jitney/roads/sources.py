@@ -18,8 +18,8 @@ MOST_TABLE_NODES = 6000
 """A table takes 8 bytes for each pair of nodes."""
 
 
-def open_roads(settings: Settings, read_table: ReadTable) -> Roads:
-    """Straight lines, or the roads of a folder, a map or a server."""
+def open_roads(settings: Settings, read_table: ReadTable, factors: Path | None = None) -> Roads:
+    """Straight lines, or the roads of a folder, a map or a server. `factors` are for a map."""
     if settings.roads is None:
         return Lines(settings.speed, settings.circuity)
     if re.match(r"\s*https?://", settings.roads, re.IGNORECASE):
@@ -34,7 +34,11 @@ def open_roads(settings: Settings, read_table: ReadTable) -> Roads:
         from jitney.roads.osm.maps import read_map
         from jitney.roads.osm.roads import MapRoads
 
-        return MapRoads(read_map(path))
+        if factors is None:
+            return MapRoads(read_map(path))
+        from jitney.roads.osm.factors import read_factors
+
+        return MapRoads(read_map(path, read_factors(FolderTable(factors, read_table))))
     except OSError as error:
         raise InputError(
             f"the roads {settings.roads!r} cannot be opened ({error.strerror}); give a folder with "

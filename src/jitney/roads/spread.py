@@ -10,6 +10,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jitney._portable import exp
 from jitney.roads.base import Floats
 
 USUAL_SECONDS = 600
@@ -26,4 +27,5 @@ def deviation(spread: float, seconds: ArrayLike = USUAL_SECONDS) -> Floats:
 
 def safe_factor(spread: float, share: float | None, seconds: ArrayLike = USUAL_SECONDS) -> Floats:
     """The multiple of its planned time within which that share of such drives end; 1 for None."""
-    return np.exp(NormalDist().inv_cdf(share or 0.5) * deviation(spread, seconds))
+    deviations = round(NormalDist().inv_cdf(share or 0.5), 9)  # Its last bit varies by processor.
+    return exp(deviations * deviation(spread, seconds))

@@ -11,7 +11,7 @@ import polars as pl
 from jitney._errors import InputError
 from jitney._process import memory_left
 from jitney.dispatch.vetting import vet_drivers, vet_riders
-from jitney.files.calibration import read_calibration, traffic_file
+from jitney.files.calibration import read_calibration, roads_behind, traffic_file, zone_notes
 from jitney.files.graph import read_graph_table
 from jitney.files.hubs import read_hubs
 from jitney.files.people import read_people
@@ -28,7 +28,8 @@ _CAR_BYTES = 2000  # Well under what a run takes for each car.
 
 def load_roads(settings: Settings) -> Roads:
     """The travel times that the settings name."""
-    return open_roads(settings, partial(read_graph_table, encoding=settings.encoding))
+    source, factors = roads_behind(settings)
+    return open_roads(source, partial(read_graph_table, encoding=settings.encoding), factors)
 
 
 class Conditions(NamedTuple):
@@ -46,6 +47,7 @@ def load_conditions(settings: Settings, zone: tzinfo | None) -> Conditions:
     if (path := settings.traffic or traffic_file(settings.roads)) is not None:
         starts, factors, notes = read_traffic(path, settings.encoding)
         traffic = weekly(starts, factors, zone)
+        notes += zone_notes(settings, zone)
     if spread is None:
         spread = read_calibration(settings.roads).get("spread")
     if spread is None and (settings.on_time or settings.noise):

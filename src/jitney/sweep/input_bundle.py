@@ -60,5 +60,5 @@ def code_digest() -> str:
 
 
 def _road_tables(folder: Path) -> list[Path]:
-    tables = ("nodes.", "edges.", "matrix.", "traffic.", "calibration.json")
+    tables = ("nodes.", "edges.", "matrix.", "map.", "factors.", "traffic.", "calibration.json")
     return [f for f in folder.iterdir() if f.name.lower().startswith(tables) and f.is_file()]

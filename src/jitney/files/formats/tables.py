@@ -57,6 +57,8 @@ def read_table(
     sheets: Mapping[str, str] | None = None,
 ) -> InputTable:
     """Read a path, a frame or records. `known` helps to find the header, separator and sheet."""
+    if isinstance(source, InputTable):
+        return source
     if isinstance(source, str | os.PathLike):
         sheet = (sheets or {}).get(what)
         content, notes = read_file(source, what, encoding=encoding, known=known, sheet=sheet)

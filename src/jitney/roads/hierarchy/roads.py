@@ -19,10 +19,10 @@ _WORTH_STORING = 2000
 
 
 class Hierarchy(Network):
-    """Each node is a site and a place."""
+    """Each node is a site and a place. Without `keep`, it stays out of the cache."""
 
-    def __init__(self, graph: Graph, pool_bytes: int = POOL_BYTES) -> None:
-        if len(graph.lat) < _WORTH_STORING:
+    def __init__(self, graph: Graph, pool_bytes: int = POOL_BYTES, *, keep: bool = True) -> None:
+        if len(graph.lat) < _WORTH_STORING or not keep:
             arrays = _prepare(graph)
         else:
             arrays = store.cached(store.key_of(__file__, *graph[:6]), lambda: _prepare(graph))

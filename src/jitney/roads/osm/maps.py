@@ -6,9 +6,15 @@ import hashlib
 import logging
 import zlib
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from jitney._errors import InputError
 from jitney.roads import store
+from jitney.roads.base import Floats
+
+if TYPE_CHECKING:
+    from jitney.roads.osm.restrictions import Restriction
+    from jitney.roads.osm.segments import Segments
 
 LARGEST_FILE = 2 << 30
 LARGEST_RATIO = 200
@@ -17,8 +23,11 @@ LARGEST_RATIO = 200
 _PACKINGS = {b"\x1f\x8b": ".gz", b"BZ": ".bz2"}
 
 
-def read_map(path: Path) -> store.Arrays:
-    """The arrays for an OpenStreetMap or GraphML file, whose kind is told from its content."""
+def read_map(path: Path, factors: Floats | None = None) -> store.Arrays:
+    """The arrays for an OpenStreetMap or GraphML file, whose kind is told from its content.
+
+    `factors` are the rows of `read_factors`.
+    """
     if (size := path.stat().st_size) > LARGEST_FILE:
         raise InputError(
             f"{path} has {size / 2**30:.1f} GiB, and the limit for a map is 2 GiB; cut out your "
@@ -28,17 +37,29 @@ def read_map(path: Path) -> store.Arrays:
         content = hashlib.file_digest(file, "sha256").digest()
     # What prepares a map is imported late, so the key would not follow it by itself.
     code = [file.read_bytes() for file in sorted(Path(__file__).parents[1].rglob("*.py"))]
-    return store.cached(store.key_of(__file__, content, *code), lambda: _prepare(path))
+    key = store.key_of(__file__, content, *code, b"" if factors is None else factors)
+    return store.cached(key, lambda: _prepare(path, factors))
 
 
-def _prepare(path: Path) -> store.Arrays:
+def _prepare(path: Path, factors: Floats | None) -> store.Arrays:
+    from jitney.roads.osm.factors import factors_for
+    from jitney.roads.osm.prepare import prepare
+
+    _form(path)  # What is no map is refused before it is announced.
+    logging.getLogger("jitney").info("Preparing %s. This happens once.", path.name)
+    segments, restrictions, timed_turns = read_segments(path)
+    if factors is not None:
+        segments = segments._replace(seconds=segments.seconds * factors_for(segments, factors))
+    return prepare(segments, restrictions, timed_turns)
+
+
+def read_segments(path: Path) -> "tuple[Segments, list[Restriction], bool]":
+    """A map's roads, its turn restrictions, and whether turns take time of their own."""
     from jitney.roads.osm.extract import read_extract
     from jitney.roads.osm.graphml import read_graphml
-    from jitney.roads.osm.prepare import prepare
     from jitney.roads.osm.segments import cut_segments
 
     form = _form(path)
-    logging.getLogger("jitney").info("Preparing %s. This happens once.", path.name)
     graphml = form.startswith("graphml")
     ways, obstacles, restrictions = (
         (read_graphml(path, form.endswith(".gz")), {}, []) if graphml else read_extract(path, form)
@@ -48,7 +69,7 @@ def _prepare(path: Path) -> store.Arrays:
             f"{path} has no road that a car may use; give a map with highways and their nodes"
         )
     # A graph's own times may be measured ones, which have the turns in them.
-    return prepare(cut_segments(ways, obstacles), restrictions, timed_turns=not graphml)
+    return cut_segments(ways, obstacles), restrictions, not graphml
 
 
 def _form(path: Path) -> str:
