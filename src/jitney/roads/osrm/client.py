@@ -4,7 +4,6 @@ A spot is a row of lat and lon, in the millionths of a degree that OSRM keeps, a
 lon of the road that stands for it.
 """
 
-import json
 import math
 import re
 from collections.abc import Callable, Iterable
@@ -16,6 +15,7 @@ import numpy as np
 import urllib3
 
 from jitney.roads.base import REACH_M, Floats, Ints, RoadsError
+from jitney.roads.osrm.numbers import read_json
 from jitney.roads.osrm.polyline import decode, encode
 from jitney.roads.sphere import meters_between, to_points
 
@@ -31,8 +31,10 @@ SIDE = 100
 _SCATTERED = 40
 """Unrelated trips are asked for as the diagonal of a table with this side."""
 _SERVICE = re.compile(r"/(?:route|table|nearest)/v1(?:/([^/]+))?$")
+_TABLES = ("durations", "distances")
 _NO_WAY = ("NoRoute", "NoTable", "NoSegment")
 _RADIUS = str(round(REACH_M * 1.01))
+_ESCAPES = {letter: quote(chr(letter)) for letter in range(63, 127)}
 _SAME_ROAD_M = 2.0
 _FAR_APART = np.array([(0, 0), (60, 100), (60, -100), (-60, 170)]) * MICRO
 
@@ -216,7 +218,7 @@ class Client:
         )
 
         def read(body: Any) -> _TableResponse:
-            cells = np.array([body["durations"], body["distances"]], float).reshape(2, *shape)
+            cells = np.array([np.reshape(body[key], shape) for key in _TABLES], float)
             roads = [end["location"] for end in (*body["sources"], *body["destinations"])]
             return _TableResponse(cells, np.array(roads, float).reshape(sum(shape), 2)[:, ::-1])
 
@@ -224,7 +226,7 @@ class Client:
 
     def _get(self, service: str, spots: Ints, options: str, read: Callable[[Any], R]) -> R | None:
         url = (
-            f"{self._path}/{service}/v1/{self._profile}/polyline6({quote(encode(spots))})"
+            f"{self._path}/{service}/v1/{self._profile}/polyline6({encode(spots).translate(_ESCAPES)})"
             f"?{options}&generate_hints=false{self._query}"
         )
         try:
@@ -239,7 +241,7 @@ class Client:
         if response.status in (413, 414):
             raise _TooBig(*self._error(f"answered HTTP {response.status}").args)
         try:
-            body = json.loads(response.data)
+            body = read_json(response.data)
             if (code := body["code"]) == "Ok":
                 return read(body)
             said = f"{code}: {body.get('message', '')}"[:200]

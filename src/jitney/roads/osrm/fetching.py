@@ -24,7 +24,7 @@ TOP_SPEED = 140
 
 _NEXT_PLACES = 8
 """Requests are numbered as they come, so the places after a newly wanted one are wanted soon."""
-_REMEMBERED_ROUNDS = 4
+_REMEMBERED_ROUNDS = 8
 _MOST_NARROW_FETCHES = 40
 """In a round. Then it is plain that whole tiles are needed."""
 _MOST_CARS = 2 * SIDE
