@@ -110,19 +110,34 @@ def test_a_point_beyond_the_servers_radius_costs_only_itself(osrm_files):
     assert (places == OFF_ROAD).tolist() == [True, False, False, True]
 
 
-def test_a_car_that_turns_on_its_way_is_not_made_late(url):
+@pytest.mark.parametrize(("count", "ahead"), [(120, 40), (400, 120)])
+def test_a_car_that_turns_on_its_way_is_not_made_late(url, count, ahead):
     roads = opened(url)
-    a, b = scatter(roads, 120).reshape(2, -1)
+    a, b = scatter(roads, count).reshape(2, -1)
     whole = roads.trips(a, b)[0]
     elapsed = np.random.default_rng(0).integers(-20, whole + 20)
     turns, reached = roads.along(a, b, elapsed)
     assert (reached >= np.minimum(elapsed, whole)).all()
-    assert np.quantile(reached - elapsed, 0.8) < 40
+    assert np.quantile(reached - elapsed, 0.8) < ahead
     # Another run knows the spots only by their coordinates, as a check of the plan does.
     other = opened(url)
     a, turns, b = (other.locate(*roads.coordinates(places)) for places in (a, turns, b))
     assert (other.trips(a, turns)[0] == reached).all()
     assert (reached + other.trips(turns, b)[0] <= whole + roads.rounding).all()
+
+
+def test_in_a_small_run_cars_turn_at_others_places_for_as_long_as_these_are_held(url):
+    roads = opened(url)
+    places = scatter(roads, 400)
+    a, b = places[:100].reshape(2, -1)
+    elapsed = roads.trips(a, b)[0] // 3
+    turns, _ = roads.along(a, b, elapsed)
+    assert np.isin(turns, places).mean() > 0.4
+    roads.release(np.append(turns, places[100:]))
+    others = scatter(roads, 300, seed=1)
+    turns, reached = roads.along(a, b, elapsed)
+    assert not np.isin(turns, others).any()
+    assert (roads.trips(a, turns)[0] == reached).all()
 
 
 def test_a_path_is_as_long_as_its_trip(url):

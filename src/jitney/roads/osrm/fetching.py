@@ -55,6 +55,26 @@ class Fetcher:
                     self.tiles.put_one(*trip)
         return packed
 
+    def square(self, places: Ints) -> np.ndarray:
+        """The seconds between every two of some sorted places."""
+        seconds = np.empty((len(places), len(places)), np.int32)
+        blocks = np.split(np.arange(len(places)), np.flatnonzero(np.diff(places // BLOCK)) + 1)
+
+        def fill(tile: tuple[Ints, Ints]) -> None:
+            origins, ends = places[tile[0]], places[tile[1]]
+            if ((found := self.tiles.get(origins, ends)) == UNKNOWN).any():
+                found = self._fetch(origins, ends)
+            seconds[np.ix_(*tile)] = found >> 32
+
+        self._client.each(fill, [(rows, columns) for rows in blocks for columns in blocks])
+        np.fill_diagonal(seconds, 0)
+        return seconds
+
+    def lasting_places(self) -> Ints:
+        """Those that are held, and were not made for a moving car."""
+        held = self._places.held(np.arange(len(self._places.spots)))
+        return np.setdiff1d(held, as_ints(list(self._car_places)))
+
     def follow_cars(self, origins: Ints, places: Ints, ends: Ints) -> None:
         """Fetch the trips to and from the cars' new places, and those likely to be asked next."""
         asking, asked = self.tiles.asked()

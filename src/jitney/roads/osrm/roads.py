@@ -5,11 +5,12 @@ import numpy as np
 from jitney.roads.base import OFF_ROAD, Floats, Ints, Paths, Roads, as_ints, tableless
 from jitney.roads.graph import starts_of
 from jitney.roads.metric import ORACLE, UNREACHABLE, Metric
-from jitney.roads.osrm.client import MICRO, Client, RouteResponse
+from jitney.roads.osrm.client import MICRO, Client, RouteResponse, points_of
 from jitney.roads.osrm.fetching import TOP_SPEED, Fetcher
 from jitney.roads.osrm.places import OsrmPlaces
 from jitney.roads.osrm.tiles import BLOCK
-from jitney.roads.sphere import on_earth
+from jitney.roads.osrm.waypoints import BY_THE_ROAD_M, FEWEST_PLACES, MOST_PLACES, Waypoints
+from jitney.roads.sphere import meters_between, on_earth
 
 _TRIES = 3
 _MARGIN_S = 5
@@ -28,6 +29,7 @@ class Osrm(Roads):
         self._places = OsrmPlaces()
         self._fetcher = Fetcher(client, self._places)
         self._routes: dict[bytes, RouteResponse | None] = {}
+        self._waypoints: Waypoints | None = None
         client.connect()  # A wrong URL should fail now, not in an hour.
 
     @property
@@ -51,7 +53,10 @@ class Osrm(Roads):
         return self._places.spots[places, 0] / MICRO, self._places.spots[places, 1] / MICRO
 
     def release(self, places: Ints) -> None:
-        self._fetcher.release(as_ints(places))
+        places = as_ints(places)
+        self._fetcher.release(places)
+        if self._waypoints:
+            self._waypoints.drop(np.setdiff1d(places, self._places.held(places[places >= 0])))
 
     def raise_pending(self) -> None:
         self._fetcher.tiles.raise_pending()
@@ -68,6 +73,11 @@ class Osrm(Roads):
         begun = (elapsed > 0) | (whole == UNREACHABLE)
         places, seconds = np.where(begun, ends, origins), whole * begun
         cars = np.flatnonzero(begun & (elapsed < whole) & (whole != UNREACHABLE))
+        if len(cars) and (waypoints := self._find_waypoints()):
+            found, reached = waypoints.ahead(origins[cars], ends[cars], elapsed[cars])
+            known = found >= 0
+            places[cars[known]], seconds[cars[known]] = found[known], reached[known]
+            cars = cars[~known]
         routes = dict(zip(cars.tolist(), self._ways(origins[cars], ends[cars]), strict=True))
         tried = as_ints([])
         try:
@@ -105,6 +115,16 @@ class Osrm(Roads):
         ]
         lat, lon = np.concatenate([pairs[:0], *lines]).T / MICRO
         return Paths(starts_of(as_ints([len(line) for line in lines])), lat, lon)
+
+    def _find_waypoints(self) -> Waypoints | None:
+        """Made at most once, since a service's places change all the time."""
+        if self._waypoints is None:
+            places = self._fetcher.lasting_places()
+            if FEWEST_PLACES <= len(places) <= MOST_PLACES:
+                given = points_of(self._places.spots[places])
+                usable = meters_between(given, self._places.points[places]) <= BY_THE_ROAD_M
+                self._waypoints = Waypoints(places, self._fetcher.square(places), usable)
+        return self._waypoints
 
     def _snap(self, pairs: Ints) -> Floats:
         places = self._places.find(pairs)

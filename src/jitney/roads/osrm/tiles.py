@@ -82,6 +82,11 @@ class Tiles:
         tile = self._tiles.get((a // BLOCK, b // BLOCK))
         return UNKNOWN if tile is None else int(tile[a % BLOCK * BLOCK + b % BLOCK])
 
+    def get(self, origins: Ints, ends: Ints) -> Ints:
+        """The answers, or UNKNOWN, from some places of one block to some of another."""
+        tile = self._tile(int(origins[0]) // BLOCK, int(ends[0]) // BLOCK)
+        return tile[origins[:, None] % BLOCK * BLOCK + ends % BLOCK]
+
     def put(self, origins: Ints, ends: Ints, answers: Ints) -> None:
         """Keep the answers from each of some places to each of others. Both are sorted."""
         columns = _by_block(ends)
