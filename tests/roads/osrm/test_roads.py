@@ -110,7 +110,7 @@ def test_a_point_beyond_the_servers_radius_costs_only_itself(osrm_files):
     assert (places == OFF_ROAD).tolist() == [True, False, False, True]
 
 
-@pytest.mark.parametrize(("count", "ahead"), [(120, 40), (400, 120)])
+@pytest.mark.parametrize(("count", "ahead"), [(120, 40), (400, 180)])
 def test_a_car_that_turns_on_its_way_is_not_made_late(url, count, ahead):
     roads = opened(url)
     a, b = scatter(roads, count).reshape(2, -1)
@@ -146,6 +146,20 @@ def test_a_path_is_as_long_as_its_trip(url):
     _, lat, lon = roads.paths(a, b)
     length = np.hypot(np.diff(lat), np.diff(lon)).sum() * 111_000
     assert length == pytest.approx(roads.trips(a, b)[1][0], rel=0.02)
+
+
+def test_drives_that_follow_one_another_are_drawn_as_each_alone(url):
+    roads, witness = opened(url), opened(url)
+    points = [*np.random.default_rng(0).uniform(0, 5000, (30, 2)), (50_100, 0), (0, 0), (0, 0)]
+    stops, same = at(roads, *points), at(witness, *points)
+    together = roads.paths(stops[:-1], stops[1:])
+    alone = witness.paths(same[:-1][::-1], same[1:][::-1])
+
+    def lengths(paths):
+        run = np.append(0, np.hypot(np.diff(paths.lat), np.diff(paths.lon)).cumsum()) * 111_000
+        return run[paths.starts[1:] - 1] - run[paths.starts[:-1]]
+
+    assert lengths(together) == pytest.approx(lengths(alone)[::-1], abs=5)
 
 
 def test_places_come_and_go_without_stale_times_or_growth(url):

@@ -4,6 +4,7 @@ A spot is a row of lat and lon, in the millionths of a degree that OSRM keeps, a
 lon of the road that stands for it.
 """
 
+import contextlib
 import math
 import re
 from collections.abc import Callable, Iterable
@@ -179,12 +180,19 @@ class Client:
             roads[k] = within_reach(pairs[k : k + 1], _RADIUS)
         return roads
 
-    def route(self, origin: Ints, end: Ints) -> RouteResponse | None:
-        """The fastest way, if there is one."""
+    def routes(self, spots: Ints) -> list[RouteResponse | None]:
+        """The fastest way from each spot to the next, if there is one."""
         options = (
-            f"overview=full&geometries=polyline6&annotations=duration&radiuses={_RADIUS};{_RADIUS}"
+            "overview=full&geometries=polyline6&annotations=duration&continue_straight=false"
+            f"&radiuses={';'.join([_RADIUS] * len(spots))}"
         )
-        return self._get("route", np.array([origin[:2], end[:2]]), options, _read_route)
+        if len(spots) == 2:
+            return [*(self._get("route", spots[:, :2], options, _read_legs) or [None])]
+        with contextlib.suppress(_TooBig):
+            if legs := self._get("route", spots[:, :2], options, _read_legs):
+                return [*legs]
+        half = len(spots) // 2
+        return self.routes(spots[: half + 1]) + self.routes(spots[half:])
 
     def _any_table(self, sources: Ints, destinations: Ints, radius: str) -> _TableResponse:
         """Asked for in halves if the server refuses it: as too big, or for a point with no road."""
@@ -265,12 +273,21 @@ def _trouble(error: Exception) -> str:
     return "could not be reached"
 
 
-def _read_route(body: Any) -> RouteResponse:
+def _read_legs(body: Any) -> list[RouteResponse]:
+    """None at all if the line cannot be cut into the legs."""
     route = body["routes"][0]
-    line = decode(route["geometry"])
-    seconds = np.cumsum([0, *route["legs"][0]["annotation"]["duration"]], dtype=float)
-    # The pieces leave out the time for turns, which the whole has.
-    seconds *= route["duration"] / max(seconds[-1], 1e-9)
-    if len(seconds) != len(line):
-        seconds = np.linspace(0, route["duration"], len(line))
-    return RouteResponse(line, seconds)
+    line, pieces = (
+        decode(route["geometry"]),
+        [leg["annotation"]["duration"] for leg in route["legs"]],
+    )
+    if sum(map(len, pieces)) + 1 != len(line):
+        even = np.linspace(0, route["duration"], len(line))
+        return [RouteResponse(line, even)] if len(pieces) == 1 else []
+    legs, start = [], 0
+    for leg, durations in zip(route["legs"], pieces, strict=True):
+        seconds = np.cumsum([0, *durations], dtype=float)
+        # The pieces leave out the time for turns, which the whole has.
+        seconds *= leg["duration"] / max(seconds[-1], 1e-9)
+        legs.append(RouteResponse(line[start : start + len(seconds)], seconds))
+        start += len(durations)
+    return legs

@@ -1,5 +1,7 @@
 """Roads that an OSRM server knows."""
 
+import itertools
+
 import numpy as np
 
 from jitney.roads.base import OFF_ROAD, Floats, Ints, Paths, Roads, as_ints, tableless
@@ -15,6 +17,7 @@ from jitney.roads.sphere import meters_between, on_earth
 _TRIES = 3
 _MARGIN_S = 5
 """The times along a route are estimates, since it does not say what each turn takes."""
+_MOST_LEGS = 25
 _MOST_ROUTES = 20_000
 
 
@@ -141,8 +144,14 @@ class Osrm(Roads):
         if len(self._routes) > _MOST_ROUTES:
             self._routes.clear()
         new = {pair.tobytes(): pair for pair in pairs if pair.tobytes() not in self._routes}
-        routes = self._client.each(lambda pair: self._client.route(*pair), new.values())
-        self._routes.update(zip(new, routes, strict=True))
+        chains: list[list[Ints]] = []  # A car's drives follow one another, and go in one request.
+        for origin, end in new.values():
+            if chains and len(chains[-1]) < _MOST_LEGS and (chains[-1][-1] == origin).all():
+                chains[-1].append(end)
+            else:
+                chains.append([origin, end])
+        routes = self._client.each(self._client.routes, map(as_ints, chains))
+        self._routes.update(zip(new, itertools.chain(*routes), strict=True))
         return [self._routes[pair.tobytes()] for pair in pairs]
 
 

@@ -12,7 +12,7 @@ from jitney.roads.metric import UNREACHABLE
 FEWEST_PLACES, MOST_PLACES = 300, 3000
 """Fewer are seldom on a car's way, and the table of more takes too long."""
 BY_THE_ROAD_M = 50
-_FARTHEST_S = 120
+_FARTHEST_S = 240
 
 
 class Waypoints:
