@@ -148,7 +148,7 @@ def osrm_runs(data: Path, work: Path) -> None:
 
 
 def main(data: str, *chosen: str) -> None:
-    every = maps, table, matrix, turns, osrm, replay, osrm_runs
+    every = osrm_runs, replay, maps, table, turns, osrm, matrix
     parts = {part.__name__.replace("_", "-"): part for part in every}
     kernels = cache_folder("kernels")
     for part in chosen or parts:
