@@ -187,7 +187,8 @@ class Client:
             f"&radiuses={';'.join([_RADIUS] * len(spots))}"
         )
         if len(spots) == 2:
-            return [*(self._get("route", spots[:, :2], options, _read_legs) or [None])]
+            legs = self._get("route", spots[:, :2], options, _read_legs)
+            return [legs[0] if legs else None]
         with contextlib.suppress(_TooBig):
             if legs := self._get("route", spots[:, :2], options, _read_legs):
                 return [*legs]
