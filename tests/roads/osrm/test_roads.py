@@ -110,19 +110,34 @@ def test_a_point_beyond_the_servers_radius_costs_only_itself(osrm_files):
     assert (places == OFF_ROAD).tolist() == [True, False, False, True]
 
 
-def test_a_car_that_turns_on_its_way_is_not_made_late(url):
+@pytest.mark.parametrize(("count", "ahead"), [(120, 40), (400, 180)])
+def test_a_car_that_turns_on_its_way_is_not_made_late(url, count, ahead):
     roads = opened(url)
-    a, b = scatter(roads, 120).reshape(2, -1)
+    a, b = scatter(roads, count).reshape(2, -1)
     whole = roads.trips(a, b)[0]
     elapsed = np.random.default_rng(0).integers(-20, whole + 20)
     turns, reached = roads.along(a, b, elapsed)
     assert (reached >= np.minimum(elapsed, whole)).all()
-    assert np.quantile(reached - elapsed, 0.8) < 40
+    assert np.quantile(reached - elapsed, 0.8) < ahead
     # Another run knows the spots only by their coordinates, as a check of the plan does.
     other = opened(url)
     a, turns, b = (other.locate(*roads.coordinates(places)) for places in (a, turns, b))
     assert (other.trips(a, turns)[0] == reached).all()
     assert (reached + other.trips(turns, b)[0] <= whole + roads.rounding).all()
+
+
+def test_in_a_small_run_cars_turn_at_others_places_for_as_long_as_these_are_held(url):
+    roads = opened(url)
+    places = scatter(roads, 400)
+    a, b = places[:100].reshape(2, -1)
+    elapsed = roads.trips(a, b)[0] // 3
+    turns, _ = roads.along(a, b, elapsed)
+    assert np.isin(turns, places).mean() > 0.4
+    roads.release(np.append(turns, places[100:]))
+    others = scatter(roads, 300, seed=1)
+    turns, reached = roads.along(a, b, elapsed)
+    assert not np.isin(turns, others).any()
+    assert (roads.trips(a, turns)[0] == reached).all()
 
 
 def test_a_path_is_as_long_as_its_trip(url):
@@ -131,6 +146,20 @@ def test_a_path_is_as_long_as_its_trip(url):
     _, lat, lon = roads.paths(a, b)
     length = np.hypot(np.diff(lat), np.diff(lon)).sum() * 111_000
     assert length == pytest.approx(roads.trips(a, b)[1][0], rel=0.02)
+
+
+def test_drives_that_follow_one_another_are_drawn_as_each_alone(url):
+    roads, witness = opened(url), opened(url)
+    points = [*np.random.default_rng(0).uniform(0, 5000, (30, 2)), (50_100, 0), (0, 0), (0, 0)]
+    stops, same = at(roads, *points), at(witness, *points)
+    together = roads.paths(stops[:-1], stops[1:])
+    alone = witness.paths(same[:-1][::-1], same[1:][::-1])
+
+    def lengths(paths):
+        run = np.append(0, np.hypot(np.diff(paths.lat), np.diff(paths.lon)).cumsum()) * 111_000
+        return run[paths.starts[1:] - 1] - run[paths.starts[:-1]]
+
+    assert lengths(together) == pytest.approx(lengths(alone)[::-1], abs=5)
 
 
 def test_places_come_and_go_without_stale_times_or_growth(url):

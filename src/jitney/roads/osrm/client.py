@@ -4,7 +4,7 @@ A spot is a row of lat and lon, in the millionths of a degree that OSRM keeps, a
 lon of the road that stands for it.
 """
 
-import json
+import contextlib
 import math
 import re
 from collections.abc import Callable, Iterable
@@ -16,6 +16,7 @@ import numpy as np
 import urllib3
 
 from jitney.roads.base import REACH_M, Floats, Ints, RoadsError
+from jitney.roads.osrm.numbers import read_json
 from jitney.roads.osrm.polyline import decode, encode
 from jitney.roads.sphere import meters_between, to_points
 
@@ -31,8 +32,10 @@ SIDE = 100
 _SCATTERED = 40
 """Unrelated trips are asked for as the diagonal of a table with this side."""
 _SERVICE = re.compile(r"/(?:route|table|nearest)/v1(?:/([^/]+))?$")
+_TABLES = ("durations", "distances")
 _NO_WAY = ("NoRoute", "NoTable", "NoSegment")
 _RADIUS = str(round(REACH_M * 1.01))
+_ESCAPES = {letter: quote(chr(letter)) for letter in range(63, 127)}
 _SAME_ROAD_M = 2.0
 _FAR_APART = np.array([(0, 0), (60, 100), (60, -100), (-60, 170)]) * MICRO
 
@@ -177,12 +180,20 @@ class Client:
             roads[k] = within_reach(pairs[k : k + 1], _RADIUS)
         return roads
 
-    def route(self, origin: Ints, end: Ints) -> RouteResponse | None:
-        """The fastest way, if there is one."""
+    def routes(self, spots: Ints) -> list[RouteResponse | None]:
+        """The fastest way from each spot to the next, if there is one."""
         options = (
-            f"overview=full&geometries=polyline6&annotations=duration&radiuses={_RADIUS};{_RADIUS}"
+            "overview=full&geometries=polyline6&annotations=duration&continue_straight=false"
+            f"&radiuses={';'.join([_RADIUS] * len(spots))}"
         )
-        return self._get("route", np.array([origin[:2], end[:2]]), options, _read_route)
+        if len(spots) == 2:
+            legs = self._get("route", spots[:, :2], options, _read_legs)
+            return [legs[0] if legs else None]
+        with contextlib.suppress(_TooBig):
+            if legs := self._get("route", spots[:, :2], options, _read_legs):
+                return [*legs]
+        half = len(spots) // 2
+        return self.routes(spots[: half + 1]) + self.routes(spots[half:])
 
     def _any_table(self, sources: Ints, destinations: Ints, radius: str) -> _TableResponse:
         """Asked for in halves if the server refuses it: as too big, or for a point with no road."""
@@ -216,7 +227,7 @@ class Client:
         )
 
         def read(body: Any) -> _TableResponse:
-            cells = np.array([body["durations"], body["distances"]], float).reshape(2, *shape)
+            cells = np.array([np.reshape(body[key], shape) for key in _TABLES], float)
             roads = [end["location"] for end in (*body["sources"], *body["destinations"])]
             return _TableResponse(cells, np.array(roads, float).reshape(sum(shape), 2)[:, ::-1])
 
@@ -224,7 +235,7 @@ class Client:
 
     def _get(self, service: str, spots: Ints, options: str, read: Callable[[Any], R]) -> R | None:
         url = (
-            f"{self._path}/{service}/v1/{self._profile}/polyline6({quote(encode(spots))})"
+            f"{self._path}/{service}/v1/{self._profile}/polyline6({encode(spots).translate(_ESCAPES)})"
             f"?{options}&generate_hints=false{self._query}"
         )
         try:
@@ -239,7 +250,7 @@ class Client:
         if response.status in (413, 414):
             raise _TooBig(*self._error(f"answered HTTP {response.status}").args)
         try:
-            body = json.loads(response.data)
+            body = read_json(response.data)
             if (code := body["code"]) == "Ok":
                 return read(body)
             said = f"{code}: {body.get('message', '')}"[:200]
@@ -263,12 +274,21 @@ def _trouble(error: Exception) -> str:
     return "could not be reached"
 
 
-def _read_route(body: Any) -> RouteResponse:
+def _read_legs(body: Any) -> list[RouteResponse]:
+    """None at all if the line cannot be cut into the legs."""
     route = body["routes"][0]
-    line = decode(route["geometry"])
-    seconds = np.cumsum([0, *route["legs"][0]["annotation"]["duration"]], dtype=float)
-    # The pieces leave out the time for turns, which the whole has.
-    seconds *= route["duration"] / max(seconds[-1], 1e-9)
-    if len(seconds) != len(line):
-        seconds = np.linspace(0, route["duration"], len(line))
-    return RouteResponse(line, seconds)
+    line, pieces = (
+        decode(route["geometry"]),
+        [leg["annotation"]["duration"] for leg in route["legs"]],
+    )
+    if sum(map(len, pieces)) + 1 != len(line):
+        even = np.linspace(0, route["duration"], len(line))
+        return [RouteResponse(line, even)] if len(pieces) == 1 else []
+    legs, start = [], 0
+    for leg, durations in zip(route["legs"], pieces, strict=True):
+        seconds = np.cumsum([0, *durations], dtype=float)
+        # The pieces leave out the time for turns, which the whole has.
+        seconds *= leg["duration"] / max(seconds[-1], 1e-9)
+        legs.append(RouteResponse(line[start : start + len(seconds)], seconds))
+        start += len(durations)
+    return legs
