@@ -88,7 +88,7 @@ def test_a_stop_takes_its_time_once_for_all_who_board(plan, command):
 
 @both
 def test_the_only_seat_goes_to_the_higher_priority(plan, command):
-    riders = "id,time,priority,from,to long,9:00,,k5,k20 urgent,9:00,3,k5,k4"
+    riders = "id,time,priority,from,to long,9:00,,k5,k20 urgent,9:00,3,k5,k1"
     found = plan(riders, "origin,seats k5,1", command=command)
     assert by_id(found, "status") == {"long": "unserved", "urgent": "served"}
 
