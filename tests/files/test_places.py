@@ -160,6 +160,15 @@ def test_nodes_of_a_matrix_are_told_apart_by_name(tmp_path, nodes, run):
     ]
 
 
+def test_a_dispatcher_takes_a_ride_of_no_time_between_two_nodes(tmp_path):
+    roads = roads_of(tmp_path, matrix=matrix_of("abc", ab=0))
+    dispatcher = jitney.Dispatcher(roads=roads, objective="riders")
+    (name,) = dispatcher.add(Rider(earliest=WHEN, origin="a", destination="b"))
+    dispatcher.add(Driver(origin="c"))
+    dispatcher.finish()
+    assert dispatcher.rider(name).status == "served"
+
+
 def test_a_matrix_node_counts_before_the_coordinates_beside_it(tmp_path):
     nodes = "id,lat,lon\na,50,8\nb,50,8\nc,50,8\n"
     roads = roads_of(tmp_path, nodes=nodes, matrix=matrix_of("abc", cb=7))

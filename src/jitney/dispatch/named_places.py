@@ -1,11 +1,13 @@
 """The names that riders and drivers may give for a place: a table's ids, and the roads' nodes."""
 
+import os
 from collections.abc import Callable, Sequence
 from math import isnan
 from pathlib import Path
 
 import numpy as np
 
+from jitney.files.calibration import roads_behind
 from jitney.files.places import Place, PlaceNames, PlaceSource, PlaceTable
 from jitney.model.settings import Settings
 from jitney.roads.base import Roads
@@ -28,10 +30,11 @@ def place_names(
     sources: list[PlaceSource] = []
     if settings.places is not None:
         sources.append(PlaceTable(settings.places, settings))
-    if settings.roads and (folder := Path(settings.roads).expanduser()).is_dir():
-        if find_table(folder, "edges") is None:
-            return PlaceNames(*sources, leading=_Nodes(settings.roads, roads, by_coordinates))
-        sources.append(_Nodes(settings.roads, roads, by_coordinates=True))
+    name = roads_behind(settings)[0].roads
+    if name and os.path.isdir(folder := os.path.expanduser(name)):
+        if find_table(Path(folder), "edges") is None:
+            return PlaceNames(*sources, leading=_Nodes(name, roads, by_coordinates))
+        sources.append(_Nodes(name, roads, by_coordinates=True))
     return PlaceNames(*sources)
 
 

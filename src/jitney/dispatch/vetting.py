@@ -7,7 +7,6 @@ from jitney.dispatch.round_trips import join_round_trips
 from jitney.dispatch.windows import complete_times
 from jitney.model.settings import Settings
 from jitney.roads.base import CUT_OFF, OFF_ROAD, Roads
-from jitney.roads.matrix import Matrix
 from jitney.roads.metric import UNREACHABLE
 
 _SWAPPED = min(OFF_ROAD, CUT_OFF) - 1
@@ -17,7 +16,7 @@ _NO_TRIP = (pl.col("direct_seconds") == 0) & (pl.col("direct_meters") == 0)
 def vet_riders(riders: pl.DataFrame, roads: Roads, settings: Settings) -> pl.DataFrame:
     """Add each rider's places and direct trip, the times that follow, and any new `problem`."""
     same = "the origin and the destination are the same place on the roads; check the coordinates"
-    no_trip = pl.col("origin") == pl.col("destination") if isinstance(roads, Matrix) else _NO_TRIP
+    no_trip = pl.col("origin") == pl.col("destination") if roads.by_number else _NO_TRIP
     placed = _add_problems(_place(riders, roads), roads, pl.when(no_trip).then(pl.lit(same)))
     return join_round_trips(complete_times(placed, settings))
 
@@ -82,7 +81,7 @@ def _add_problems(people: pl.DataFrame, roads: Roads, last: pl.Expr) -> pl.DataF
         OFF_ROAD: "is far from any road; check it, or use a map that covers it",
         CUT_OFF: "is on a road that cars cannot reach and leave; move it to a connected road",
     }
-    if isinstance(roads, Matrix):
+    if roads.by_number:
         faults[OFF_ROAD] = "is far from every node of the matrix; give a node's id in its place"
     stranded = [
         pl.when(pl.col(end) == code).then(
@@ -92,7 +91,7 @@ def _add_problems(people: pl.DataFrame, roads: Roads, last: pl.Expr) -> pl.DataF
         for code, fault in faults.items()
     ]
     no_way = "no road leads from the origin to the destination; is one of them on an island?"
-    if isinstance(roads, Matrix):
+    if roads.by_number:
         no_way = "the matrix has no time from the origin to the destination; add that pair"
     apart = pl.when(pl.col("direct_seconds") >= UNREACHABLE).then(pl.lit(no_way))
     return people.with_columns(problem=pl.coalesce("problem", *stranded, apart, last))
