@@ -124,3 +124,4 @@ def test_places_that_were_given_by_name_are_handed_out_by_name(tmp_path):
     sheet = (tmp_path / "out" / SHEETS).read_text(encoding="utf-8")
     names = re.findall("<b>(Day 1|Garage|Elm &lt;St&gt;|Clinique)</b>", sheet)
     assert names == ["Day 1", "Garage", "Elm &lt;St&gt;", "Clinique", "Garage"]
+    assert sheet.count("Clinique") == 1

@@ -15,6 +15,7 @@ from polars import col
 from jitney.report.stop_names import named_stops
 from jitney.report.words import amount, count, duration
 from jitney.results.history import starts_group
+from jitney.results.own_columns import OwnColumns
 from jitney.results.run import Run
 
 Row = dict[str, Any]
@@ -77,7 +78,7 @@ class _PageWriter:
     def __init__(self, run: Run) -> None:
         self._zone = run.zone or UTC
         self._of_rider, self._of_driver = (
-            dict(zip(people["line"], own.at(people["line"]).rows(named=True), strict=False))
+            _own_cells(people, own)
             for people, own in ((run.riders, run.rider_columns), (run.drivers, run.driver_columns))
         )
 
@@ -156,6 +157,13 @@ def _worth_telling(rows: list[Row]) -> Iterator[Row]:
     for row, after in zip(rows, [*rows[1:], None], strict=True):
         if row["action"] != "via" or row["home"] or (after and after["action"] == "break"):
             yield row
+
+
+def _own_cells(people: pl.DataFrame, own: OwnColumns) -> dict[int, Row]:
+    """By line. Columns that only name the places are left out, as each stop shows its own."""
+    names = people.select("origin_name", "destination_name")
+    cells = pl.DataFrame([c for c in own.at(people["line"]) if not any(map(c.equals, names))])
+    return dict(zip(people["line"], cells.rows(named=True), strict=False))
 
 
 def _for_stop(own: Row, action: str) -> Row:
