@@ -72,3 +72,13 @@ def test_without_tolls_a_fleet_cars_riders_are_settled_as_it_empties():
     world.restart()
     carry(world, "bob", 20, 30, 9999)
     assert (world.ride("ann").fare, world.ride("bob").fare) == (300, 600)
+
+
+def test_a_carpools_way_home_is_shared_once_among_all_its_riders():
+    world = World(tariff=Tariff(split="distance", cost_per_km=0.3))
+    world.driver("car", 0, to=40)
+    carry(world, "ann", 0, 10, 300)
+    carry(world, "bob", 10, 20, 300)
+    world.leave("car")
+    world.round()
+    assert (world.ride("ann").fare, world.ride("bob").fare) == (200, 200)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from jitney import Tariff
 from jitney.pricing.quotes import quote
 from jitney.pricing.shapley import shapley_meters
-from jitney.pricing.sharing import Passenger, Route, settle_route
+from jitney.pricing.sharing import Passenger, Route, settle_route, settle_shift
 
 SPLITS = ["distance", "equal", "shapley"]
 
@@ -100,3 +100,16 @@ def test_shapley_values_are_the_mean_added_cost_over_every_order_of_joining(rout
         for k, member in enumerate(order):
             expected[member] += (cost(order[: k + 1]) - cost(order[:k])) / len(orders)
     assert shapley_meters(trips, along(positions)) == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_least_pay_is_rounded_up_to_the_cent():
+    route = Route([1001, 5000, 5000], own_meters=10_000, min_pay_per_km=200)
+    assert settle_shift(Tariff(split="equal"), route, [Passenger(1, 2, 1, 5000, 999)], None) == [
+        201
+    ]
+
+
+def test_a_fleet_cars_tolls_are_spread_over_its_tours_by_km():
+    route = Route([0, 1000, 1000, 1000], tolls=300)
+    rides = [Passenger(1, 2, 1, 1000, 999), Passenger(3, 4, 1, 1000, 999)]
+    assert settle_shift(Tariff(split="equal"), route, rides, None) == [30 + 100, 60 + 200]
