@@ -217,7 +217,7 @@ def test_the_manuals_remedy_removes_the_reason_which_is_the_same_in_both_jobs(se
     """A rider may have several obstacles, so the remedies are applied until they are served."""
     dice = random.Random(seed)
     spots = dice.sample(streets[0], 12)
-    rider = replace(a_rider(dice, "r", spots, 0), requested=at(-600), party=dice.choice([1, 1, 6]))
+    rider = replace(a_rider(dice, "r", spots, 0), requested=at(-9000), party=dice.choice([1, 1, 6]))
     driver = replace(
         a_driver(dice, "d", spots, 0, 0.5),
         announced=None,
