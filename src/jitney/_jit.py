@@ -5,8 +5,8 @@ source. This one is keyed on the source of a kernel's module and of every Jitney
 imports, and lives in the user's cache folder.
 
 Numba's public hook, a cache locator, only chooses the folder, and does so for the whole process.
-So this file leans on private names: `_cache`, `_nrt`, `get_call_template`, `_reduce` and
-`_rebuild`. pyproject.toml caps Numba at the newest version that they were tested with.
+So this file leans on private names: `_cache`, `_nrt`, `get_call_template`, `_reduce`, `_rebuild`
+and a library's last steps. pyproject.toml caps Numba at the newest version tested.
 
 Under NUMBA_DISABLE_JIT=1 the decorators leave functions as they are.
 """
@@ -21,13 +21,14 @@ import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
+from numba.core.compiler import Compiler, CompileResult
 
 from jitney._cache import cache_location
 
@@ -36,6 +37,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _SOURCE_ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^from (jitney[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 _SWITCHES = ("BOUNDSCHECK", "OPT", "DEBUGINFO_DEFAULT")  # Numba's settings that change the code
+_NO_MACHINE_CODE = {"_finalized": True, "_codegen": SimpleNamespace(set_env=lambda *_: None)}
 
 
 def kernel(function: F) -> F:
@@ -50,12 +52,14 @@ def lean_kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """Compile a function that only kernels call, and that makes no arrays."""
-    return _compile_lean(function, no_cpython_wrapper=True)
+    return _compile_lean(function, no_cpython_wrapper=True, pipeline_class=_ForLinking)
 
 
 def inline(function: F) -> F:
     """Like `inner`, for a small function that must vanish into its callers."""
-    return _compile_lean(function, no_cpython_wrapper=True, forceinline=True)
+    return _compile_lean(
+        function, no_cpython_wrapper=True, pipeline_class=_ForLinking, forceinline=True
+    )
 
 
 def record(fields: list[tuple[str, str]]) -> np.dtype:
@@ -63,7 +67,19 @@ def record(fields: list[tuple[str, str]]) -> np.dtype:
     return np.dtype((np.record, fields))
 
 
-def _compile_lean(function: F, **options: bool) -> F:
+class _ForLinking(Compiler):
+    """Leaves optimising and machine code to the kernels that a function is linked into. Numba would
+    do both at every level of calls, each time for all that lies below."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.state.library = library = self.state.targetctx.codegen().create_library("inner")
+        library._optimize_final_module = lambda: None
+        library._finalize_final_module = lambda: vars(library).update(_NO_MACHINE_CODE)
+        library.get_pointer_to_function = lambda name: library._ensure_finalized() or 0
+
+
+def _compile_lean(function: F, **options: Any) -> F:
     decorate = numba.njit(
         nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options
     )

@@ -176,6 +176,7 @@ def add_drivers(state: State, drivers: Vetted, live: bool, opening: int) -> Ints
     counts_money = (cars.min_pay_per_km > 0) | (cars.min_profit > -NEVER)
     cars.metered = counts_money | (state.by_meters or state.settings.profit_function is not None)
     cars.break_earliest = drivers.numbers("break_earliest", cars.starts)
+    cars.max_shift[cars.has_end & (cars.max_shift >= cars.latest - cars.starts)] = NEVER
     cars.has_limits = (cars.max_shift < NEVER) | (cars.break_time > 0)
     cars.use_cost = _use_costs(state, cars)
     cars.person, has_preferences = _add_people(state, drivers)

@@ -90,9 +90,10 @@ def _explain(state: State, row: int) -> tuple[Reason, str]:
         room = ", ".join(f"{kind} {amount}" for kind, amount in taken if amount)
         return Reason.PARTY_TOO_LARGE, f"a party of {leg.party} with {room} fits no car on duty"
     if obstacle == diagnosis.PARTY:
-        return Reason.PARTY_TOO_LARGE, f"a party of {leg['party']} fits no car on duty"
+        hint = "with split, it may use several"
+        return Reason.PARTY_TOO_LARGE, f"a party of {leg.party} fits no car on duty; {hint}"
     if obstacle == diagnosis.OUT_OF_REACH and leg.party > 1:
-        return Reason.OUT_OF_REACH, f"no driver with {leg['party']} seats could reach them in time"
+        return Reason.OUT_OF_REACH, f"no driver with {leg.party} seats could reach them in time"
     if obstacle in _PLAIN:
         return _PLAIN[obstacle]
     if obstacle == diagnosis.NO_GAIN:

@@ -15,6 +15,7 @@ from jitney.routing.records import (
     BLINK,
     DROPOFF,
     NEVER,
+    NOBODY,
     PICKUP,
     STALE,
     WORK,
@@ -50,27 +51,52 @@ def _penalty(plan: Plan, c: int, leg: Leg, i: int, j: int, seconds: int, meters:
 
 
 @inner
-def try_in_full(plan: Plan, car: Car, leg: Leg, i: int, j: int, others: bool) -> int:
-    """Schedule a copy of a route, or of its head and end if not `others`, with a leg after stops
-    i and j. Returns the stops of that `plan.trial`, or 0 if it breaks a limit."""
-    count = 0
-    for k in range(car.count):
-        if others or k == 0 or (car.has_end and k == car.count - 1):
-            plan.trial[count] = plan.stops[car.first + k]
-            stop = plan.trial[count]
-            if k - 1 in (i, j) or not others:
-                stop.seconds = STALE
-            stop.load = stop.load * others + (i < k <= j)
+def try_in_full(
+    plan: Plan, car: Car, leg: Leg, way: Option, start: int, end: int, others: bool
+) -> float:
+    """Schedule a copy of stops `start` to `end` of a route, or if not `others` of those two alone,
+    with a leg put in. Notes the leg's times, and returns the cost of the delay that it adds:
+    infinity if it breaks a limit, and NaN if it makes `end` later and so may break a later one."""
+    count, old, trial = 0, 0.0, plan.trial
+    for k in range(start, end + 1):
+        own = plan.stops[car.first + k]
+        if others or k == start or (car.has_end and k == end):
+            trial[count] = own
+            trial[count].load = own.load * others + (way.i < k <= way.j)
+            if not others or way.i == k - 1 or way.j == k - 1:
+                trial[count].seconds = STALE
+            old += own.weight * (own.time - own.ideal) if k > start else 0.0
             count += 1
         for action in (PICKUP, DROPOFF):
-            if k == (i if action == PICKUP else j):
-                fill_stop(car, plan.trial[count], leg, len(plan.legs), action)
-                plan.trial[count].load = plan.stops[car.first + k].load * others + (
-                    action == PICKUP
-                )
+            if k == (way.i if action == PICKUP else way.j):
+                fill_stop(car, trial[count], leg, len(plan.legs), action)
+                trial[count].load = own.load * others + (action == PICKUP)
                 count += 1
+    trial[0].earliest = trial[0].time + trial[0].dwell
     plan.notes[WORK] += 2 * count
-    return count if update_schedule(plan, car, plan.trial[:count]) else 0
+    if not update_schedule(plan, car, trial[:count]):
+        return np.inf
+    if end + 1 < car.count and trial[count - 1].time > plan.stops[car.first + end].time:
+        return np.nan
+    way.pickup, way.arrival = trial[way.i - start + 1].time, trial[way.j - start + 2].time
+    return delay_cost(trial[:count]) - old
+
+
+@inline
+def _added_delay(plan: Plan, car: Car, leg: Leg, way: Option) -> float:
+    """Unless the shift has a limit, what lies before and after an empty car is timed by itself."""
+    start, end, last = 0, car.count - 1, car.count - 1
+    if not car.has_limits and car.heading == NOBODY:
+        start, end = way.i, min(way.j + 1, last)
+        while start and plan.stops[car.first + start].load:
+            start -= 1
+        while plan.stops[car.first + end].load:
+            end += 1
+    while True:
+        added = try_in_full(plan, car, leg, way, start, end, True)
+        if not np.isnan(added):
+            return added
+        end = last
 
 
 @inner
@@ -84,16 +110,11 @@ def _try_cheapest(plan: Plan, car: Car, leg: Leg, option: Option, count: int) ->
         way = ways[least]
         if way.cost >= option.cost:
             return
-        stops = try_in_full(plan, car, leg, way.i, way.j, True)
-        if stops:
-            way.cost += delay_cost(plan.trial[:stops]) - car.delay_cost
-            way.cost -= leg.weight * (way.arrival - leg.ideal)
-            if way.cost < option.cost:
-                _take(option, way.cost, way.driving, way.i, way.j, way.seconds, way.meters)
-                option.pickup, option.arrival = (
-                    plan.trial[way.i + 1].time,
-                    plan.trial[way.j + 2].time,
-                )
+        way.cost -= leg.weight * (way.arrival - leg.ideal)
+        way.cost += _added_delay(plan, car, leg, way)
+        if way.cost < option.cost:
+            _take(option, way.cost, way.driving, way.i, way.j, way.seconds, way.meters)
+            option.pickup, option.arrival = way.pickup, way.arrival
         count -= 1
         ways[least] = ways[count]
 
@@ -129,6 +150,11 @@ def best_insertion(
     preferences = preferences and (leg.has_preferences or car.has_preferences)
     limited, direct = car.limited or leg.max_ride < NEVER, not rules.shortcuts
     deadline, end = dropoff_by(car, leg), car.first + car.count
+    if car.max_shift < NEVER and direct and car.rides > car.carried:
+        longest = car.max_shift + car.waived_shift
+        deadline = min(deadline, stops[car.first + 1].latest + longest)
+        if stops[end - 1].earliest - leg.closes > longest:
+            return
     gaps = car.count - 1 if car.has_end else car.count
     base = (0.0 if car.rides else car.use_cost) + rules.balance * car.rides
     at_end = leg.end_cost - stops[end - 1].end_cost

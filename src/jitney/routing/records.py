@@ -224,7 +224,6 @@ class _Car(Record, Generic[Int, Real, Flag]):
     version: Short[Int]  # Changes with the route.
     edits: Short[Int]
     cost: Real
-    delay_cost: Real  # That part of it.
     rides: Short[Int]  # In the whole shift.
     limited: Flag  # The shift or a ride on it has a limit.
     space_taken: Flag

@@ -36,7 +36,7 @@ def update_route(plan: Plan, car: Car) -> None:
     """Work out a route's times, loads and cost, and whether it keeps every rule."""
     update_loads(plan, car)
     valid = update_schedule(plan, car, plan.stops[car.first : car.first + car.count])
-    car.rides, car.limited, car.delay_cost = car.carried, car.has_limits, 0.0
+    car.rides, car.limited = car.carried, car.has_limits
     seconds = meters = 0
     car.planned_pay, car.planned_surplus = car.paid, car.surplus
     cost, has_preferences = plan.stops[car.first + car.count - 1].end_cost, car.has_conditions
@@ -44,7 +44,7 @@ def update_route(plan: Plan, car: Car) -> None:
         stop = plan.stops[car.first + k]
         seconds += stop.seconds
         meters += stop.meters
-        car.delay_cost += stop.weight * (stop.time - stop.ideal)
+        cost += stop.weight * (stop.time - stop.ideal)
         car.rides += stop.action == DROPOFF
         car.limited |= stop.max_ride > 0
         has_preferences |= stop.has_preferences
@@ -58,7 +58,7 @@ def update_route(plan: Plan, car: Car) -> None:
     car.planned_meters = car.driven_meters + car.lead_meters + meters
     if car.has_conditions:
         valid &= route_objection(plan, car) == NONE
-    cost += car.delay_cost + plan.rules[0].balance * (car.rides * (car.rides - 1) // 2)
+    cost += plan.rules[0].balance * (car.rides * (car.rides - 1) // 2)
     cost += car.use_cost if car.rides else 0.0
     car.cost = cost + (meters if plan.rules[0].by_meters else seconds)
     car.valid, car.has_preferences = valid, has_preferences

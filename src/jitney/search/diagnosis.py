@@ -37,7 +37,10 @@ def _obstacle(plan: Plan, leg: Leg, option: Option) -> tuple[int, int]:
     if not in_time:
         return OUT_OF_REACH, 0
     limited = car.has_limits or leg.max_ride < NEVER
-    if seconds >= UNREACHABLE or (limited and not try_in_full(plan, car, leg, 0, 0, False)):
+    option.i = option.j = 0
+    if limited and try_in_full(plan, car, leg, option, 0, car.count - 1, False) == np.inf:
+        seconds = UNREACHABLE
+    if seconds >= UNREACHABLE:
         return DRIVER_DEADLINE, 0
     objection, word = driver_objection(plan, car, leg)
     if leg.has_preferences or car.has_preferences or leg.alone:

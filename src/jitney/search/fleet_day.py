@@ -17,7 +17,7 @@ _NEIGHBOURS = 200
 _WORK_PER_CALL = 3_000_000  # Back to Python this often, for Ctrl-C.
 _STAGES = 40
 # Temperatures and urges are parts of a mean direct trip.
-_TEMPERATURES = (0.3, 0.005)
+_TEMPERATURES = (0.55, 0.03)
 _URGE = 0.02
 _CLOSING_TEMPERATURE, _CLOSING_URGE, _FIRST_URGE = 0.1, 1.0, 20
 _CLOSING_SHARE = 0.5  # Of the work, the most that is spent on taking out cars, ...
@@ -74,7 +74,7 @@ def improve_day(
     for _ in range(runs):
         run(lambda chain: chain.anneal(left * 9 // 10 // runs, _TEMPERATURES))
     share_best()
-    run(lambda chain: chain.anneal(left // 10, (0.05, _TEMPERATURES[1])))
+    run(lambda chain: chain.anneal(left // 10, (0.08, 0.005)))
     share_best()
     state.adopt(chains[0].state)
     state.legs.urge[legs] = 0

@@ -30,13 +30,15 @@ from jitney.search.moves import (
     undo,
     update_ruined,
 )
+from jitney.search.tail_exchange import exchange_tails
 
 MOST_LEGS = 48
 PRESENT, BEST, ABSENT = range(3)
 """In a chain's `totals`: the present plan's cost and the best's, and how many legs have no car."""
 
-_MEAN_STOPS = 13  # That a move's strings hold in all.
-_LONGEST_STRING = 10
+_MEAN_STOPS = 6  # That a move's strings hold in all.
+_LONGEST_STRING = 7
+_TAILS = 0.5  # How often a move is an exchange of tails.
 _MOST_INVITED = 6
 _SPLIT = 0.5  # How often some stops in the middle of a string stay.
 _WORK_OF_A_MOVE = 40
@@ -159,6 +161,17 @@ def _sort(plan: Plan, move: Move, chain: Chain) -> None:
             k -= 1
 
 
+@inline
+def _invite(plan: Plan, move: Move, chain: Chain, always: bool) -> int:
+    """Let some of the unserved take part in a move. Returns how many."""
+    absent = int(chain.totals[ABSENT])
+    invited = min(absent, _MOST_INVITED) if always or chance(move) < 0.3 else 0
+    first = int(absent * chance(move))
+    for n in range(invited):
+        lift_unserved(plan, move, chain.absent[(first + n) % absent])
+    return invited
+
+
 @inner
 def _take_stock(plan: Plan, chain: Chain) -> None:
     """List the unserved legs, and add up the plan's cost and their prizes."""
@@ -188,21 +201,28 @@ def anneal(
     totals, plan.notes[WORK] = chain.totals, 0
     while plan.notes[WORK] < work and (worth or totals[ABSENT]):
         begin(move)
-        absent, seed = int(totals[ABSENT]), int(2 * len(chain.legs) * chance(move))
-        invited = min(absent, _MOST_INVITED) if not worth or chance(move) < 0.3 else 0
-        first = int(absent * chance(move))
-        for n in range(invited):
-            lift_unserved(plan, move, chain.absent[(first + n) % absent])
-        if invited and chance(move) < 0.5:
-            seed = 2 * plan.legs[chain.absent[first]].slot + (seed & 1)
-        plan.notes[BLINK] = 1 + int(1e6 * chance(move))
-        _ruin(plan, move, chain, seed, longest)
-        _sort(plan, move, chain)
-        plan.notes[WORK] += _WORK_OF_A_MOVE + (move.options.shape[1] + 30) * move.counts[LEGS] // 4
-        bold = invited > 0 and plan.legs[move.legs[0]].limit < math.inf and chance(move) < 0.3
-        if not recreate(plan, move, bold, -temperature * math.log(1 - chance(move)), worth, True):
-            undo(plan, move)
+        allowance, invited = -temperature * math.log(1 - chance(move)), 0
+        home = plan.legs[chain.legs[int(len(chain.legs) * chance(move))]].car
+        if home != NOBODY and chance(move) < _TAILS:
+            kept = exchange_tails(plan, move, chain.cars, home, allowance)
+            plan.notes[WORK] += 10
         else:
+            invited = _invite(plan, move, chain, not worth)
+            seed = int(2 * len(chain.legs) * chance(move))
+            if invited and chance(move) < 0.5:
+                seed = 2 * plan.legs[move.legs[0]].slot + (seed & 1)
+            plan.notes[BLINK] = 1 + int(1e6 * chance(move))
+            _ruin(plan, move, chain, seed, longest)
+            _sort(plan, move, chain)
+            plan.notes[WORK] += (
+                _WORK_OF_A_MOVE
+                + (move.options.shape[1] + 3 * stops // max(routes, 1)) * move.counts[LEGS] // 2
+            )
+            bold = invited > 0 and plan.legs[move.legs[0]].limit < math.inf and chance(move) < 0.3
+            kept = recreate(plan, move, bold, allowance, worth, True)
+            if not kept:
+                undo(plan, move)
+        if kept:
             totals[PRESENT] += route_change(plan, move)
             move.counts[SPARE_CARS] -= 0 if worth else cars_opened(plan, move)
             changed = False
