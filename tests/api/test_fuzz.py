@@ -184,6 +184,33 @@ def test_any_run_with_a_shuttles_rules_passes_the_checker(job, seed, streets):
     assert result.riders.filter(pl.col("status") != "served")["reason"].null_count() == 0
 
 
+def conditions(seed, folder):
+    """Traffic that jumps up and down, margins and noise."""
+    dice = random.Random(f"traffic {seed}")
+    options = {"spread": dice.choice([0.1, 0.25, 0.6]), "effort": "fast"}
+    options |= some(dice, {"on_time": [0.8, 0.95], "noise": [True]}, 0.5)
+    if dice.random() < 0.75:
+        factors = dice.choice([[0.3, 0.9], [1, 1.3, 2.5], [0.25, 0.7, 1, 1.6, 4]])
+        minutes = sorted(dice.sample(range(-10, 90), dice.choice([1, 6, 30])))
+        rows = [f"{at(60 * minute):%H:%M},{dice.choice(factors)}\n" for minute in minutes]
+        options["traffic"] = folder / "traffic.csv"
+        options["traffic"].write_text("time,factor\n" + "".join(rows))
+    return options
+
+
+@pytest.mark.parametrize("job", [jitney.match, jitney.replay])
+@pytest.mark.parametrize("make", [scenario, shuttle_scenario])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_any_run_in_traffic_passes_the_checker_and_is_late_only_by_noise(
+    job, make, seed, streets, tmp_path
+):
+    riders, drivers, options = make(seed, *streets)
+    result = job(riders, drivers, **options | conditions(seed, tmp_path))
+    assert result.riders.filter(pl.col("status") != "served")["reason"].null_count() == 0
+    if result.summary["on_time_basis"] != "driven":
+        assert result.riders["late_seconds"].sum() == 0
+
+
 @pytest.mark.parametrize("seed", SEEDS[::2])
 def test_planning_again_with_nothing_changed_keeps_every_driver_and_pickup(seed, streets):
     riders, drivers, options = shuttle_scenario(seed, *streets)

@@ -1,5 +1,6 @@
 """The engine of `replay`, for a program to drive itself."""
 
+import logging
 import os
 from collections.abc import Callable, Container
 from dataclasses import replace
@@ -30,7 +31,9 @@ from jitney.model.people import Driver, Rider, Time
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA, frame_of
 from jitney.routing.records import NEVER
 from jitney.simulation.clock import Simulation
-from jitney.simulation.loading import load_roads, refuse_keep
+from jitney.simulation.loading import load_conditions, load_roads, refuse_keep
+
+log = logging.getLogger("jitney")
 
 _PROGRESS = ("waiting", "matched", "riding", "unserved", "served", "cancelled")
 
@@ -62,6 +65,10 @@ class Dispatcher:
         self._roads, self._clock = self._engine.state.roads, Simulation(self._engine)
         self._names = place_names(settings, lambda: self._roads)
         self._log = Log(settings, self._roads, hubs)
+        self._notes: set[str] = set()
+        self._load_traffic(self._zone)
+        self._clocks_known = self._zone is not None
+        """Whether it is settled on which clocks the traffic table is read."""
         self._untold: list[Event] = []
         self._riders: dict[str, list[str]] = {}
         """The rides under each id: its own, or the parts of a party that was split."""
@@ -85,13 +92,13 @@ class Dispatcher:
         self._require_running()
         people = tuple(self._complete(person) for person in people)
         seats, now = self._settings.seats, None if self.now is None else self._clock.now
-        zone, names = self._zone, self._names
+        zone, names, traffic = self._zone, self._names, self._engine.state.traffic
         riders = [rider_row(p, zone, names) for p in people if isinstance(p, Rider)]
         drivers = [driver_row(p, zone, seats, names) for p in people if isinstance(p, Driver)]
         shifts = []
         if drivers:
             cars = frame_of(drivers, DRIVER_SCHEMA)
-            cars = vet_drivers(cars, self._roads, self._settings, True, now)
+            cars = vet_drivers(cars, self._roads, self._settings, True, now, traffic)
             _refuse_problems("driver", cars)
             if name := self._drivers.overlapping(shifts := shifts_of(cars, now)):
                 raise InputError(
@@ -99,7 +106,7 @@ class Dispatcher:
                     "id, or an earliest and a latest that do not overlap"
                 )
         if riders:
-            rides = vet_riders(frame_of(riders, RIDER_SCHEMA), self._roads, self._settings)
+            rides = vet_riders(frame_of(riders, RIDER_SCHEMA), self._roads, self._settings, traffic)
             self._refuse_ids(rides)
             _refuse_problems("rider", rides)
             known = chain(self._drivers, shifts)
@@ -211,13 +218,33 @@ class Dispatcher:
         if isinstance(person, Rider):
             if person.requested is None and self.now is not None:
                 person = replace(person, requested=self._clock.now)
-            self._adopt_zone(person.requested or person.earliest or person.latest)
+            times = person.requested or person.earliest or person.latest
+            self._adopt_zone(times or person.latest_pickup or person.earliest_arrival)
+        else:
+            self._adopt_clocks(person.announced or person.earliest or person.latest)
         return replace(person, id=name)
 
     def _adopt_zone(self, time: Time | None) -> None:
         """With no timezone set, answer in the first zone that a time comes with."""
         if self._engine.zone is None:
             self._engine.zone = _zone_of(time)
+        self._adopt_clocks(time)
+
+    def _adopt_clocks(self, time: Time | None) -> None:
+        """With no timezone set, the traffic follows the clocks of the very first time."""
+        if time is not None and not self._clocks_known:
+            self._clocks_known = True
+            if (zone := _zone_of(time)) is not None:
+                self._load_traffic(zone)
+
+    def _load_traffic(self, zone: tzinfo | None) -> None:
+        traffic, spread, notes = load_conditions(self._settings, zone)
+        self._engine.state.set_traffic(traffic, spread)
+        self._log.set_traffic(traffic, spread)
+        for note in notes:
+            if note not in self._notes:
+                self._notes.add(note)
+                log.warning("%s", note)
 
     def _refuse_ids(self, riders: pl.DataFrame) -> None:
         new: set[str] = set()

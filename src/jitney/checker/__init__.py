@@ -28,7 +28,7 @@ def check(
     """The plan that the events describe and its settlement, or PlanError if they break a rule.
 
     If `ongoing`, rides and routes need not have ended. Unless `punctual`, drivers may run late, so
-    nobody's limits on time are demanded.
+    nobody's limits on time are demanded. Nor are they under noise.
     """
     refuse(record_faults(inputs, events, ongoing), inputs.zone)
     history = read_history(inputs, events)
@@ -40,6 +40,7 @@ def check(
 
 def plan_faults(history: History, ongoing: bool = False, punctual: bool = True) -> Faults:
     """The faults in who is carried where and when."""
+    punctual = punctual and not history.inputs.noisy
     yield from route_faults(history, ongoing, punctual)
     yield from room_faults(history)
     yield from shift_faults(history, ongoing, punctual)

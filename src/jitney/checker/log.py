@@ -15,6 +15,7 @@ from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA
 from jitney.results.history import STOP_KINDS, of_kind
 from jitney.results.inputs import Inputs
 from jitney.roads.base import Floats, Ints, Roads
+from jitney.roads.traffic import Traffic
 
 _DIRECT = {"direct_seconds": pl.Int64, "direct_meters": pl.Int64}
 _IS_STOP = col("kind").is_in(STOP_KINDS)
@@ -46,6 +47,9 @@ class Log:
     def __len__(self) -> int:
         """How many riders, drivers and events are held."""
         return sum(map(len, (*self._riders, *self._drivers, *self._events)))
+
+    def set_traffic(self, traffic: Traffic, spread: float) -> None:
+        self._inputs = replace(self._inputs, traffic=traffic, spread=spread)
 
     def add_riders(self, riders: pl.DataFrame) -> None:
         self._riders.append(self._without_places(riders))

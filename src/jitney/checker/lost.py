@@ -35,6 +35,7 @@ def _detour(history: History, driver: str, time: int, riders: pl.Series) -> int:
     roads, stops = history.inputs.roads, history.stops.filter(driver=driver)
     made = col("time") <= time
     under_way = (col("time") - col("seconds") < time) | (col("action") == "via")
+    under_way |= bool(history.inputs.spread) or not history.inputs.traffic.free  # It may be early.
     bound = made | (made.shift(fill_value=True) & under_way) | col("rider").is_in(riders.implode())
     home = stops["place"][-1]
     places = [stops["from_place"][0], *stops.filter(bound)["place"], home]

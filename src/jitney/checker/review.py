@@ -11,6 +11,7 @@ from jitney.checker.money import money_faults
 from jitney.checker.timing import schedule
 from jitney.files.plans import PlanTable
 from jitney.model.events import EVENT_SCHEMA
+from jitney.model.limits import deadlines
 from jitney.pricing.quotes import quote
 from jitney.results.derive import derive_run
 from jitney.results.history import History, participants, read_history, with_stays
@@ -49,8 +50,9 @@ def review(inputs: Inputs, plan: PlanTable) -> Review:
         )
     if settings.tariff.surge_cap > 1:
         notes.append("Fares have no surge, as a plan does not say when each was quoted.")
-    times = schedule(stops, _with_deadlines(riders, inputs), drivers, settings, 59 * to_the_minute)
-    stops = stops.with_columns(times)
+    limited = riders.with_columns(**deadlines(settings))
+    times = schedule(stops, limited, drivers, inputs, 59 * to_the_minute)
+    stops = _with_real_seconds(stops.with_columns(times), drivers, inputs)
 
     history = read_history(inputs, _events(inputs, stops, riders, drivers))
     faults = [*plan_faults(history), *_cancellation_faults(history)]
@@ -72,15 +74,16 @@ def _placeless(stops: pl.DataFrame) -> list[tuple[int, str]]:
     return stops.select("line", problem).drop_nulls().rows()
 
 
-def _with_deadlines(riders: pl.DataFrame, inputs: Inputs) -> pl.DataFrame:
-    by_default = pl.when(col("latest").is_null() & col("latest_pickup").is_null())
-    unhindered = col("ready") + col("direct_seconds")
-    return riders.with_columns(
-        board_by=by_default.then(col("ready") + inputs.settings.max_wait).otherwise(
-            "latest_pickup"
-        ),
-        alight_by=by_default.then(unhindered + inputs.settings.max_delay).otherwise("latest"),
-    )
+def _with_real_seconds(stops: pl.DataFrame, drivers: pl.DataFrame, inputs: Inputs) -> pl.DataFrame:
+    """Each drive is made as late as it can be. Under noise, it may be as quick as the plan says."""
+    arrives = (stops["time"] - stops["parking"]).to_numpy()
+    leaves = inputs.traffic.departures(arrives, stops["seconds"])
+    seconds = pl.lit(pl.Series(inputs.traffic.arrivals(leaves, stops["seconds"]) - leaves))
+    if inputs.noisy:
+        ready = col("driver").replace_strict(drivers["driver"], drivers["ready"])
+        free = (col("time") + col("stay")).shift().over("driver").fill_null(ready)
+        seconds = pl.min_horizontal(seconds, (col("time") - col("parking") - free).clip(1))
+    return stops.with_columns(seconds=seconds)
 
 
 def _events(

@@ -37,6 +37,7 @@ def _rides(history: History) -> pl.DataFrame:
     spots = history.stops.select("lat", "lon", "place", "stay")
     boards, alights = spots[rides["board"]], spots[rides["alight"]]
     seconds, meters = measure(roads, rides["start"], rides["end"])
+    direct = history.inputs.traffic.arrivals(rides["ready"], seconds) - rides["ready"].to_numpy()
     return rides.with_columns(
         starts=is_at(roads, boards, rides, "origin"),
         ends=is_at(roads, alights, rides, "destination"),
@@ -45,7 +46,7 @@ def _rides(history: History) -> pl.DataFrame:
         aboard=col("dropoff") - col("pickup") - boards["stay"],
         longest=longest_ride(settings),
         most_legs=col("max_transfers").fill_null(settings.max_transfers) + 1,
-        misstated=(col("seconds") != seconds) | (col("meters") != meters),
+        misstated=(col("seconds") != pl.Series(direct)) | (col("meters") != meters),
     )
 
 

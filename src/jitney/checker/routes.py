@@ -6,6 +6,7 @@ from polars import col
 from jitney.checker.faults import Faults, broken
 from jitney.checker.places import measure
 from jitney.results.history import ENDINGS, History, of_kind, starts_group
+from jitney.results.inputs import Inputs
 from jitney.roads.metric import UNREACHABLE
 
 
@@ -25,13 +26,15 @@ def _move_faults(history: History, punctual: bool) -> Faults:
         history.stops.with_row_index("row")
         .with_columns(true_seconds=seconds, true_meters=meters)
         .join(history.drivers.select("driver", "ready", "latest"), "driver", maintain_order="left")
-        .with_columns(soonest=leaves + col("true_seconds") + col("parking"))
-        .with_columns(early=col("soonest") - col("time"))
+        .with_columns(leaves=leaves)
     )
+    arrives, wrong_seconds = _drives(history.inputs, stops)
+    stops = stops.with_columns(soonest=arrives + col("parking"))
+    stops = stops.with_columns(early=col("soonest") - col("time"))
     no_road = col("true_seconds") >= UNREACHABLE
     # A via can lie on an exact half meter, which its coordinates may round the other way.
     meters_off = (col("meters") - col("true_meters")).abs()
-    misstated = (col("seconds") != col("true_seconds")) | (meters_off > 1)
+    misstated = wrong_seconds | (meters_off > 1)
     early, for_rider = ~no_road & (col("early") > 0), col("rider").is_not_null()
     too_early = "at {time:clock}, {early:span} too early: they cannot before {soonest:clock}"
     yield from broken(
@@ -48,6 +51,22 @@ def _move_faults(history: History, punctual: bool) -> Faults:
             & punctual,
         },
     )
+
+
+def _drives(inputs: Inputs, stops: pl.DataFrame) -> tuple[pl.Expr, pl.Expr]:
+    """When each drive can end at the soonest, and whether its `seconds` cannot be true."""
+    traffic, seconds, free = inputs.traffic, col("seconds"), col("true_seconds")
+    if inputs.noisy:
+        return col("leaves") + seconds, (seconds < 0) | ((seconds == 0) & (free > 1))
+    if traffic.free:
+        return col("leaves") + free, seconds != free
+    arrives = traffic.arrivals(stops["leaves"].fill_null(0), stops["true_seconds"])
+    # The events do not say when a car with time in hand left. A via is rounded by itself.
+    slack = (col("action") == "via").cast(pl.Int64)
+    least = ((free - slack) * traffic.least_factor).floor()
+    most = ((free + slack) * traffic.greatest_factor).ceil()
+    known = col("leaves").is_not_null()
+    return pl.when(known).then(pl.Series(arrives)), ~seconds.is_between(least, most)
 
 
 def _pairing_faults(history: History, ongoing: bool) -> Faults:

@@ -4,7 +4,7 @@ import polars as pl
 from polars import col
 
 from jitney.checker.faults import Faults, broken
-from jitney.checker.places import is_at
+from jitney.checker.places import is_at, measure
 from jitney.results.history import History
 
 
@@ -19,7 +19,7 @@ def shift_faults(history: History, ongoing: bool, punctual: bool) -> Faults:
     yield from _break_faults(history, punctual)
     yield from _person_faults(history, shifts.filter("carried"))
     if punctual:
-        yield from _limit_faults(shifts.filter("carried"), bound["driver"])
+        yield from _limit_faults(_at_free_flow(history, shifts.filter("carried")), bound["driver"])
 
 
 def lacks_break() -> pl.Expr:
@@ -28,9 +28,19 @@ def lacks_break() -> pl.Expr:
     return (col("break_time") > 0) & ~before & (col("end") > col("break_latest"))
 
 
+def _at_free_flow(history: History, shifts: pl.DataFrame) -> pl.DataFrame:
+    """A detour counts `seconds` without traffic."""
+    if history.inputs.traffic.free or not shifts["max_detour"].count():
+        return shifts
+    stops = history.stops
+    seconds, _ = measure(history.inputs.roads, stops["from_place"], stops["place"])
+    driven = stops.select("driver", seconds=seconds).group_by("driver").sum()
+    return shifts.drop("seconds").join(driven, on="driver", maintain_order="left")
+
+
 def _limit_faults(shifts: pl.DataFrame, bound: pl.Series) -> Faults:
     shifts = shifts.with_columns(
-        detour=col("seconds") - col("direct_seconds"), length=col("end") - col("start")
+        detour=col("seconds") - col("free_seconds"), length=col("end") - col("start")
     )
     rules = {
         "{driver} arrives late: at {arrives:clock}, not by {latest:clock}": col("driver").is_in(
@@ -75,6 +85,7 @@ def _person_faults(history: History, shifts: pl.DataFrame) -> Faults:
     pairs = rides.join(both, on="rider").join(shifts, on="person").sort("board")
     itself = col("carrier") == col("driver")
     meanwhile = (col("pickup") < col("end")) & (col("start") < col("dropoff"))
+    meanwhile &= not history.inputs.noisy  # A simulated driver does not wait for their own ride.
     rules = {
         "{rider} rides with {driver}, who is the same person": itself,
         "{rider} rides from {pickup:clock} to {dropoff:clock}, but as {driver} drives from "

@@ -115,7 +115,7 @@ class Engine:
                 driver=new.person,
                 lat=new.origin_lat,
                 lon=new.origin_lon,
-                seconds=new.own_seconds,
+                seconds=state.traffic.arrivals(new.starts, new.own_seconds) - new.starts,
                 meters=new.own_meters,
             )
 

@@ -8,21 +8,41 @@ from jitney.dispatch.windows import complete_times
 from jitney.model.settings import Settings
 from jitney.roads.base import CUT_OFF, OFF_ROAD, Roads
 from jitney.roads.metric import UNREACHABLE
+from jitney.roads.traffic import NO_TRAFFIC, Traffic
 
 _SWAPPED = min(OFF_ROAD, CUT_OFF) - 1
 _NO_TRIP = (pl.col("direct_seconds") == 0) & (pl.col("direct_meters") == 0)
 
 
-def vet_riders(riders: pl.DataFrame, roads: Roads, settings: Settings) -> pl.DataFrame:
-    """Add each rider's places and direct trip, the times that follow, and any new `problem`."""
+def vet_riders(
+    riders: pl.DataFrame,
+    roads: Roads,
+    settings: Settings,
+    traffic: Traffic = NO_TRAFFIC,
+    live: bool = True,
+) -> pl.DataFrame:
+    """Add each rider's places and direct trip, the times that follow, and any new `problem`.
+
+    `direct_seconds` is in the traffic from when they are ready, and `free_seconds` without any.
+    """
     same = "the origin and the destination are the same place on the roads; check the coordinates"
     no_trip = pl.col("origin") == pl.col("destination") if roads.by_number else _NO_TRIP
     placed = _add_problems(_place(riders, roads), roads, pl.when(no_trip).then(pl.lit(same)))
-    return join_round_trips(complete_times(placed, settings))
+    if placed["no_earliest"].any():  # Their start follows from the drive that ends on time.
+        placed = _in_traffic(placed, traffic, pl.col("latest_pickup"))
+        arrives = pl.coalesce("earliest_arrival", "latest")
+        placed = complete_times(_in_traffic(placed, traffic, arrives, ends=True), settings)
+    ready = pl.max_horizontal("earliest", "requested") if live else pl.col("earliest")
+    return join_round_trips(_in_traffic(placed, traffic, ready))
 
 
 def vet_drivers(
-    drivers: pl.DataFrame, roads: Roads, settings: Settings, live: bool, opening: int | None = None
+    drivers: pl.DataFrame,
+    roads: Roads,
+    settings: Settings,
+    live: bool,
+    opening: int | None = None,
+    traffic: Traffic = NO_TRAFFIC,
 ) -> pl.DataFrame:
     """Like `vet_riders`. It adds `carpool`. A fleet car's direct trip is 0, and its
     `destination` is its depot or null."""
@@ -30,6 +50,8 @@ def vet_drivers(
     placed = _place(drivers, roads).with_columns(
         carpool=has_end & ~pl.col("fleet").fill_null(_NO_TRIP)
     )
+    placed = _in_traffic(placed, traffic, driver_start(live, opening))
+    quickest = (pl.col("free_seconds") * traffic.least_factor).cast(pl.Int64)
     way = pl.when("carpool").then(pl.lit("own trip")).otherwise(pl.lit("way to the depot"))
     allowed = pl.col("latest") - driver_start(live, opening)
     late = pl.format(
@@ -39,16 +61,30 @@ def vet_drivers(
         direct,
         allowed,
     )
-    long = pl.format("their {} takes {} s, which is over their max_shift; raise it", way, direct)
+    long = pl.format("their {} takes {} s, which is over their max_shift; raise it", way, quickest)
     too_slow = pl.when(has_end & (direct > allowed)).then(late)
-    vetted = _add_problems(placed, roads, too_slow.when(direct > pl.col("max_shift")).then(long))
-    return vetted.with_columns(pl.col("direct_seconds", "direct_meters") * pl.col("carpool"))
+    vetted = _add_problems(placed, roads, too_slow.when(quickest > pl.col("max_shift")).then(long))
+    own_trip = pl.col("direct_seconds", "free_seconds", "direct_meters")
+    return vetted.with_columns(own_trip * pl.col("carpool"))
 
 
 def driver_start(live: bool, opening: int | None) -> pl.Expr:
     """When each driver can first leave. `opening` is when the first request comes."""
     stated = (pl.max_horizontal if live else pl.coalesce)("earliest", "announced")
     return pl.coalesce(stated, pl.lit(opening, pl.Int64))
+
+
+def _in_traffic(
+    people: pl.DataFrame, traffic: Traffic, time: pl.Expr, ends: bool = False
+) -> pl.DataFrame:
+    """Set `direct_seconds` for a drive that starts, or else `ends`, at a time that is not null."""
+    if traffic.free:
+        return people
+    given = people.with_columns(moment=time)["moment"]
+    times, free = given.fill_null(0).to_numpy(), people["free_seconds"].to_numpy()
+    other = traffic.departures(times, free) if ends else traffic.arrivals(times, free)
+    seconds = pl.when(given.is_not_null()).then(pl.Series(abs(other - times)))
+    return people.with_columns(direct_seconds=seconds.otherwise("direct_seconds"))
 
 
 def _place(people: pl.DataFrame, roads: Roads) -> pl.DataFrame:
@@ -71,6 +107,7 @@ def _place(people: pl.DataFrame, roads: Roads) -> pl.DataFrame:
     return people.with_columns(
         *(pl.Series(end, found).replace(UNREACHABLE, None) for end, found in places.items()),
         direct_seconds=pl.Series(direct[0]),
+        free_seconds=pl.Series(direct[0]),
         direct_meters=pl.Series(direct[1]),
     )
 
@@ -93,5 +130,5 @@ def _add_problems(people: pl.DataFrame, roads: Roads, last: pl.Expr) -> pl.DataF
     no_way = "no road leads from the origin to the destination; is one of them on an island?"
     if roads.by_number:
         no_way = "the matrix has no time from the origin to the destination; add that pair"
-    apart = pl.when(pl.col("direct_seconds") >= UNREACHABLE).then(pl.lit(no_way))
+    apart = pl.when(pl.col("free_seconds") >= UNREACHABLE).then(pl.lit(no_way))
     return people.with_columns(problem=pl.coalesce("problem", *stranded, apart, last))

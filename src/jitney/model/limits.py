@@ -1,4 +1,4 @@
-"""A rider's limit on their time aboard, wherever it was stated."""
+"""A rider's limits on time, wherever they were stated."""
 
 import polars as pl
 from polars import col
@@ -16,6 +16,16 @@ def longest_ride(settings: Settings) -> pl.Expr:
     open_ended = col("latest_pickup").is_not_null() & col("latest").is_null()
     own = col("max_ride") + _times(direct, col("max_ride_factor").fill_null(0))
     return pl.coalesce(own, by_option, pl.when(open_ended).then(direct + settings.max_delay))
+
+
+def deadlines(settings: Settings) -> dict[str, pl.Expr]:
+    """When a rider must `board_by` and `alight_by`, from their row, `ready`, `direct_seconds`."""
+    by_default = pl.when(col("latest").is_null() & col("latest_pickup").is_null())
+    unhindered = col("ready") + col("direct_seconds")
+    return {
+        "board_by": by_default.then(col("ready") + settings.max_wait).otherwise("latest_pickup"),
+        "alight_by": by_default.then(unhindered + settings.max_delay).otherwise("latest"),
+    }
 
 
 def _times(seconds: pl.Expr, factor: pl.Expr | float) -> pl.Expr:

@@ -101,7 +101,16 @@ def key_figures(run: Run) -> list[Figure]:
         takings = Figure("Fares", amount(summary["revenue"]), f"{amount(summary['profit'])} profit")
     else:
         takings = Figure("Costs shared", amount(summary["revenue"]), "paid to drivers")
-    return [served, wait, delay, pooled, cars, takings]
+    return [served, *_punctuality(run), wait, delay, pooled, cars, takings]
+
+
+def _punctuality(run: Run) -> list[Figure]:
+    basis, late = run.summary["on_time_basis"], run.summary["mean_late_seconds"]
+    label = "On time" if basis == "driven" else "On time, simulated"
+    rest = "nobody late" if late is None else f"the rest {duration(late)} late on average"
+    return (
+        [] if basis == "planned" else [Figure(label, percent(run.summary["on_time_share"]), rest)]
+    )
 
 
 def driving_figures(run: Run) -> list[Figure]:

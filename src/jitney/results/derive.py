@@ -5,6 +5,7 @@ import polars as pl
 from jitney import __version__
 from jitney.results import summary
 from jitney.results.history import History
+from jitney.results.lateness import lateness
 from jitney.results.outcomes import driver_id, driver_outcomes, rider_outcomes
 from jitney.results.run import Run
 
@@ -15,7 +16,9 @@ def derive_run(
     """All tables and figures. The `events` name drivers by their ids, not by their shifts."""
     inputs = history.inputs
     stops = history.stops.with_columns(driver_id(history), shift="driver")
-    riders, drivers = rider_outcomes(history, settlement), driver_outcomes(history, settlement)
+    late = lateness(history)
+    riders = rider_outcomes(history, settlement, late.riders)
+    drivers = driver_outcomes(history, settlement)
     driving = summary.driving_figures(riders, drivers, stops)
     return Run(
         settings=inputs.settings,
@@ -31,6 +34,7 @@ def derive_run(
         summary={
             "mode": "replay" if inputs.live else "match",
             **summary.rider_figures(riders),
+            **late.figures,
             **driving,
             **summary.money_figures(
                 settlement, drivers, driving["added_km"], inputs.settings.tariff

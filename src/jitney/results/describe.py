@@ -31,6 +31,8 @@ def _rides(figures: Figures) -> Iterator[Line]:
     for name in ("wait", "delay"):
         mean, most = (_minutes(figures[f"{kind}_{name}_seconds"]) for kind in ("mean", "p95"))
         yield name.title(), f"{mean} on average, 95% within {most}"
+    if figures["on_time_basis"] != "planned":
+        yield "On time", _punctuality(figures)
     changes = f", {figures['with_transfer']:,} changed cars" if figures["with_transfer"] else ""
     yield "Sharing", f"{figures['pooled_share']:.0%} met another party{changes}"
     added = f"{figures['added_km']:,.1f} km and {figures['added_hours']:,.1f} hours"
@@ -43,6 +45,15 @@ def _rides(figures: Figures) -> Iterator[Line]:
             "Costs",
             f"{figures['driving_cost']:,.2f} for driving, {figures['fixed_cost']:,.2f} fixed",
         )
+
+
+def _punctuality(figures: Figures) -> str:
+    supposed = " if driven with the spread" * (figures["on_time_basis"] == "simulated")
+    text = f"{figures['on_time_share']:.1%} of those served{supposed}"
+    if figures["mean_late_seconds"] is None:
+        return text
+    mean, most = (_minutes(figures[f"{kind}_late_seconds"]) for kind in ("mean", "p95"))
+    return f"{text}; the rest {mean} late on average, 95% within {most}"
 
 
 def _counts(**counts: int) -> str:

@@ -8,9 +8,11 @@ import polars as pl
 from jitney.model.settings import Settings
 from jitney.results.own_columns import NO_COLUMNS, OwnColumns
 from jitney.roads.base import Floats, Roads
+from jitney.roads.traffic import NO_TRAFFIC, Traffic
 
 _PLACES = dict.fromkeys(("origin", "destination"), pl.lit(None, pl.Int64))
-_OPTIONAL = {"riders": _PLACES | {"part_of": pl.lit(None, pl.String)}, "drivers": _PLACES}
+_TRIP = _PLACES | {"free_seconds": pl.col("direct_seconds")}
+_OPTIONAL = {"riders": _TRIP | {"part_of": pl.lit(None, pl.String)}, "drivers": _TRIP}
 """What stands in for a column that a frame lacks."""
 
 
@@ -25,6 +27,8 @@ class Inputs:
     drivers: pl.DataFrame
     hubs: tuple[Floats, Floats] | None = None
     zone: tzinfo | None = None
+    traffic: Traffic = NO_TRAFFIC
+    spread: float = 0.0
     notes: tuple[str, ...] = ()
     rider_columns: OwnColumns = NO_COLUMNS
     driver_columns: OwnColumns = NO_COLUMNS
@@ -36,6 +40,11 @@ class Inputs:
             people = getattr(self, name)
             absent = {column: value for column, value in optional.items() if column not in people}
             object.__setattr__(self, name, people.with_columns(**absent))
+
+    @property
+    def noisy(self) -> bool:
+        """Whether drives take random times, so that limits may be passed."""
+        return self.live and self.settings.noise and self.spread > 0
 
 
 def usable(people: pl.DataFrame) -> pl.DataFrame:

@@ -4,7 +4,7 @@ import polars as pl
 from polars import col
 
 from jitney.model.limits import longest_ride
-from jitney.results.history import ENDINGS, History, of_kind, starts_group
+from jitney.results.history import ENDINGS, PROMISES, History, of_kind, starts_group
 from jitney.results.shifts import shift_names
 
 _POINTS = [f"{end}_{part}" for end in ("origin", "destination") for part in ("lat", "lon", "name")]
@@ -19,18 +19,20 @@ _INVALID = col("problem").is_not_null()
 _EMPTY_METERS = col("meters") * (starts_group("driver") | (col("aboard").shift() == 0))
 
 
-def rider_outcomes(history: History, settlement: pl.DataFrame) -> pl.DataFrame:
+def rider_outcomes(history: History, settlement: pl.DataFrame, late: pl.DataFrame) -> pl.DataFrame:
     """One row for each input row of the riders."""
     requests = of_kind(history.events, "requested", "rider", "quote", "due", "seconds", "meters")
     endings = of_kind(history.events, ENDINGS, "rider", "kind", "reason", "detail")
     by_rider = history.legs.sort("leg").group_by("rider")
     rides = by_rider.agg(col("driver", "pickup").first(), col("dropoff").last(), legs=pl.len())
     fares = settlement.group_by("rider").agg(col("fare").sum())
+    promises = of_kind(history.events, PROMISES, "rider", "leg", "due_from", "due").filter(leg=1)
+    told = promises.group_by("rider").agg(col("due_from").last(), told=col("due").last())
     rows = history.inputs.riders.with_columns(
         rider=pl.when(~_INVALID).then("id"),
         max_ride=pl.when(~_INVALID).then(longest_ride(history.inputs.settings)),
     )
-    riders = _attach(rows, "rider", requests, endings, rides, fares)
+    riders = _attach(rows, "rider", requests, endings, rides, fares, late, told)
     cancelled = col("kind") == "cancelled"
     return riders.select(
         "id",
@@ -56,6 +58,10 @@ def rider_outcomes(history: History, settlement: pl.DataFrame) -> pl.DataFrame:
         "party",
         *_POINTS,
         *_RIDER_TERMS,
+        "late",
+        "on_time_chance",
+        "due_from",
+        col("told").alias("due"),
         col("^space_.*$"),
     ).collect()
 

@@ -24,6 +24,7 @@ _PUBLIC_NAMES = {
     "detail": "reason",
     "wait": "wait_seconds",
     "delay": "delay_seconds",
+    "late": "late_seconds",
 }
 
 

@@ -40,6 +40,8 @@ class Run:
     - `origin_lat`, `origin_lon`, `destination_lat`, `destination_lon`, and each end's `_name`
     - `latest_pickup`, `earliest_arrival`, `max_ride`, `wheelchairs`, `return_of`
     - `part_of`: the id of the booking, in each row of a party that was split
+    - `late`: the most by which a limit of theirs was passed; `on_time_chance`: see `lateness`
+    - `due_from`, `due`: when they were last told to expect their first pickup
     """
 
     drivers: pl.DataFrame
@@ -93,6 +95,8 @@ class Run:
     - `reasons`: how many were unserved for each reason, the commonest first
     - `pooled_share`: of those served; `with_transfer`: how many changed cars
     - `mean_wait_seconds`, `p95_wait_seconds`, `mean_delay_seconds`, `p95_delay_seconds`
+    - `on_time_share`: of those served; `on_time_basis`: planned, driven (with noise) or simulated
+    - `mean_late_seconds`, `p95_late_seconds`: of the rest
     - `drivers`: people, whatever their shifts; `drivers_used`, `drivers_invalid`, `shifts_used`
     - `driving_hours`, `driven_km`: all driving by drivers who have stops
     - `added_hours`, `added_km`: the same, less those drivers' own trips

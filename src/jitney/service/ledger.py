@@ -226,10 +226,8 @@ class Ledger:
                     car.id, PositionRecord(lat=event["lat"], lon=event["lon"], time=now)
                 )
         if kind != "via":
-            same = {
-                name: event[name]
-                for name in ("kind", "rider", "driver", "leg", "lat", "lon", "due", "quote")
-            }
+            names = ("kind", "rider", "driver", "leg", "lat", "lon", "due", "due_from", "quote")
+            same = {name: event[name] for name in names}
             self._tell(time=now, reason_code=event["reason"], reason=event["detail"], **same)
 
     def _tell(self, **fields: Any) -> None:

@@ -31,9 +31,11 @@ _ENDINGS = ("served", "unserved", "cancelled")
 def ride_after(ride: RideRecord, event: Mapping[str, Any], engine: Engine, now: int) -> RideRecord:
     """A ride as the dispatcher has it, after an event about it."""
     state, legs, row = engine.state, engine.state.legs, engine.rider_rows[ride.id]
-    ending: dict[str, Any] = {}
+    news: dict[str, Any] = {}
     if event["kind"] in _ENDINGS:
-        ending = {"ended": now, "reason_code": event["reason"], "reason": event["detail"]}
+        news = {"ended": now, "reason_code": event["reason"], "reason": event["detail"]}
+    elif event["kind"] in ("matched", "reassigned") and event["leg"] == 1:
+        news = {"due_from": event["due_from"], "due": event["due"]}
     return replace(
         ride,
         status=rider_status(state, row),
@@ -43,7 +45,7 @@ def ride_after(ride: RideRecord, event: Mapping[str, Any], engine: Engine, now: 
         arrive_by=int(legs.deadline[row]),
         deserted=bool(legs.requeued[row]),
         warned=_time(legs.warned[row]),
-        **ending,
+        **news,
     )
 
 

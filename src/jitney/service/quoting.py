@@ -22,6 +22,7 @@ from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA, frame_of
 from jitney.roads.base import Roads, RoadsError
 from jitney.roads.metric import UNREACHABLE
+from jitney.roads.traffic import NO_TRAFFIC, Traffic
 from jitney.service.errors import Unavailable
 from jitney.service.options import MAX_DAYS_AHEAD
 from jitney.service.records import Shift, Trip, from_row
@@ -33,13 +34,19 @@ Vet = Callable[[pl.DataFrame, Any, Settings], pl.DataFrame]
 log = logging.getLogger("jitney.service")
 
 _PATIENCE_SECONDS = 10
-_DERIVED = ("earliest", "earliest_arrival", "direct_seconds", "direct_meters", "carpool", "problem")
+_DERIVED = (
+    *("earliest", "earliest_arrival", "carpool", "problem"),
+    *("direct_seconds", "free_seconds", "direct_meters"),
+)
 
 
 class Quoting:
     """Bad values raise InputError. A time that has passed means now."""
 
-    def __init__(self, settings: Settings, roads: Roads, zone: tzinfo) -> None:
+    def __init__(
+        self, settings: Settings, roads: Roads, zone: tzinfo, traffic: Traffic = NO_TRAFFIC
+    ) -> None:
+        self._traffic = traffic
         self._settings, self._roads, self._zone = settings, ScopedPlaces(roads), zone
         self._names = place_names(settings, lambda: roads, by_coordinates=True)
         self._thread = ThreadPoolExecutor(1, "quoting")
@@ -60,14 +67,17 @@ class Quoting:
             row["max_transfers"] = self._settings.max_transfers
         by_option = row["arrive_by"] and self._settings.max_early is not None
         is_plain = not (row["no_earliest"] and (by_option or row["earliest_arrival"]))
-        row = _dated(self._vet(row, vet_riders, RIDER_SCHEMA, is_plain), "requested", now)
+        vet = partial(vet_riders, traffic=self._traffic)
+        row = _dated(self._vet(row, vet, RIDER_SCHEMA, is_plain), "requested", now)
         return from_row(Trip, row | {"person": row["id"], "name": given.get("name")})
 
     def _shift(self, given: Mapping[str, Any], now: int) -> Shift:
         driver = Driver(**_without_name({"seats": self._settings.seats, **given}))
         row = _dated(driver_row(driver, self._zone, names=self._names), "announced", now)
         is_plain = row["fleet"] is None and row["max_shift"] is None
-        row = self._vet(row, partial(vet_drivers, live=True), DRIVER_SCHEMA, is_plain)
+        row = self._vet(
+            row, partial(vet_drivers, live=True, traffic=self._traffic), DRIVER_SCHEMA, is_plain
+        )
         own = {"id": secrets.token_hex(8), "name": given.get("name")}
         return from_row(Shift, row | own | {"depot": not row.get("carpool", True)})
 
@@ -94,10 +104,12 @@ class Quoting:
             return None
         if len(places) == 1:
             return {}
-        seconds, meters = (int(part[0]) for part in self._roads.trips(places[:1], places[1:]))
+        free, meters = (int(part[0]) for part in self._roads.trips(places[:1], places[1:]))
+        seconds = int(self._traffic.arrivals(row["earliest"], free)) - row["earliest"]
         allowed = UNREACHABLE if row["latest"] is None else row["latest"] - row["earliest"]
         plain = 0 < seconds < min(allowed, UNREACHABLE)
-        return {"direct_seconds": seconds, "direct_meters": meters} if plain else None
+        trip = {"direct_seconds": seconds, "free_seconds": free, "direct_meters": meters}
+        return trip if plain else None
 
     async def _call(self, function: Callable[..., T], *arguments: Any) -> T:
         loop = asyncio.get_running_loop()

@@ -45,6 +45,7 @@ class Trip:
     alone: bool = False
     wishes: Preferences = Preferences()
     direct_seconds: int
+    """In the traffic. If that makes a difference, `more` has the `free_seconds`."""
     direct_meters: int
     more: dict[str, Any] = field(default_factory=dict)
     """The other columns of its row that are filled. A part of a party has `part_of` and `parts`."""
@@ -111,6 +112,9 @@ class RideRecord:
     """Whether a driver of theirs dropped out."""
     warned: int | None = None
     """The arrival that their last `delayed` event was based on."""
+    due_from: int | None = None
+    due: int | None = None
+    """When they were last told to expect their first pickup."""
     ended: int | None = None
     reason_code: str | None = None
     reason: str | None = None
@@ -250,6 +254,7 @@ class EventRecord:
     lat: float | None = None
     lon: float | None = None
     due: int | None = None
+    due_from: int | None = None
     quote: int | None = None
     reason_code: str | None = None
     reason: str | None = None
@@ -293,6 +298,8 @@ def from_row(kind: type[T], row: Mapping[str, Any]) -> T:
         name: row[name] for name, spec in specs if name not in taken and row[name] != spec.default
     }
     more |= {name: value for name, value in row.items() if name.startswith(_ALSO_KEPT) and value}
+    if kind is Trip and row.get("free_seconds", row["direct_seconds"]) != row["direct_seconds"]:
+        more["free_seconds"] = row["free_seconds"]
     return kind(**own, wishes=wishes, more=more)
 
 

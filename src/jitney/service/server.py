@@ -35,7 +35,7 @@ from jitney.service.quoting import Quoting
 from jitney.service.rounds import Rounds
 from jitney.service.store.database import open_database
 from jitney.service.warm_up import warm_up
-from jitney.simulation.loading import load_roads
+from jitney.simulation.loading import load_conditions, load_roads
 
 log = logging.getLogger("jitney.service")
 
@@ -82,11 +82,16 @@ def _assemble(settings: Settings, options: Options, db: str) -> Service:
     database = open_database(db)
     hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
     zone = named_zone(settings.timezone) if settings.timezone else UTC
+    traffic, spread, notes = load_conditions(settings, zone)
+    for note in notes:
+        log.warning("%s", note)
     roads, metrics = load_roads(settings), Metrics()
     threads = min(settings.threads, max((os.cpu_count() or 1) - 1, 1))  # One core is for requests.
     engine = Engine(replace(settings, threads=threads), roads, hubs)
+    engine.state.set_traffic(traffic, spread)
+    engine.state.planned.arrivals(0, 1)  # The warm-up has no traffic, so it would not compile this.
     warm_up(settings, roads)
-    quoting = Quoting(settings, load_roads(settings), zone)  # Roads serve one thread only.
+    quoting = Quoting(settings, load_roads(settings), zone, traffic)  # Roads serve one thread only.
     log.info("Storing in %s", database.name)
     rounds = Rounds(engine, options.silence, metrics)
     return Service(

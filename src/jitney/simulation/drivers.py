@@ -215,7 +215,7 @@ def _drive(
         )
         visit.seconds, visit.meters = trip(plan.metric, anchor, place, True)
         visit.took = max(min(drive.arrives, time) - drive.left, 0)
-        if plan.rules[0].times_add_up and not len(world.draws):
+        if not (len(world.traffic.kinds) or len(world.draws)):
             visit.took = visit.seconds
         if makes_stop:
             visit.planned, visit.action, visit.leg = True, stop.action, stop.leg

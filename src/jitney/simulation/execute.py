@@ -48,6 +48,7 @@ def _dispatch(
     inputs: Inputs, progress: Progress, on_round: Callable[..., Any] | None
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     engine = Engine(inputs.settings, inputs.roads, inputs.hubs, on_round, inputs.zone)
+    engine.state.set_traffic(inputs.traffic, inputs.spread)
     simulation = Simulation(engine, inputs.live)
     simulation.add_drivers(usable(inputs.drivers))
     simulation.add_riders(usable(inputs.riders))

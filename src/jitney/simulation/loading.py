@@ -84,15 +84,18 @@ def load_inputs(
             "there are no drivers; give a drivers table, a number of cars as fleet, "
             "or a column called role with drive, ride or either"
         )
-    notes = tuple(dict.fromkeys([*asking.notes, *(driving.notes if driving else ())]))
+    traffic, spread, remarks = load_conditions(settings, asking.zone)
+    if settings.noise and spread and not live:
+        remarks += ("noise is for replay; this plan's on_time_share is simulated with the spread.",)
+    notes = tuple(dict.fromkeys([*asking.notes, *(driving.notes if driving else ()), *remarks]))
     if on_note:
         for note in notes:
             on_note(note)
     hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
     roads = roads_once()
-    requests = vet_riders(asking.frame, roads, settings)
+    requests = vet_riders(asking.frame, roads, settings, traffic, live)
     cars = driving.frame if driving else place_fleet(usable(requests), settings)
-    cars = vet_drivers(cars, roads, settings, live, opening(usable(requests)))
+    cars = vet_drivers(cars, roads, settings, live, opening(usable(requests)), traffic)
     return Inputs(
         settings=settings,
         live=live,
@@ -101,6 +104,8 @@ def load_inputs(
         drivers=cars,
         hubs=hubs,
         zone=asking.zone,
+        traffic=traffic,
+        spread=spread,
         notes=notes,
         rider_columns=OwnColumns(asking.frame["line"], asking.unused),
         driver_columns=OwnColumns(driving.frame["line"], driving.unused) if driving else NO_COLUMNS,

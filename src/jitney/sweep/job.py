@@ -17,7 +17,7 @@ FIGURES = (
     *("mean_wait_seconds", "p95_wait_seconds", "mean_delay_seconds", "p95_delay_seconds"),
     *("with_transfer", "drivers_used", "driving_hours", "driven_km", "added_hours", "added_km"),
     *("empty_km", "saved_km", "occupancy", "revenue", "pay", "commission", "driving_cost"),
-    "profit",
+    *("profit", "on_time_share", "mean_late_seconds", "p95_late_seconds"),
 )
 """Those of a run's summary that do not depend on the machine."""
 

@@ -109,6 +109,8 @@ class Ride(Progress, Places):
     driver: str | None = Field(description="Of the present, next or last leg.")
     position: Position | None = Field(description="That driver's, while the ride is under way.")
     legs: list[Leg]
+    due_from: datetime | None = Field(description="With margins, the start of the pickup's window.")
+    due: datetime | None = Field(description="The first pickup, as told with the present driver.")
     delayed: bool
     reason_code: str | None
     reason: str | None
@@ -150,6 +152,7 @@ class Event(BaseModel):
     lat: float | None
     lon: float | None
     due: datetime | None
+    due_from: datetime | None = Field(description="With margins, the start of the pickup's window.")
     quote: float | None
     reason_code: str | None
     reason: str | None

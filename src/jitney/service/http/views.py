@@ -81,6 +81,8 @@ class Views:
             "driver": named.driver if named else None,
             "position": self.position(ledger.positions[present.driver]) if present else None,
             "legs": [self._leg(ride, number, ledger) for number in range(1, len(ride.legs) + 1)],
+            "due_from": self.time(ride.due_from if ride.legs else None),
+            "due": self.time(ride.due if ride.legs else None),
             "delayed": ride.deserted or ride.warned is not None,
             "reason_code": ride.reason_code,
             "reason": ride.reason,
@@ -90,6 +92,7 @@ class Views:
         return {field.name: getattr(event, field.name) for field in fields(event)} | {
             "time": self.time(event.time),
             "due": self.time(event.due),
+            "due_from": self.time(event.due_from),
             "quote": money(event.quote),
         }
 

@@ -4,10 +4,13 @@ import { clock, element, money, pill } from "./text.js";
 
 const ENDED = ["served", "unserved", "cancelled"];
 
+const due = (event) =>
+  event.due_from ? `, due from ${clock(event.due_from)} to ${clock(event.due)}` : `, due at ${clock(event.due)}`;
+
 const SENTENCES = {
   requested: (event) => [`Booked at a quote of ${money(event.quote)}`],
-  matched: (event) => ["Matched with ", driverLink(event.driver), `, due at ${clock(event.due)}`],
-  reassigned: (event) => ["Moved to ", driverLink(event.driver), `, due at ${clock(event.due)}`],
+  matched: (event) => ["Matched with ", driverLink(event.driver), due(event)],
+  reassigned: (event) => ["Moved to ", driverLink(event.driver), due(event)],
   delayed: (event) => [`Told of a delay: ${event.reason}`],
   pickup: (event) => ["Picked up by ", driverLink(event.driver)],
   dropoff: (event) => ["Dropped off by ", driverLink(event.driver)],
