@@ -185,3 +185,23 @@ def test_an_empty_plan_serves_nobody_and_one_with_no_riders_column_is_refused():
     assert "0 of 2 riders" in check("driver,rider").stdout
     with pytest.raises(InputError, match="has no column for rider"):
         check("driver,time / van,08:00")
+
+
+def test_drives_are_timed_in_the_traffic(folder):
+    (folder / "jam.csv").write_text("time,factor\n08:00,2\n08:05,0.5\n09:00,1\n")
+    done = check("driver,rider / van,ann / van,ann", "--traffic", "jam.csv")
+    stops = pl.read_csv("checked/stops.csv", try_parse_dates=True)
+    assert done.exit_code == 0
+    assert stops.select("time", "seconds").rows() == [(at(200), 200), (at(425), 225)]
+    hasty = f"driver,rider,time / van,ann,{at(199)} / van,ann,{at(501)}"
+    assert check(hasty).exit_code == 0
+    assert "1 s too early" in check(hasty, "--traffic", "jam.csv").output
+
+
+@pytest.mark.parametrize("noise", [(), ("--noise",)])
+def test_a_replay_in_traffic_passes_with_the_same_options(folder, noise):
+    (folder / "jam.csv").write_text("time,factor\n08:00,1.3\n08:05,0.5\n09:00,1\n")
+    tables(PAIR, VAN)
+    options = "--traffic", "jam.csv", "--spread", "0.3", "--on-time", "0.8", *noise
+    assert jitney("replay", "--out", "run", *options).exit_code == 0
+    assert jitney("check", "run", "--live", *options).exit_code == 0

@@ -26,6 +26,9 @@ from jitney.routing.records import (
 )
 from jitney.routing.typed import Array
 
+_TURNS_IN_TRAFFIC = 1024
+"""A ride that is put off may stay as long, and fit only once it has crept to lighter traffic."""
+
 
 @inline
 def rest_starts(car: Car, stop: Stop, after: Stop, leaves: int) -> int:
@@ -78,7 +81,8 @@ def _settle(plan: Plan, car: Car, route: Array[Stop], gap: int, rest: int) -> bo
         start = max(start, car.break_earliest + car.break_time)
     for k in range(1, count):
         route[k].time = route[k].earliest
-    for _ in range(count + 2):  # Each turn settles one more limit of any chain of them.
+    turns = count + 2  # Each settles one more limit of any chain of them.
+    for _ in range(turns + _TURNS_IN_TRAFFIC * (not plan.rules[0].times_add_up)):
         leaves, busy = start, 0
         for k in range(1, count):
             stop = route[k]
