@@ -28,7 +28,8 @@ def replay(data: Path, out: Path, **options: object) -> tuple[jitney.Result, flo
 def traffic(data: Path, work: Path) -> None:
     rows = [f"{k // 6:02}:{k % 6}0,{JUMPS[k % 6]}\n" for k in range(24 * 6)]
     (work / "traffic.csv").write_text("time,factor\n" + "".join(rows))
-    jitney.replay(pl.read_csv(data / "manhattan" / "riders.csv").head(50), fleet=5)  # Loads kernels.
+    few = pl.read_csv(data / "manhattan" / "riders.csv").head(50)
+    jitney.replay(few, fleet=5)  # Loads the kernels.
     for name, table in (("free", None), ("jumping", work / "traffic.csv")):
         result, seconds = replay(data, work / name, traffic=table)
         print(f"{name}: {result.summary['served']:,} served, {seconds:.1f} s", flush=True)

@@ -211,10 +211,13 @@ def test_any_run_in_traffic_passes_the_checker_and_is_late_only_by_noise(
         assert result.riders["late_seconds"].sum() == 0
 
 
+@pytest.mark.parametrize("in_traffic", [False, True])
 @pytest.mark.parametrize("seed", SEEDS[::2])
-def test_planning_again_with_nothing_changed_keeps_every_driver_and_pickup(seed, streets):
+def test_planning_again_with_nothing_changed_keeps_every_driver_and_pickup(
+    seed, in_traffic, streets, tmp_path
+):
     riders, drivers, options = shuttle_scenario(seed, *streets)
-    options |= {"effort": "fast"}
+    options |= conditions(seed, tmp_path) if in_traffic else {"effort": "fast"}
     first = jitney.match(riders, drivers, **options)
     again = jitney.match(riders, drivers, **options | {"keep": first, "seed": 7})
     served, columns = first.riders["status"] == "served", ("id", "driver", "pickup")

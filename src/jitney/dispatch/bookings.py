@@ -9,6 +9,7 @@ from jitney.dispatch.surge import surge
 from jitney.model.events import EventKind
 from jitney.pricing.quotes import quote
 from jitney.roads.base import Ints, as_ints
+from jitney.roads.spread import safe_factor
 from jitney.routing.records import ABOARD, CANCELLED, NEVER, NOBODY, OPEN, REFUSED, SPLIT, Legs
 from jitney.routing.state import State
 from jitney.search import diagnosis, ties
@@ -103,10 +104,9 @@ class Bookings:
                 some,
                 driver=state.cars.person[told.car],
                 leg=told.number,
-                due=told.promised_pickup,
-                due_from=self._soonest_pickups(told),
                 meters=self._added_meters(told),
                 why=told.recovery.any() and [(RECOVERIES[n], None) for n in told.recovery],
+                **self._windows(told),
             )
         legs.recovery[rows], legs.warned[legs.rider[rows]] = 0, -NEVER
         return int((first & (legs.number[rows] == 1)).sum())
@@ -187,16 +187,23 @@ class Bookings:
         legs.requeued[rows], legs.recovery[rows] = True, RECOVERIES.index(Reason.DRIVER_LEFT)
         legs.prize[rows], legs.limit[rows] = 2 * intake.SERVING, np.inf
 
-    def _soonest_pickups(self, legs: Legs) -> Ints | int:
-        """With margins a pickup is planned late. It comes sooner than this just as rarely."""
-        state = self._state
+    def _windows(self, legs: Legs) -> dict[str, Ints]:
+        """When pickups are `due`. With margins, each falls in its window with the chance `on_time`,
+        unless that would end after the rider's limit."""
+        state, planned = self._state, legs.promised_pickup
         if state.margin <= 1:
-            return -NEVER
+            return {"due": planned}
         start = state.stops.earliest[state.cars.first[legs.car]]
-        soonest = start + as_ints((legs.promised_pickup - start) / state.margin**2)
-        return np.where(
-            legs.max_ride < NEVER, legs.promised_pickup, np.maximum(soonest, legs.opens)
+        expected = (planned - start) / state.margin
+        factor = safe_factor(state.spread, (1 + (state.settings.on_time or 0)) / 2, expected)
+        limit = np.minimum(
+            np.minimum(legs.pickup_by, legs.deadline), state.cars.latest[legs.car] - 1
         )
+        first, last = start + as_ints(expected / factor), start + as_ints(expected * factor)
+        return {
+            "due_from": np.minimum(np.maximum(first, legs.opens), planned),
+            "due": np.maximum(np.minimum(last, limit), planned),
+        }
 
     def _added_meters(self, legs: Legs) -> Ints:
         """What the driver's `min_profit`, if any, was held against."""
