@@ -94,6 +94,18 @@ def test_a_margin_tells_a_window_and_refuses_a_ride_with_none_to_spare(job):
     assert near["due_from"] < near["pickup"] == at(200) < near["due"] <= at(400)
 
 
+def test_planning_again_with_margins_keeps_every_driver_and_pickup():
+    people, options = crowd(3, 40, 6, minutes=30), QUICK | {"spread": 0.25, "on_time": 0.9}
+    options |= {"max_wait": 900, "max_delay": 1800}
+    first = jitney.match(*people, **options)
+    again = jitney.match(*people, **options | {"keep": first, "seed": 7})
+    served, columns = first.riders["status"] == "served", ["driver", "pickup"]
+    assert served.sum() > 10
+    assert (
+        again.riders.filter(served)[columns].rows() == first.riders.filter(served)[columns].rows()
+    )
+
+
 def test_noise_makes_some_late_and_margins_make_them_fewer(tmp_path):
     riders, cars = crowd(3, 300, 25, minutes=30)
     options = QUICK | {"spread": 0.3, "noise": True, "max_wait": 300, "max_delay": 400}

@@ -55,7 +55,9 @@ def keep(engine: Engine, stops: pl.DataFrame) -> None:
     _drop_halves(state, rows)
     seated = state.legs.car[rows] != NOBODY
     times = state.times(rows)[0]
-    state.legs.opens[rows] = np.where(seated, times, own.opens)
+    # With margins a pickup is planned later than it is expected, and may come as soon as before.
+    soonest = np.clip(pickups, own.opens, times) if state.margin > 1 else times
+    state.legs.opens[rows] = np.where(seated, soonest, own.opens)
     state.legs.closes[rows] = np.where(seated, times, own.closes)
     state.relax(fleet.cars[state.cars.rides[fleet.cars] > 0])
 
@@ -105,9 +107,14 @@ def _rebuild_routes(fleet: Fleet, rows: Ints, earlier: list[_Earlier]) -> None:
     legs.deadline[rows] = np.minimum(own.deadline, dropoffs)
     legs.earliest_arrival[rows] = np.maximum(own.earliest_arrival, legs.deadline[rows])
     state.cars.waived_meters[:] = NEVER  # Riders may pay for a detour only together.
+    planned, state.planned = state.planned, state.traffic  # The earlier times have no margins.
     for row, car in zip(rows.tolist(), cars.tolist(), strict=True):
         _seat_in(fleet, row, car)
     legs.deadline[rows], legs.earliest_arrival[rows] = own.deadline, own.earliest_arrival
+    if state.margin > 1:
+        legs.closes[rows] = own.closes
+        state.relax(fleet.cars[state.cars.rides[fleet.cars] > 0])
+    state.planned = planned
     state.cars.waived_meters[:] = 0
     state.update(fleet.cars)
     for row in rows[(legs.car[rows] != NOBODY) & ~state.cars.valid[legs.car[rows]]].tolist():
