@@ -34,7 +34,7 @@ def test_a_van_is_back_at_its_depot_in_time(job, latest, served):
 
 @pytest.mark.parametrize("spare", [0, -1])
 @pytest.mark.parametrize(
-    ("limit", "needed"), [("max_wait", 100), ("max_delay", 120), ("latest", 520), ("shift", 520)]
+    ("limit", "needed"), [("max_wait", 100), ("max_delay", 120), ("latest", 520), ("shift", 540)]
 )
 def test_a_limit_that_is_just_met_holds_and_a_second_less_does_not(job, limit, needed, spare):
     given = {limit: needed + spare}

@@ -12,7 +12,7 @@ from jitney.model.settings import Settings, duration
 _PACKAGES = ("alembic", "fastapi", "prometheus_client", "sqlalchemy", "uvicorn")
 
 
-@with_settings(without=("fleet", "handouts"))
+@with_settings(without=("fleet", "handouts", "keep"))
 def serve(
     settings: Settings,
     port: Annotated[

@@ -177,6 +177,10 @@ def best_insertion(
             if direct:
                 break  # Going there by way of more stops cannot be quicker.
             continue
+        if bounded and leg.weight and option.cost < np.inf:
+            soonest = arrives(plan, pickup + leg.board_time, leg.seconds)
+            if floor + leg.weight * (soonest - leg.ideal) >= option.cost:
+                break
 
         # Carry the rider past one more stop at a time. `seconds` and `meters` are the driving
         # added so far, `others` the cost of the delay to the stops passed, `aboard` the least

@@ -29,8 +29,10 @@ def hop(plan: Plan, car: Car, stop: Stop, is_head: bool, place: int) -> tuple[in
 
 @inline
 def dropoff_by(car: Car, leg: Leg) -> int:
-    """The last moment of a leg's dropoff in a car."""
-    by = min(leg.deadline, leg.picked_up + leg.board_time + leg.max_ride, car.latest)
+    """The last moment of a leg's dropoff in a car. The rider is out by the end of its shift."""
+    by = min(
+        leg.deadline, leg.picked_up + leg.board_time + leg.max_ride, car.latest - leg.alight_time
+    )
     return min(by, NEVER - 1)
 
 
@@ -144,6 +146,7 @@ def drive_alone(plan: Plan, car: Car, leg: Leg) -> tuple[bool, int, int]:
         on_seconds, on_meters = trip(plan.metric, leg.destination, home, car.metered)
         finish = arrives(plan, finish + leg.alight_time, on_seconds)
         seconds, meters = seconds + on_seconds, meters + on_meters
+    finish += 0 if car.has_end else leg.alight_time
     if finish > car.latest or finish >= NEVER:
         return True, UNREACHABLE, UNREACHABLE
     return True, seconds, meters

@@ -112,7 +112,8 @@ def shortlist(
                 if near < width or trial.cost < nearest[width - 1].cost:
                     near = _rank(nearest, near, trial)
                 if cheapest:
-                    best_insertion(plan, leg, trial, leg.limit, True, np.inf)
+                    cutoff = best[count - 1].cost if count == cheapest else np.inf
+                    best_insertion(plan, leg, trial, leg.limit, True, cutoff)
                     count = _rank(best, count, trial) if trial.cost < np.inf else count
             if count == cheapest and near == width:
                 break

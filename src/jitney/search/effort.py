@@ -38,7 +38,7 @@ class Effort:
 
 
 LIVE = {
-    "fast": Effort(width=10, pool=70, steps=8, transfers=0.005),
+    "fast": Effort(width=10, pool=80, steps=14, transfers=0.005),
     "normal": Effort(width=20, pool=200, steps=160, transfers=0.02, neighbours=8),
     "high": Effort(width=32, pool=600, steps=800, transfers=0.05, neighbours=12),
 }

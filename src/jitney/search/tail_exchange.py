@@ -20,7 +20,7 @@ def _drive(plan: Plan, car: Car, stop: Stop, place: int) -> int:
 
 @inline
 def _joining_cost(plan: Plan, car: Car, k: int, other: Car, m: int) -> float:
-    """The driving that joins a car's stop k to another's stops after m, and those to its own end."""
+    """The driving that joins a car's stop k to another's stops after m, and those to its end."""
     last, stop = other.count - 1 - other.has_end, plan.stops[car.first + k]
     cost = 0
     if m < last:

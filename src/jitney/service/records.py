@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from jitney.dispatch.views import RideStatus
+from jitney.files.schema.persons import person_of
 from jitney.model.fields import specs_of
 from jitney.model.people import Driver, Rider
 
@@ -307,7 +308,7 @@ def to_row(record: Trip | Shift, **others: Any) -> dict[str, Any]:
     """The other way round."""
     row = {f.name: getattr(part, f.name) for part in (record, record.wishes) for f in fields(part)}
     name = others.get("id") if isinstance(record, Shift) else record.person
-    row["person"] = abs(hash(name.casefold())) >> 1 if name else None  # One id is one person.
+    row["person"] = person_of(row | {"id": name})
     derived = (
         {"carpool": record.carpool} if isinstance(record, Shift) else {"known_as": record.person}
     )

@@ -35,7 +35,7 @@ from jitney.service.quoting import Quoting
 from jitney.service.rounds import Rounds
 from jitney.service.store.database import open_database
 from jitney.service.warm_up import warm_up
-from jitney.simulation.loading import load_conditions, load_roads
+from jitney.simulation.loading import load_conditions, load_roads, refuse_keep
 
 log = logging.getLogger("jitney.service")
 
@@ -79,6 +79,7 @@ def serve(settings: Settings, options: Options) -> None:
 
 def _assemble(settings: Settings, options: Options, db: str) -> Service:
     """Open everything and compile every kernel, so that the first request waits for nothing."""
+    refuse_keep(settings)
     database = open_database(db)
     hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
     zone = named_zone(settings.timezone) if settings.timezone else UTC

@@ -1,0 +1,39 @@
+"""Nobody is in two places at once, and rides that go together are served together."""
+
+import pytest
+
+from tests.dispatch.world import World
+from tests.road import driver, rider
+from tests.scenes import by_id, match, replay
+
+JOBS = pytest.mark.parametrize("job", [match, replay])
+
+
+@JOBS
+def test_of_two_who_could_each_drive_the_other_one_rides(job):
+    people = [("ann", 0), ("bo", 0.1)]
+    riders = [rider(name, km, 9, latest=3000) for name, km in people]
+    result = job(riders, [driver(name, km, 9, latest=3000) for name, km in people])
+    ((name, car),) = [(name, car) for name, car in by_id(result, "driver").items() if car]
+    assert name != car
+
+
+def test_the_service_does_not_match_a_person_with_themselves():
+    world = World()
+    world.driver("ann", 0, to=9)
+    world.rider("ride", 0, 9, person="ann")
+    world.round()
+    assert world.drivers_of("ride") == []
+
+
+@JOBS
+def test_with_no_ride_home_there_is_no_ride_out(job):
+    riders = [rider("out", 0, 5), rider("home", 5, 0, earliest=5000, return_of="out")]
+    result = job(riders, [driver("d", 0, latest=2000)])
+    assert by_id(result, "reason_code") == {"out": "other_ride", "home": "no_driver"}
+
+
+@JOBS
+def test_one_rider_outranks_two_of_a_lower_priority(job):
+    riders = [rider("a", -1, -9), rider("b", -1, -9), rider("first", 1, 9, priority=1)]
+    assert by_id(job(riders, [driver("d", 0)]), "driver") == {"a": None, "b": None, "first": "d"}
