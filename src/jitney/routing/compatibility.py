@@ -3,6 +3,7 @@
 from jitney._jit import inner
 from jitney.routing.records import (
     ABOARD,
+    ARRIVED,
     DROPOFF,
     NOBODY,
     OPEN,
@@ -62,16 +63,14 @@ def _is_in_two_places(plan: Plan, car: Car, leg: Leg) -> bool:
             elif start == car.person and other.leg != NOBODY:
                 ride = plan.legs[other.leg]
                 seated = ride.status == OPEN and ride.car != NOBODY
-                if (seated or ride.status in (SPLIT, ABOARD)) and _overlap(car, ride):
+                if (seated or ride.status in (SPLIT, ABOARD, ARRIVED)) and _overlap(car, ride):
                     return True
     return False
 
 
 @inner
 def _overlap(car: Car, leg: Leg) -> bool:
-    return (
-        car.starts < leg.deadline and leg.opens < car.latest and not (car.done and car.count == 1)
-    )
+    return car.starts < leg.deadline and leg.opens < car.latest
 
 
 @inner

@@ -308,7 +308,7 @@ def to_row(record: Trip | Shift, **others: Any) -> dict[str, Any]:
     """The other way round."""
     row = {f.name: getattr(part, f.name) for part in (record, record.wishes) for f in fields(part)}
     name = others.get("id") if isinstance(record, Shift) else record.person
-    row["person"] = person_of(row | {"id": name})
+    row["person"] = person_of(row | {"id": name, "origin_node": None, "destination_node": None})
     derived = (
         {"carpool": record.carpool} if isinstance(record, Shift) else {"known_as": record.person}
     )
