@@ -2,6 +2,7 @@
 
 import pytest
 
+from jitney import InputError
 from tests.dispatch.world import World
 from tests.road import driver, rider
 from tests.scenes import by_id, match, replay
@@ -31,6 +32,21 @@ def test_with_no_ride_home_there_is_no_ride_out(job):
     riders = [rider("out", 0, 5), rider("home", 5, 0, earliest=5000, return_of="out")]
     result = job(riders, [driver("d", 0, latest=2000)])
     assert by_id(result, "reason_code") == {"out": "other_ride", "home": "no_driver"}
+
+
+@JOBS
+@pytest.mark.parametrize(("called_off", "served"), [("out", 0), ("home", 1)])
+def test_calling_off_the_outward_ride_calls_off_the_ride_home(job, called_off, served):
+    more = {called_off: {"cancelled": 100}}
+    out = rider("out", 0, 5, earliest=600, **more.get("out", {}))
+    home = rider("home", 5, 0, earliest=5000, return_of="out", **more.get("home", {}))
+    assert job([out, home], [driver("d", 0)]).summary["served"] == served
+
+
+def test_an_earlier_plan_is_not_kept_by_ids_that_have_shifted():
+    riders = [rider(None, km, 9) for km in (0, 1)]
+    with pytest.raises(InputError, match="give the riders an id column"):
+        match(riders[1:], [driver("d", 0)], keep=match(riders, [driver("d", 0)]))
 
 
 @JOBS

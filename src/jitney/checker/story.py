@@ -39,7 +39,7 @@ def story_faults(history: History) -> Faults:
     matches = of_kind(history.events, "matched", "rider", "time")
     pickups = of_kind(history.events, "pickup", "rider", "time")
     stories = (
-        history.riders.select("rider", "requested", "ready", "cancelled")
+        history.riders.select("rider", "requested", "ready", "cancelled", "return_of")
         .join(endings, on="rider", how="left")
         .join(requests.rename({"time": "asked"}), on="rider", how="left")
         .join(matches.group_by("rider").agg(matched=col("time").min()), on="rider", how="left")
@@ -56,7 +56,9 @@ def story_faults(history: History) -> Faults:
         "{rider} was matched and then dropped": unserved & matched & ~col("rider").is_in(delayed),
         "{rider} is given no reason": unserved
         & (col("reason").is_null() | col("detail").is_null()),
-        "{rider} never asked to cancel": cancelled & col("cancelled").is_null(),
+        "{rider} never asked to cancel": cancelled
+        & col("cancelled").is_null()
+        & (col("return_of").is_null() | col("reason").ne_missing("other_ride")),
         "{rider} is recorded as ready at the wrong time": col("asked").is_not_null()
         & col("due").ne_missing(col("ready")),
     }

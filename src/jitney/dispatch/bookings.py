@@ -145,6 +145,9 @@ class Bookings:
             self._state.remove_leg(leg)
         self._state.legs.status[[rider, *ahead]] = CANCELLED
         self._journal.note_riders(EventKind.CANCELLED, now, [rider], why=[why])
+        for mate in ties.mates(self._state, rider):
+            if self._state.legs.status[mate] == OPEN and ties.lost_outward(self._state, mate):
+                self.cancel(mate, now, (Reason.OTHER_RIDE, "their outward ride was called off"))
 
     def ahead(self, rider: int) -> list[int]:
         """A rider's legs that have not begun."""

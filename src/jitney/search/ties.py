@@ -5,7 +5,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from jitney.roads.base import Ints, as_ints
-from jitney.routing.records import NOBODY, OPEN, REFUSED
+from jitney.routing.records import CANCELLED, NOBODY, OPEN, REFUSED
 from jitney.routing.state import State
 from jitney.search import diagnosis
 
@@ -61,8 +61,15 @@ def with_mates(state: State, rows: Ints) -> Ints:
 
 
 def is_forfeit(state: State, row: int) -> bool:
-    """Whether a ride that goes with this one has been refused."""
-    return bool((state.legs.status[mates(state, row)] == REFUSED).any())
+    """Whether a ride that goes with this one has been refused, or its outward one called off."""
+    return bool((state.legs.status[mates(state, row)] == REFUSED).any()) or lost_outward(state, row)
+
+
+def lost_outward(state: State, row: int) -> bool:
+    """Whether it is a ride home, and all of its outward ride was called off."""
+    others = state.legs[as_ints(mates(state, row))]
+    statuses = others.status[others.booking == state.legs.outward[row]]
+    return len(statuses) > 0 and bool((statuses == CANCELLED).all())
 
 
 def hindrance(state: State, row: int) -> int:
@@ -70,6 +77,7 @@ def hindrance(state: State, row: int) -> int:
     legs = state.legs
     lacking = [mate for mate in mates(state, row) if legs.car[mate] == NOBODY]
     ruled_out = (legs.fare > legs.max_fare) | (legs.closes < legs.opens) | (legs.status == REFUSED)
+    ruled_out |= (legs.status == CANCELLED) & (legs.booking == legs.outward[row])
     if found := [mate for mate in lacking if ruled_out[mate]]:
         return found[0]
     if not lacking or legs.obstacle[row] != diagnosis.NO_GAIN:

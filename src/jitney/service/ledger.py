@@ -93,7 +93,9 @@ class Ledger:
 
     def start_shift(self, name: str, shift: Shift, now: int) -> CarRecord:
         if name in self.cars and self.cars[name].active:
-            raise Conflict(f"driver {name!r} has a shift that is not over; end that one first")
+            raise Conflict(
+                f"driver {name!r} has a shift that is not over; end it, and drop off anyone aboard"
+            )
         row = Vetted([to_row(shift, id=name)])
         self._put_car(CarRecord(id=name, shift=shift, split=self.settings.tariff.split))
         self._run(lambda engine: engine.start_shifts(engine.add_drivers(row, True, now)), now)

@@ -156,7 +156,7 @@ class Simulation:
         engine.start_shifts(self._arrivals.take(moment))
         cancelling = self._cancellations.take(moment)
         legs = [leg for rider in cancelling for leg in state.chain(rider)]
-        whole_fleet = is_round or state.settings.tariff.surge_cap > 1
+        whole_fleet = is_round or state.has_ties or state.settings.tariff.surge_cap > 1
         cars = engine.cars if whole_fleet else as_ints(np.setdiff1d(state.legs.car[legs], NOBODY))
         self._run_clock(moment, cars)
         for rider in cancelling:

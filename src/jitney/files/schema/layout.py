@@ -58,7 +58,7 @@ def take_columns(
     taken = {ours: table.frame[theirs] for ours, theirs in choice.found.items()} | points
     if wanted := _missing(choice, taken):
         raise _missing_error(choice, specs, wanted, has_names=bool(names))
-    return taken, _describe(choice, specs) + choice.notes
+    return taken, _describe(choice, specs, shared) + choice.notes
 
 
 def _share_columns(choice: ColumnChoice) -> None:
@@ -133,7 +133,7 @@ def _fits(choice: ColumnChoice, title: str, spec: FieldSpec) -> bool:
     return choice.mostly(title, _LOOKS.get(spec.kind, ""))
 
 
-def _describe(choice: ColumnChoice, specs: Mapping[str, FieldSpec]) -> list[str]:
+def _describe(choice: ColumnChoice, specs: Mapping[str, FieldSpec], shared: bool) -> list[str]:
     """Notes on the columns that were taken under another name, and on those left unused."""
     notes, found = [], choice.found
     if taken := [f"{shown(t)} as {ours}" for ours, t in found.items() if key(t) != key(ours)]:
@@ -149,4 +149,5 @@ def _describe(choice: ColumnChoice, specs: Mapping[str, FieldSpec]) -> list[str]
                 )
     if unused := [title for title in choice.table.frame.columns if title not in found.values()]:
         notes.append(f"did not use {titles.listed(unused, _LISTED)}.")
-    return [f"{choice.table.name}: {note}" for note in notes]
+    side = f", for its {choice.what}" if shared else ""
+    return [f"{choice.table.name}{side}: {note}" for note in notes]
