@@ -66,21 +66,22 @@ def _earlier_stops(inputs: Inputs) -> pl.DataFrame | None:
         return None
     people = inputs.riders, inputs.drivers
     stops = read_plan(getattr(plan, "stops", plan), *people, inputs.settings, inputs.zone).frame
-    stops = stops.filter(pl.col("rider").is_not_null()).with_columns(pl.col("leg").fill_null(1))
-    riders = inputs.riders.with_row_index("number", 1)
-    if (riders["id"] == "r" + riders["number"].cast(pl.String)).all():  # Jitney's own ids.
-        boarded = stops.filter(action="pickup", leg=1).join(riders, left_on="rider", right_on="id")
-        apart = (pl.col("lat") - pl.col("origin_lat")).abs() + (
-            pl.col("lon") - pl.col("origin_lon")
-        ).abs()
-        earlier = stops.filter(action="pickup").select(origin_lat="lat", origin_lon="lon")
-        if len(moved := boarded.filter(apart > 1e-5).join(earlier, earlier.columns, "semi")):
-            raise InputError(
-                f"keep knows riders by their id, but {moved['rider'][0]!r} starts where another "
-                "did in the earlier plan, as happens when rows with no id are added or removed; "
-                "give the riders an id column that stays the same, as in the earlier riders.csv"
-            )
-    return stops
+    _refuse_shifted_ids(inputs.riders, stops.filter(action="pickup"))
+    return stops.filter(pl.col("rider").is_not_null()).with_columns(pl.col("leg").fill_null(1))
+
+
+def _refuse_shifted_ids(riders: pl.DataFrame, pickups: pl.DataFrame) -> None:
+    """Rows with no id are called r1, r2 and so on, which changes when one is added or removed."""
+    if riders["id"].to_list() != [f"r{n + 1}" for n in range(len(riders))]:
+        return
+    starts = riders.select(rider="id", lat="origin_lat", lon="origin_lon")
+    known = starts.join(pickups, "rider", "semi").join(pickups, ["lat", "lon"], "semi")
+    if len(moved := known.join(pickups, starts.columns, "anti")):
+        raise InputError(
+            f"keep knows riders by their id, but {moved['rider'][0]!r} starts where another did "
+            "in the earlier plan, as happens when rows with no id are added or removed; give the "
+            "riders an id column that stays the same, as in the earlier riders.csv"
+        )
 
 
 def conclude(inputs: Inputs, events: pl.DataFrame, rounds: pl.DataFrame) -> Run:
