@@ -101,16 +101,16 @@ def key_figures(run: Run) -> list[Figure]:
         takings = Figure("Fares", amount(summary["revenue"]), f"{amount(summary['profit'])} profit")
     else:
         takings = Figure("Costs shared", amount(summary["revenue"]), "paid to drivers")
-    return [served, *_punctuality(run), wait, delay, pooled, cars, takings]
+    return [served, wait, delay, _punctuality(run) or pooled, cars, takings]
 
 
-def _punctuality(run: Run) -> list[Figure]:
+def _punctuality(run: Run) -> Figure | None:
     basis, late = run.summary["on_time_basis"], run.summary["mean_late_seconds"]
+    if basis == "planned":
+        return None
     label = "On time" if basis == "driven" else "On time, simulated"
     rest = "nobody late" if late is None else f"the rest {duration(late)} late on average"
-    return (
-        [] if basis == "planned" else [Figure(label, percent(run.summary["on_time_share"]), rest)]
-    )
+    return Figure(label, percent(run.summary["on_time_share"]), rest)
 
 
 def driving_figures(run: Run) -> list[Figure]:
@@ -131,6 +131,8 @@ def driving_figures(run: Run) -> list[Figure]:
         "Breaks on the road": (run.stops["action"] == "break").sum(),
         "Wheelchairs carried": run.riders.filter(status="served")["wheelchairs"].sum(),
     }
+    if summary["served"] and _punctuality(run):  # That has taken its place among the tiles.
+        figures.append(Figure("Met another party", percent(summary["pooled_share"])))
     return figures + [Figure(label, f"{number:,}") for label, number in counts.items() if number]
 
 
