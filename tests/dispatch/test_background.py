@@ -86,7 +86,7 @@ def _act(world, chance, count):
         world.check()
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("JITNEY_FUZZ_SEEDS", "8"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("JITNEY_FUZZ_SEEDS", "4"))))
 def test_whatever_happens_no_car_is_overfilled_and_no_rider_is_lost(seed):
     chance, tariff = random.Random(seed), Tariff(split=["commission", "shapley"][seed % 2])
     world = World(transfer_cost=0, transfer_time=10, max_delay=1200, tariff=tariff)

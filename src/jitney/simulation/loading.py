@@ -77,6 +77,11 @@ def load_inputs(
     """Read the tables first, so that a mistake in one shows before a map is prepared."""
     if drivers is not None and settings.fleet is not None:
         raise InputError(f"fleet is {settings.fleet}, but there are drivers too; give only one")
+    if (settings.fleet or 0) * _CAR_BYTES > (left := memory_left()):  # Polars would abort.
+        raise InputError(
+            f"fleet is {settings.fleet:,}, which is too large for the {left / 1e6:,.0f} MB of "
+            "memory that is left; give fewer cars"
+        )
     roads_once = cache(partial(load_roads, settings))
     asking, driving = read_people(riders, drivers, settings, place_names(settings, roads_once))
     if driving is None and settings.fleet is None:
@@ -116,11 +121,6 @@ def place_fleet(riders: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     """Cars at the origins of the first requests, so that later ones do not shape the start."""
     if riders.is_empty():
         return pl.DataFrame(schema=DRIVER_SCHEMA)
-    if (settings.fleet or 0) * _CAR_BYTES > (left := memory_left()):  # Polars would abort.
-        raise InputError(
-            f"fleet is {settings.fleet:,}, which is too large for the {left / 1e6:,.0f} MB of "
-            "memory that is left; give fewer cars"
-        )
     origins = riders.select("origin_lat", "origin_lon", "origin_name", "origin_node", "requested")
     origins = origins.sort("requested", maintain_order=True)
     number = pl.int_range(1, pl.len() + 1)
