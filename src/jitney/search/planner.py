@@ -79,9 +79,8 @@ class Planner:
         plan is kept, so that more effort never gives a worse one."""
         state, levels = self._state, list(effort.IN_ADVANCE)
         lower = levels[: levels.index(state.settings.effort)]
-        starts = {
-            level: state.copy() for level in lower if self._searches and len(riders) <= _BATCH
-        }
+        small = len(riders) <= _BATCH and not state.legs.max_transfers[riders].any()
+        starts = {level: state.copy() for level in lower if self._searches and small}
         self._plan_once(cars, riders, progress)
         for level, other in starts.items():
             planner = Planner(other, self._transfers.on(other), lambda wave: None, level)

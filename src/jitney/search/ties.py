@@ -1,8 +1,6 @@
 """Rides that are served all or none, and the rides and shifts of one person."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from jitney.roads.base import Ints, as_ints
 from jitney.routing.records import CANCELLED, NOBODY, OPEN, REFUSED
@@ -12,6 +10,8 @@ from jitney.search import diagnosis
 
 def link_rides(state: State) -> None:
     """Give each ride its `mate`: the parts of a party, and a ride with its return, form a ring."""
+    from scipy.sparse import coo_array, csgraph  # Slow to load, and few runs need it.
+
     legs = state.legs
     rows = np.flatnonzero((legs.rider == np.arange(len(legs))) & (legs.booking != 0))
     outward = np.where(legs.outward[rows] == 0, legs.booking[rows], legs.outward[rows])
@@ -19,7 +19,7 @@ def link_rides(state: State) -> None:
     own, other = ends.reshape(2, -1)
     links = coo_array((np.ones(len(rows)), (own, other)), shape=(len(keys), len(keys)))
     legs.mate[:] = NOBODY
-    legs.mate[rows] = _rings(rows, connected_components(links, directed=False)[1][own])
+    legs.mate[rows] = _rings(rows, csgraph.connected_components(links, directed=False)[1][own])
     legs.max_transfers[legs.mate != NOBODY] = 0
 
 
