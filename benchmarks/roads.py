@@ -4,6 +4,7 @@ The parts are maps, table, matrix, turns, osrm, replay and osrm-runs. Run it fro
 folder. DATA holds osm/ and manhattan/. The OSRM parts need .ci/get-osrm.
 """
 
+import compileall
 import json
 import os
 import shutil
@@ -15,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+import jitney
 from benchmarks.osm_facts import forbidden_turns, places_on_roads, read_restrictions
 from benchmarks.timing import process
 from jitney._cache import cache_folder
@@ -150,6 +152,7 @@ def osrm_runs(data: Path, work: Path) -> None:
 def main(data: str, *chosen: str) -> None:
     every = osrm_runs, replay, maps, table, turns, osrm, matrix
     parts = {part.__name__.replace("_", "-"): part for part in every}
+    compileall.compile_dir(Path(jitney.__file__).parent, quiet=1)  # As installing does.
     kernels = cache_folder("kernels")
     for part in chosen or parts:
         with tempfile.TemporaryDirectory() as folder:

@@ -12,10 +12,11 @@ import pytest
 
 import jitney
 from jitney.roads.base import OFF_ROAD, Roads, RoadsError
-from jitney.roads.metric import UNREACHABLE
+from jitney.roads.metric import ORACLE, TABLE, UNREACHABLE, fill_trips
 from jitney.roads.osrm.client import Client
 from jitney.roads.osrm.fetching import Fetcher
 from jitney.roads.osrm.roads import Osrm
+from jitney.roads.osrm.whole_table import whole_table
 from jitney.roads.sphere import meters_between
 from tests.roads.osrm.server import serving
 from tests.roads.towns import at, opened, requests, seconds
@@ -206,3 +207,27 @@ def test_ctrl_c_during_a_fetch_comes_out_of_the_kernel(url, monkeypatch):
 def test_a_run_passes_its_plan_check(url, run):
     summary = getattr(jitney, run)(requests(40, 3000), fleet=12, roads=url).summary
     assert summary["served"] >= 25
+
+
+def test_many_trips_at_once_become_a_table_that_lasts_until_there_is_a_new_place(url):
+    roads, witness = opened(url), opened(url)
+    points = [*np.random.default_rng(0).uniform(0, 5000, (119, 2)), (50_100, 0)]
+    places, same = at(roads, *points), at(witness, *points)
+    a, b = np.divmod(np.arange(120 * 120), 120)
+    expected = np.array(in_a_kernel(witness, same[a], same[b]))
+    assert (np.array(roads.trips(places[a], places[b])) == expected).all()
+    assert (roads.metric.kind, witness.metric.kind) == (TABLE, ORACLE)
+    assert (expected == UNREACHABLE).any()
+    new, twin = at(roads, (123, 4000)), at(witness, (123, 4000))
+    assert in_a_kernel(roads, new, places[:1]) == witness.trips(twin, same[:1])
+    roads.trips(places[a], places[b])
+    turns, reached = roads.along(places[:9], places[9:18], np.full(9, 20))
+    assert (in_a_kernel(roads, places[:9], turns)[0] == reached).all()
+
+
+def test_a_whole_table_keeps_trips_of_over_eighteen_hours():
+    square = np.array([[[0, 70_000], [UNREACHABLE, 0]], [[0, 9], [UNREACHABLE, 0]]])
+    found = np.empty((2, 2), np.int64)
+    metric = whole_table(np.array([0, 2]), square, np.zeros((3, 3)), 0.0)
+    fill_trips(metric, np.array([0, 2]), np.array([2, 0]), found)
+    assert found.tolist() == [[70_000, UNREACHABLE], [9, UNREACHABLE]]

@@ -56,19 +56,21 @@ class Fetcher:
         return packed
 
     def square(self, places: Ints) -> np.ndarray:
-        """The seconds between every two of some sorted places."""
-        seconds = np.empty((len(places), len(places)), np.int32)
+        """A table of seconds and one of meters, between every two of some sorted places."""
+        tables = np.empty((2, len(places), len(places)), np.int32)
         blocks = np.split(np.arange(len(places)), np.flatnonzero(np.diff(places // BLOCK)) + 1)
 
         def fill(tile: tuple[Ints, Ints]) -> None:
             origins, ends = places[tile[0]], places[tile[1]]
             if ((found := self.tiles.get(origins, ends)) == UNKNOWN).any():
                 found = self._fetch(origins, ends)
-            seconds[np.ix_(*tile)] = found >> 32
+            rows, columns = (slice(side[0], side[-1] + 1) for side in tile)
+            tables[:, rows, columns] = found >> 32, found & 0xFFFFFFFF
 
         self._client.each(fill, [(rows, columns) for rows in blocks for columns in blocks])
-        np.fill_diagonal(seconds, 0)
-        return seconds
+        for table in tables:
+            np.fill_diagonal(table, 0)
+        return tables
 
     def lasting_places(self) -> Ints:
         """Those that are held, and were not made for a moving car."""

@@ -12,8 +12,10 @@ from jitney.roads.osrm.fetching import TOP_SPEED, Fetcher
 from jitney.roads.osrm.places import OsrmPlaces
 from jitney.roads.osrm.tiles import BLOCK
 from jitney.roads.osrm.waypoints import BY_THE_ROAD_M, FEWEST_PLACES, MOST_PLACES, Waypoints
+from jitney.roads.osrm.whole_table import FEWEST_TRIPS, MOST_CELLS_PER_TRIP, whole_table
 from jitney.roads.sphere import meters_between, on_earth
 
+_PACE = 3.6 / TOP_SPEED
 _TRIES = 3
 _MARGIN_S = 5
 """The times along a route are estimates, since it does not say what each turn takes."""
@@ -33,13 +35,15 @@ class Osrm(Roads):
         self._fetcher = Fetcher(client, self._places)
         self._routes: dict[bytes, RouteResponse | None] = {}
         self._waypoints: Waypoints | None = None
+        self._table: Metric | None = None
+        """Every trip between the places that are held, until there is another place."""
         client.connect()  # A wrong URL should fail now, not in an hour.
 
     @property
     def metric(self) -> Metric:
         tiles, points = self._fetcher.tiles, self._places.points
-        return tableless(
-            ORACLE, points, 3.6 / TOP_SPEED, oracle=tiles.oracle, context=tiles.context
+        return self._table or tableless(
+            ORACLE, points, _PACE, oracle=tiles.oracle, context=tiles.context
         )
 
     def locate(self, lat: Floats, lon: Floats) -> Ints:
@@ -49,6 +53,7 @@ class Osrm(Roads):
         spots = np.hstack((pairs, self._snap(pairs)))
         near = ~np.isnan(spots[:, 2])
         places = np.full(len(lat), OFF_ROAD, np.int64)
+        self._table = None
         places[usable[near]] = self._places.hold(spots[near].astype(np.int64))
         return places
 
@@ -65,6 +70,13 @@ class Osrm(Roads):
         self._fetcher.tiles.raise_pending()
 
     def trips(self, origins: Ints, ends: Ints) -> tuple[Ints, Ints]:
+        if self._table is None and len(origins) >= FEWEST_TRIPS:
+            places = self._places.held(np.arange(len(self._places.spots)))
+            if places[-1] < MOST_PLACES and len(places) ** 2 <= MOST_CELLS_PER_TRIP * len(origins):
+                square = self._fetcher.square(places)
+                self._table = whole_table(places, square, self._places.points, _PACE)
+        if self._table is not None:
+            return super().trips(origins, ends)
         packed = self._fetcher.trips(as_ints(origins), as_ints(ends))
         return packed >> 32, packed & 0xFFFFFFFF
 
@@ -72,7 +84,7 @@ class Osrm(Roads):
         """The server's times do not always add up along a way, so each place is checked against
         its table: a car that stops there must not arrive later than it would have."""
         origins, ends, elapsed = as_ints(origins), as_ints(ends), as_ints(elapsed)
-        whole = self.trips(origins, ends)[0]
+        whole, self._table = self.trips(origins, ends)[0], None
         begun = (elapsed > 0) | (whole == UNREACHABLE)
         places, seconds = np.where(begun, ends, origins), whole * begun
         cars = np.flatnonzero(begun & (elapsed < whole) & (whole != UNREACHABLE))
@@ -126,7 +138,8 @@ class Osrm(Roads):
             if FEWEST_PLACES <= len(places) <= MOST_PLACES:
                 given = points_of(self._places.spots[places])
                 usable = meters_between(given, self._places.points[places]) <= BY_THE_ROAD_M
-                self._waypoints = Waypoints(places, self._fetcher.square(places), usable)
+                seconds = self._fetcher.square(places)[0].copy()
+                self._waypoints = Waypoints(places, seconds, usable)
         return self._waypoints
 
     def _snap(self, pairs: Ints) -> Floats:
