@@ -30,6 +30,7 @@ def people(shared):
 def _statuses(server, token, ride, driver):
     """The status of every route that needs a key, aimed at this ride and driver."""
     bodies = {"position": at(1000), "quotes": way(0, 1), "drivers": at(0, "origin")}
+    bodies["keys"] = {"name": "Sam"}
     bodies["rides"] = {"quote": server.quote(0, 1)["id"]}
     aimed = [("GET", "/v1/events?rider={ride}"), ("GET", "/v1/events?driver={driver}")]
     found = {}
@@ -69,7 +70,7 @@ def test_no_token_reaches_anothers_data_or_learns_whether_it_exists(shared, peop
     for target in ((ride["id"], driver["id"]), ("r_none", "nobody")):
         statuses = _statuses(shared, token, *target)
         answered = {route for route, status in statuses.items() if status != 403}
-        assert answered == {"GET /openapi.json", "GET /v1/events"}
+        assert answered == {"GET /openapi.json", "GET /v1/events", "GET /v1/me"}
     events = shared.call("GET", "/v1/events", token=token)["events"]
     assert {event[("rider", "driver")[holder]] for event in events} == {people[0][holder]["id"]}
     assert shared.ride(ride)["status"] == "matched"

@@ -103,9 +103,9 @@ class Area:
                 message = f"Another process is dispatching area {self.name!r}. Standing by."
                 return self._enter("standby", logging.WARNING, message)
             writer = Writer(connection, self.name)
-            leadership = Leadership(
-                Ledger(self._rounds.new_engine(), *await call(writer.load)), self._metrics
-            )
+            ledger = Ledger(self._rounds.new_engine(), *await call(writer.load))
+            shelf, last_action = await call(writer.load_staff)
+            leadership = Leadership(ledger, shelf, last_action, self._metrics)
             await self._dispatch(leadership, leadership.keep_writing(writer, call))
         finally:
             self._writing.submit(_close, claim)  # After any write that is still under way.

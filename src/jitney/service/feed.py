@@ -59,6 +59,10 @@ class Feed:
     def close(self) -> None:
         """End every stream. Clients come back with the number of their last event."""
         self.closed = True
+        self.wake()
+
+    def wake(self) -> None:
+        """Have every stream look again at whether it may go on."""
         for listeners in self._listeners.values():
             for listener in listeners:
                 listener.news.set()

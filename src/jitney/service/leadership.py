@@ -20,6 +20,7 @@ from jitney.service.metrics import Metrics
 from jitney.service.options import PATIENCE_SECONDS
 from jitney.service.records import QuoteRecord
 from jitney.service.store.batch import Batch
+from jitney.service.store.shelf import Shelf
 from jitney.service.store.writer import Writer
 
 T = TypeVar("T")
@@ -41,12 +42,12 @@ class _Commit(asyncio.Event):
 class Leadership:
     """Only the event loop may use it."""
 
-    def __init__(self, ledger: Ledger, metrics: Metrics) -> None:
-        self.ledger = ledger
+    def __init__(self, ledger: Ledger, shelf: Shelf, last_action: int, metrics: Metrics) -> None:
+        self.ledger, self.shelf, self.last_action = ledger, shelf, last_action
         self.feed = Feed(ledger.last_event)
         self.began = now()
         self.batch = Batch()
-        """Add quotes and replies here, for the next write."""
+        """Add quotes, replies and actions here, for the next write."""
         self.quotes: OrderedDict[str, QuoteRecord] = OrderedDict()
         """Those made in this leadership and not yet accepted, oldest first."""
         self._metrics = metrics
@@ -73,7 +74,8 @@ class Leadership:
         self._check()
         commit = self._running
         paused = time.monotonic() - self._confirmed > PATIENCE_SECONDS  # Another may have the area.
-        if self.ledger.changes or self.batch.quotes or self.batch.replies or paused:
+        others = self.batch.quotes or self.batch.replies or self.batch.actions or self.shelf.changes
+        if self.ledger.changes or others or paused:
             commit = self._next
             self._work.set()
         await commit.wait()
@@ -92,6 +94,7 @@ class Leadership:
             self._work.clear()
             batch, self.batch = self.batch, Batch()
             batch.changes = self.ledger.take_changes()
+            batch.documents, batch.time = self.shelf.take_changes(), now()
             self._running, self._next = self._next, _Commit()
             started = time.monotonic()
             async with asyncio.timeout(PATIENCE_SECONDS):

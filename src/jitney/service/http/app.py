@@ -10,11 +10,11 @@ from jitney import __version__
 from jitney._errors import InputError
 from jitney.dispatch.tracking import Conflict
 from jitney.service.errors import Refusal
-from jitney.service.http import drivers, events, operator, rides
+from jitney.service.http import drivers, events, operator, rides, staff
 from jitney.service.http.context import Service
 from jitney.service.http.guard import Guard, problem
 
-ROUTERS = (drivers.router, rides.router, events.router, operator.router)
+ROUTERS = (drivers.router, rides.router, events.router, operator.router, staff.router)
 _MOST_COMPLAINTS = 5
 
 
@@ -32,12 +32,12 @@ def create_app(service: Service, key: str, rate: int) -> Guard:
     app = _Api(
         title="Jitney",
         version=__version__,
-        summary="QuoteRecord, accept, match, ride and settle.",
+        summary="Quote, accept, match, ride and settle.",
         openapi_url=None,
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.service, app.state.streams = service, Counter()
+    app.state.service, app.state.streams, app.state.key = service, Counter(), key.encode()
     for router in ROUTERS:
         app.include_router(router)
     for kind in (Refusal, Conflict, InputError, RequestValidationError):

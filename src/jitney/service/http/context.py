@@ -1,14 +1,16 @@
 """What the routes share."""
 
+import json
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 from fastapi import Header, Request
 
-from jitney.service.access import OPERATOR
+from jitney.service.actions import details_of
 from jitney.service.area import Area
 from jitney.service.bookings import Bookings
-from jitney.service.errors import Forbidden
+from jitney.service.errors import Forbidden, Refusal
 from jitney.service.http.answers import Problem
 from jitney.service.http.views import Views
 from jitney.service.metrics import Metrics
@@ -19,10 +21,12 @@ IdempotencyKey = Annotated[
     Header(min_length=1, max_length=255, description="Send it again, and nothing is made twice."),
 ]
 
+_NOT_LOGGED = ("/v1/quotes", "/v1/drivers/{id}/position")
+_SUBJECTS = {"/v1/rides/{id}": "ride", "/v1/drivers/{id}": "driver"}
 _MEANINGS = {
     400: "The body cannot be read.",
     401: "No key or token, or a wrong one.",
-    403: "The token does not reach this.",
+    403: "The key or token does not reach this.",
     404: "There is no such thing.",
     409: "It does not fit the present status.",
     410: "The quote has expired.",
@@ -31,6 +35,10 @@ _MEANINGS = {
     429: "Too many requests.",
     503: "This process cannot dispatch now. The request can be sent again.",
 }
+
+
+class NotAdmin(Refusal):
+    status = 403
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,14 +59,30 @@ def service(request: Request) -> Service:
 
 
 def context(request: Request) -> RequestContext:
-    """Start a request's dealings with the area."""
-    return RequestContext(service(request).area, request.scope["caller"])
+    """Start a request's dealings with the area. Whatever staff change is logged."""
+    area, caller, route = service(request).area, request.scope["caller"], request.scope["route"]
+    if request.method == "GET" or not caller.is_staff or route.path in _NOT_LOGGED:
+        return RequestContext(area, caller)
+    about = {}
+    with suppress(ValueError, RecursionError):  # A route that takes no body does not judge one.
+        about = details_of(json.loads(request.scope["body"])) if route.body_field else {}
+    for start, subject in _SUBJECTS.items():
+        if route.path.startswith(start):
+            about[subject] = request.path_params["id"]
+    return RequestContext(area, caller, route.name, **about)
 
 
 def require_operator(request: Request) -> None:
     """Refuse a rider's or driver's token."""
-    if request.scope["caller"] is not OPERATOR:
+    if not request.scope["caller"].is_staff:
         raise Forbidden
+
+
+def require_admin(request: Request) -> None:
+    """Refuse a dispatcher's key too."""
+    require_operator(request)
+    if request.scope["caller"].role != "admin":
+        raise NotAdmin("a dispatcher's key does not reach that; ask an admin")
 
 
 def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:

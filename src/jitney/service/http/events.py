@@ -11,22 +11,21 @@ from fastapi import APIRouter, Header, Query, Request
 from fastapi.responses import StreamingResponse
 
 from jitney._errors import InputError
-from jitney.service.access import OPERATOR, Caller
+from jitney.service.access import Caller
 from jitney.service.errors import Forbidden, TooMany, Unavailable
 from jitney.service.feed import Listener
 from jitney.service.http import answers
-from jitney.service.http.context import Service, context, problems, service
+from jitney.service.http.context import context, problems, service
 from jitney.service.options import MAX_STREAMS, TOKEN_STREAMS
 from jitney.service.records import EventRecord
 from jitney.service.request_context import RequestContext
-from jitney.service.store.reader import Reader, Topic
+from jitney.service.store.reader import LAST_NUMBER, Reader, Topic
 
 router = APIRouter(prefix="/v1", tags=["events"], responses=problems(404))
 
 _STREAM = "text/event-stream"
 _PAGE = 500
 _PING_SECONDS = 15
-_LAST_NUMBER = 2**53
 
 
 @router.get("/events", response_model=answers.Events)
@@ -34,8 +33,8 @@ async def get_events(
     request: Request,
     rider: Annotated[str | None, Query(description="Only this ride's events.")] = None,
     driver: Annotated[str | None, Query(description="Only this driver's events.")] = None,
-    after: Annotated[int | None, Query(ge=0, le=_LAST_NUMBER)] = None,
-    last_event_id: Annotated[int | None, Header(ge=0, le=_LAST_NUMBER)] = None,
+    after: Annotated[int | None, Query(ge=0, le=LAST_NUMBER)] = None,
+    last_event_id: Annotated[int | None, Header(ge=0, le=LAST_NUMBER)] = None,
 ) -> Any:
     """Up to 500 events, oldest first. A token gets its own.
 
@@ -49,7 +48,7 @@ async def get_events(
     if _STREAM in request.headers.get("accept", ""):
         if after is None:
             after = 0 if topic.rider else here.leadership.feed.last_event
-        return _Stream(service(request), here, topic, after).response(request.app.state.streams)
+        return _Stream(request, here, topic, after).response(request.app.state.streams)
     notices = await here.area.read(Reader.events, topic, after or 0, _PAGE)
     events = [service(request).views.event(notice) for notice in notices]
     return {"events": events, "last": notices[-1].id if notices else after or 0}
@@ -60,7 +59,7 @@ async def _topic(here: RequestContext, rider: str | None, driver: str | None) ->
         rider = rider or here.caller.id
     elif here.caller.role == "driver" and rider is None:
         driver = driver or here.caller.id
-    elif here.caller is not OPERATOR:
+    elif not here.caller.is_staff:
         raise Forbidden
     if rider is not None and driver is not None:
         raise InputError("give rider or driver, not both")
@@ -72,13 +71,14 @@ async def _topic(here: RequestContext, rider: str | None, driver: str | None) ->
 class _Stream:
     """Sends what is stored after an event, and then what comes, each once and in order."""
 
-    def __init__(self, parts: Service, here: RequestContext, topic: Topic, after: int) -> None:
-        self._parts, self._here, self._topic, self._last = parts, here, topic, after
+    def __init__(self, request: Request, here: RequestContext, topic: Topic, after: int) -> None:
+        self._parts, self._here, self._topic, self._last = service(request), here, topic, after
+        self._identify = request.scope["identify"]
 
     def response(self, streams: Counter[Caller | None]) -> StreamingResponse:
         caller = self._here.caller
         if streams[None] >= MAX_STREAMS or (
-            caller is not OPERATOR and streams[caller] >= TOKEN_STREAMS
+            not caller.is_staff and streams[caller] >= TOKEN_STREAMS
         ):
             raise TooMany("too many event streams are open; close one")
         headers = {"X-Accel-Buffering": "no"}
@@ -112,6 +112,8 @@ class _Stream:
                     await listener.news.wait()
             listener.news.clear()
             notices, listener.held = listener.held, []
+        if self._identify() is None:
+            raise Forbidden
         if notices and self._here.caller.role == "driver":
             await self._here.car(self._here.caller.id)  # A new shift ends the old token's stream.
         fresh = [self._frame(notice) for notice in notices if notice.id > self._last]

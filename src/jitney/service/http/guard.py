@@ -5,11 +5,13 @@ import json
 import logging
 import time
 from collections.abc import Collection
+from functools import partial
 
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from jitney.service.access import OPERATOR, TOKEN_PREFIX, Caller, verify
+from jitney.service import access
+from jitney.service.access import KEY_PREFIX, OPERATOR, TOKEN_PREFIX, Caller
 from jitney.service.area import Area
 from jitney.service.errors import Refusal, TooLarge, TooMany, Unauthorized
 from jitney.service.metrics import Metrics
@@ -79,7 +81,7 @@ class Guard:
         try:
             if scope["path"] not in self._open or scope["method"] not in ("GET", "HEAD"):
                 scope["caller"] = self._admit(scope, started)
-                receive = await _read_body(receive)
+                scope["body"], receive = await _read_body(receive)
                 # A body is JSON whatever it is called, as by curl. The first such header counts.
                 scope["headers"] = [(b"content-type", b"application/json"), *scope["headers"]]
         except Refusal as refusal:
@@ -89,22 +91,24 @@ class Guard:
     def _admit(self, scope: Scope, clock: float) -> Caller:
         header = next((value for name, value in scope["headers"] if name == b"authorization"), b"")
         scheme, _, token = header.partition(b" ")
-        caller = self._identify(token.strip()) if scheme.lower() == b"bearer" else None
+        scope["identify"] = partial(self._identify, token.strip())  # A stream asks again.
+        caller = scope["identify"]() if scheme.lower() == b"bearer" else None
         if caller is None:
-            raise Unauthorized("send the operator's key or a token, as Authorization: Bearer KEY")
-        rate = self._rate if caller is OPERATOR else TOKEN_RATE
+            raise Unauthorized("send a key or token that is valid, as Authorization: Bearer KEY")
+        rate = self._rate if caller.is_staff else TOKEN_RATE
         if not self._allowance.spend(caller, rate, clock):
             raise TooMany(f"this caller may send {rate} requests a second; slow down")
         return caller
 
     def _identify(self, token: bytes) -> Caller | None:
+        area = self._area
         if hmac.compare_digest(token, self._key):
-            return OPERATOR
-        if not token.startswith(TOKEN_PREFIX):
+            is_revoked = area.current and access.operator_revoked(token, area.current.shelf)
+            return None if is_revoked else OPERATOR
+        if not token.startswith((TOKEN_PREFIX, KEY_PREFIX)):
             return None
-        if self._area.secret is None:
-            self._area.leadership()  # Raises: without the database, no token can be checked.
-        return verify(token, self._area.secret or b"")
+        shelf = area.leadership().shelf  # Raises: only the holder knows what was revoked.
+        return access.verify(token, area.secret or b"", shelf)
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:
         route = f"{scope['method']} {scope['route'].path}" if "endpoint" in scope else "other"
@@ -114,7 +118,7 @@ class Guard:
         log.debug("%s %r: %d in %.0f ms", scope["method"], scope["path"], status, 1000 * seconds)
 
 
-async def _read_body(receive: Receive) -> Receive:
+async def _read_body(receive: Receive) -> tuple[bytes, Receive]:
     """Take in a whole body within the limit, and offer it again."""
     body, more = b"", True
     while more:
@@ -129,4 +133,4 @@ async def _read_body(receive: Receive) -> Receive:
     async def again() -> Message:
         return unread.pop() if unread else await receive()
 
-    return again
+    return body, again

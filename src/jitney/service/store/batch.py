@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from jitney.service.actions import ActionRecord
 from jitney.service.records import Changes, QuoteRecord
+from jitney.service.store.shelf import Document
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -23,3 +25,6 @@ class Batch:
     changes: Changes = field(default_factory=Changes)
     quotes: list[QuoteRecord] = field(default_factory=list)
     replies: dict[str, Reply] = field(default_factory=dict)
+    actions: dict[int, ActionRecord] = field(default_factory=dict)
+    documents: dict[str, Document | None] = field(default_factory=dict)
+    time: int = 0

@@ -8,6 +8,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from jitney.service.records import RideRecord
+
 metadata = sa.MetaData()
 
 
@@ -35,7 +37,19 @@ drivers = _table(
     sa.Text,
     _required("status", sa.Text),
     _required("active", sa.Boolean),
+    sa.Column("words", sa.Text),
     sa.Index("drivers_active", "area", "active"),
+)
+
+shifts = _table(  # A driver's record as it was when a shift began, and then when it was over.
+    "shifts",
+    sa.Text,
+    _required("driver", sa.Text),
+    _required("active", sa.Boolean),
+    _required("began", sa.BigInteger),
+    _required("seen", sa.BigInteger),
+    sa.Index("shifts_driver", "area", "driver"),
+    sa.Index("shifts_seen", "area", "seen"),
 )
 
 positions = _table("positions", sa.Text)
@@ -44,6 +58,7 @@ quotes = _table(
     "quotes",
     sa.Text,
     _required("expires", sa.BigInteger),
+    sa.Column("person", sa.Text),
     sa.Index("quotes_expires", "area", "expires"),
 )
 
@@ -55,7 +70,12 @@ rides = _table(
     sa.Column("ended", sa.BigInteger),
     sa.Column("wait", sa.BigInteger),
     sa.Column("fare", sa.BigInteger),
+    sa.Column("time", sa.BigInteger),
+    sa.Column("person", sa.Text),
+    sa.Column("words", sa.Text),
     sa.Index("rides_active", "area", "active", "ended"),
+    sa.Index("rides_time", "area", "time", "id"),
+    sa.Index("rides_person", "area", "person"),
 )
 
 events = _table(
@@ -75,3 +95,46 @@ replies = _table(
     _required("expires", sa.BigInteger),
     sa.Index("replies_expires", "area", "expires"),
 )
+
+documents = _table("documents", sa.Text)
+
+actions = _table(
+    "actions",
+    sa.BigInteger,
+    _required("time", sa.BigInteger),
+    _required("key", sa.Text),
+    sa.Column("ride", sa.Text),
+    sa.Column("driver", sa.Text),
+    sa.Index("actions_ride", "area", "ride", "id"),
+    sa.Index("actions_driver", "area", "driver", "id"),
+)
+
+
+def ride_time(ride: RideRecord) -> int:
+    """When a ride is for, by which lists are ordered."""
+    return max(ride.requested, ride.trip.earliest)
+
+
+def repeated(table: sa.Table, record: Any, now: int) -> tuple[Any, ...]:
+    """The values of the columns between a row's `id` and its `record`."""
+    if table is rides:
+        trip, ending = record.trip, (record.ended, record.wait, record.fare)
+        words = _words(record.id, trip.person, trip.name, *_searched(trip))
+        return record.status, record.active, *ending, ride_time(record), trip.person, words
+    if table is drivers:
+        words = _words(record.id, record.shift.name, *_searched(record.shift))
+        return record.status, record.active, words
+    if table is shifts:
+        return record.id, record.active, record.shift.earliest, now
+    if table is quotes:
+        return record.expires, record.trip.person
+    return tuple(getattr(record, column) for column in table.columns.keys()[2:-1])
+
+
+def _searched(way: Any) -> list[str | None]:
+    names = ("phone", "origin_name", "destination_name")
+    return [getattr(way, name, None) or way.more.get(name) for name in names]
+
+
+def _words(*texts: str | None) -> str:
+    return "\n".join(filter(None, texts)).casefold()

@@ -2,17 +2,17 @@
 
 import functools
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
 from jitney.service.options import KEEP_QUOTES_SECONDS
-from jitney.service.records import CarRecord, Changes, PositionRecord, RideRecord
+from jitney.service.records import CarRecord, Changes, PositionRecord, RideRecord, Shift
 from jitney.service.store import tables
 from jitney.service.store.batch import Batch
-from jitney.service.store.reader import parse
+from jitney.service.store.shelf import Shelf, parse
 
 
 def _insert(connection: sa.Connection, table: sa.Table) -> Any:
@@ -34,6 +34,12 @@ class Writer:
     def __init__(self, connection: sa.Connection, area: str) -> None:
         self._connection, self._area = connection, area
         self._upserts = functools.cache(self._upsert)
+        self._shifts: dict[str, Shift] = {}
+        """Those under way, as the table of shifts has them."""
+        self._now = 0
+        # SQLite would wait for its lock, which another area's process may hold.
+        is_sqlite = connection.dialect.name == "sqlite"
+        self._probe: Any = sa.select(1) if is_sqlite else tables.areas.delete().where(sa.false())
 
     def load(self) -> tuple[Changes, int]:
         """All that is under way, and the number of the last event."""
@@ -51,20 +57,36 @@ class Writer:
         known.rides = dict(sorted(known.rides.items(), key=lambda item: item[1].requested))
         return known, last_event
 
+    def load_staff(self) -> tuple[Shelf, int]:
+        """The documents, and the number of the last action."""
+        documents, actions = tables.documents.c, tables.actions.c
+        with self._connection.begin():
+            rows = sa.select(documents.id, documents.record).where(documents.area == self._area)
+            last = sa.select(sa.func.max(actions.id)).where(actions.area == self._area)
+            shelf = Shelf((name, record) for name, record in self._connection.execute(rows))
+            return shelf, self._connection.scalar(last) or 0
+
     def store(self, batch: Batch) -> None:
-        """Write a batch. An empty one still asks the database, to show that both are alive."""
-        changes = batch.changes
+        """Write a batch. An empty one still asks, to show that the database takes writes."""
+        changes, self._now = batch.changes, batch.time
         with self._connection.begin():
             written = [
                 self._write(tables.drivers, changes.cars.items()),
+                self._write(tables.shifts, self._changed_shifts(changes.cars.values())),
                 self._write(tables.positions, changes.positions.items()),
                 self._write(tables.rides, changes.rides.items()),
                 self._write(tables.events, ((notice.id, notice) for notice in changes.events)),
                 self._write(tables.quotes, ((quote.id, quote) for quote in batch.quotes)),
                 self._write(tables.replies, batch.replies.items()),
+                self._write(tables.actions, batch.actions.items()),
+                self._write(tables.documents, (row for row in batch.documents.items() if row[1])),
             ]
+            if gone := [name for name, record in batch.documents.items() if record is None]:
+                column = tables.documents.c
+                where = column.area == self._area, column.id.in_(gone)
+                self._connection.execute(tables.documents.delete().where(*where))
             if not any(written):
-                self._connection.execute(sa.select(1))
+                self._connection.execute(self._probe)
 
     def prune(self, now: int) -> None:
         """Delete old quotes and idempotency keys, a bounded number at a time."""
@@ -73,6 +95,13 @@ class Writer:
                 here = table.c.area == self._area
                 old = sa.select(table.c.id).where(here, table.c.expires < end).limit(2000)
                 self._connection.execute(table.delete().where(here, table.c.id.in_(old)))
+
+    def _changed_shifts(self, cars: Iterable[CarRecord]) -> Iterator[tuple[str, CarRecord]]:
+        for car in cars:
+            if self._shifts.pop(car.id, None) is not car.shift or not car.active:
+                yield car.shift.id, car
+            if car.active:
+                self._shifts[car.id] = car.shift
 
     def _read(self, table: sa.Table, kind: type, wanted: Any) -> dict[str, Any]:
         query = sa.select(table.c.id, table.c.record).where(table.c.area == self._area, wanted)
@@ -99,10 +128,8 @@ class Writer:
         return insert.on_conflict_do_update(index_elements=list(table.primary_key), set_=new)
 
     def _write(self, table: sa.Table, records: Iterable[tuple[Any, Any]]) -> int:
-        repeated = table.columns.keys()[2:-1]
         rows = [
-            (name, *(getattr(record, column) for column in repeated), record)
-            for name, record in records
+            (name, *tables.repeated(table, record, self._now), record) for name, record in records
         ]
         if rows:
             self._connection.execute(self._upserts(table), {"rows": rows})
