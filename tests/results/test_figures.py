@@ -52,6 +52,7 @@ def test_the_summary_adds_up_the_plan(run):
         **{"mean_wait_seconds": 150, "p95_wait_seconds": 195, "mean_delay_seconds": 150},
         **{"drivers": 4, "drivers_used": 1, "drivers_invalid": 1},
         **{"driven_km": 8, "added_km": 5, "empty_km": 4, "saved_km": 1, "occupancy": 9 / 8},
+        **{"co2_kg": 1.36, "saved_co2_kg": 0.17, "co2_per_km": 170},
         **{"driving_hours": 0.222, "added_hours": 0.139},
         **{"revenue": 15.2, "pay": 12.16, "commission": 3.04, "driving_cost": 1.5, "profit": 13.7},
     }

@@ -27,13 +27,15 @@ _TARIFF = Annotated[
 ]
 
 
-def with_settings(*, without: Collection[str] = ()) -> Callable[[Command], Command]:
+def with_settings(
+    *, without: Collection[str] = (), kind: type[Settings] = Settings
+) -> Callable[[Command], Command]:
     """Give a command the flags of a run and `--config`, in place of its `settings` parameter."""
 
     def decorate(command: Command) -> Command:
         flags = {
             option.name: _annotation(option)
-            for option in fields(Settings)
+            for option in fields(kind)
             if option.metadata["flag"] is not None and option.name not in without
         }
         flags |= {"tariff": _TARIFF} if "tariff" not in without else {}
@@ -41,7 +43,7 @@ def with_settings(*, without: Collection[str] = ()) -> Callable[[Command], Comma
 
         def run(**arguments: Any) -> None:
             options = {name: arguments.pop(name) for name in flags}
-            command(settings=_settings(options), **arguments)
+            command(settings=_settings(options, kind), **arguments)
 
         own = inspect.signature(command).parameters.values()
         keyword = inspect.Parameter.KEYWORD_ONLY
@@ -79,12 +81,12 @@ def _default(option: Field[Any]) -> str:
     return f"{option.default}{'s' * (option.metadata['flag'] == 'TIME')}"
 
 
-def _settings(options: dict[str, Any]) -> Settings:
+def _settings(options: dict[str, Any], kind: type[Settings]) -> Settings:
     from jitney.files.config import load_settings
 
     config = options.pop("config")
     options["tariff"] = _tariff_fields(options["tariff"]) if options.get("tariff") else None
-    return load_settings(config, options)
+    return load_settings(config, options, kind)
 
 
 def _tariff_fields(flags: list[str]) -> dict[str, Any]:

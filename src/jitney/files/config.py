@@ -20,22 +20,24 @@ _PATHS = ("roads", "hubs", "places", "traffic", "keep")
 _MERGED = ("tariff", "columns", "sheet")
 
 
-def load_settings(config: FilePath | None, options: Mapping[str, Any]) -> Settings:
+def load_settings(
+    config: FilePath | None, options: Mapping[str, Any], kind: type[Settings] = Settings
+) -> Settings:
     """Options that are not None win over the file's. Its paths start from its own folder."""
     given = {name: value for name, value in options.items() if value is not None}
-    settings = Settings.of(options)
+    settings = kind.of(options)
     if config is None:
         return settings
     stored = options_in(read_toml(config), config)
     try:
-        Settings.of(stored)
+        kind.of(stored)
     except InputError as error:
         raise InputError(f"{os.fspath(config)}: {error}") from None
     given |= {name: getattr(settings, name) for name in ("columns", "sheet") if name in given}
     for name in _MERGED:
         if isinstance(stored.get(name), Mapping) and isinstance(given.get(name), Mapping):
             given[name] = {**stored[name], **given[name]}
-    return Settings.of(stored | given)
+    return kind.of(stored | given)
 
 
 def read_toml(path: FilePath) -> dict[str, Any]:

@@ -20,14 +20,19 @@ _HEADERS = (
     "time waiting matched seconds",
     "served_in_time_share served unserved invalid drivers_used",
     "method riders drivers milliseconds profit optimum",
+    "id day status reason reason_code driver_in driver_home",
+    "day way driver action rider time lat lon aboard",
+    "day way rider driver amount",
 )
 _OPENINGS = (
-    r'\{\n  "mode": "\w+",\n  "(riders|runs)": \d+,\n(?s:.*)\n  "version": "',
+    r'\{\n  "mode": "\w+",\n  "(riders|runs|people)": \d+,\n(?s:.*)\n  "version": "',
     r'\{"type":"FeatureCollection","features":\[\n(\n\]|\{"type":"Feature","properties":\{"driver")',
     r"<!doctype html>(?s:.*) &middot; Jitney</title>",
     r'<svg xmlns="[^"]*" viewBox="0 0 \d+ \d+" '
     r'font-family="system-ui, Segoe UI, Arial, sans-serif">'
     r'\n<rect width="100%" height="100%" fill="#fff"/>\n',
+    r"BEGIN:VCALENDAR\nVERSION:2.0\nPRODID:-//Jitney//",
+    r"Hello (?s:.*)\nPlanned with Jitney\.\n\Z",
 )
 _HEAD_BYTES = 2**20
 

@@ -236,6 +236,9 @@ class Settings:
     handouts: bool | None = _option(
         None, _switch, "", "Write drivers' sheets and a workbook. Default: up to 2,000 riders."
     )
+    co2_per_km: float = _option(
+        170.0, _number(0, 10_000), "GRAMS", "The CO2 that a car emits for each km, for the figures."
+    )
     timezone: str | None = _option(None, _zone, "ZONE", "The zone of times that name none.")
     date_order: str | None = _option(
         None, _choice("dmy", "mdy"), "ORDER", "dmy or mdy, for dates such as 03/04/2026."

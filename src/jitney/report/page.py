@@ -16,8 +16,11 @@ from jitney.results.run import Run
 _SCRIPTS = "data text fleet camera backdrop map playback plot charts cards lookup main"
 
 
-def render(run: Run) -> str:
-    """The whole page. It loads nothing, and its policy lets no script run but its own."""
+def render(run: Run, **parts: str) -> str:
+    """The whole page. It loads nothing, and its policy lets no script run but its own.
+
+    `parts` are HTML, to stand in place of the template's parts of those names.
+    """
     shown = thinning.sample(run)
     script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS.split())
     data = json.dumps(payload(run, shown), separators=(",", ":"), allow_nan=False)
@@ -29,7 +32,8 @@ def render(run: Run) -> str:
         "credit": story.map_credit(run),
         "version": run.summary["version"],
     }
-    return Template(_asset("page.html")).substitute(
+    return _filled(
+        parts,
         {name: escape(words) for name, words in text.items()},
         outcomes=_outcomes(run),
         tiles=_figures(story.key_figures(run)),
@@ -43,6 +47,10 @@ def render(run: Run) -> str:
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
+
+
+def _filled(parts: dict[str, str], text: dict[str, str], **html: str) -> str:
+    return Template(_asset("page.html")).substitute({"sections": ""} | text | html | parts)
 
 
 def _asset(name: str) -> str:

@@ -115,11 +115,12 @@ def _punctuality(run: Run) -> Figure | None:
 
 def driving_figures(run: Run) -> list[Figure]:
     summary = run.summary
-    occupancy = summary["occupancy"]
+    occupancy, saved_co2 = summary["occupancy"], summary["saved_co2_kg"]
     figures = [
         Figure("Driven in all", amount(summary["driven_km"], "km")),
         Figure("With no rider aboard", amount(summary["empty_km"], "km")),
         Figure("Saved against driving alone", amount(summary["saved_km"], "km")),
+        Figure(f"CO2 saved, at {summary['co2_per_km']:g} g a km", amount(saved_co2, "kg")),
         Figure("Time at the wheel", amount(summary["driving_hours"], "h")),
         Figure("Mean riders aboard", f"{occupancy:.2f}" if occupancy else amount(occupancy)),
     ]

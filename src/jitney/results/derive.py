@@ -36,6 +36,7 @@ def derive_run(
             **summary.rider_figures(riders),
             **late.figures,
             **driving,
+            **summary.co2_figures(driving["driven_km"], driving["saved_km"], inputs.settings),
             **summary.money_figures(
                 settlement, drivers, driving["added_km"], inputs.settings.tariff
             ),

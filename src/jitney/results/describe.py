@@ -38,6 +38,7 @@ def _rides(figures: Figures) -> Iterator[Line]:
     added = f"{figures['added_km']:,.1f} km and {figures['added_hours']:,.1f} hours"
     saved = f"{abs(figures['saved_km']):,.1f} km {'less' if figures['saved_km'] >= 0 else 'more'}"
     yield "Driving", f"{added} for the riders, {saved} than if each drove alone"
+    yield "CO2", co2(figures)
     split = f"{figures['pay']:,.2f} to drivers, {figures['commission']:,.2f} in commission"
     yield "Money", f"{figures['revenue']:,.2f} in fares: {split}"
     if figures["fixed_cost"]:
@@ -45,6 +46,14 @@ def _rides(figures: Figures) -> Iterator[Line]:
             "Costs",
             f"{figures['driving_cost']:,.2f} for driving, {figures['fixed_cost']:,.2f} fixed",
         )
+
+
+def co2(figures: Figures) -> str:
+    saved = figures["saved_co2_kg"]
+    return (
+        f"{abs(saved):,.1f} kg {'less' if saved >= 0 else 'more'} than if each drove alone, "
+        f"at {figures['co2_per_km']:g} g a km"
+    )
 
 
 def _punctuality(figures: Figures) -> str:

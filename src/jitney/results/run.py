@@ -102,6 +102,7 @@ class Run:
     - `added_hours`, `added_km`: the same, less those drivers' own trips
     - `empty_km`: driven with no rider aboard
     - `saved_km`: the served riders' direct km less `added_km`; may be negative
+    - `co2_kg`, `saved_co2_kg`: of `driven_km` and `saved_km`, at `co2_per_km` grams
     - `occupancy`: the mean number of people aboard over `driven_km`, drivers not counted
     - `revenue`: all fares, the sum of `pay` and `commission`
     - `driving_cost`: of `added_km`; `fixed_cost`; `profit`: `revenue` less both

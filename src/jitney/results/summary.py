@@ -65,6 +65,15 @@ def driving_figures(riders: pl.DataFrame, drivers: pl.DataFrame, stops: pl.DataF
     }
 
 
+def co2_figures(driven_km: float, saved_km: float, settings: Settings) -> Figures:
+    """What the driving emits and saves, at the run's factor."""
+    return {
+        "co2_kg": round(driven_km * settings.co2_per_km / 1000, 3),
+        "saved_co2_kg": round(saved_km * settings.co2_per_km / 1000, 3),
+        "co2_per_km": settings.co2_per_km,
+    }
+
+
 def money_figures(
     settlement: pl.DataFrame, drivers: pl.DataFrame, added_km: float, tariff: Tariff
 ) -> Figures:
