@@ -1,0 +1,1 @@
+"""Finds addresses and named places in a map, or through a geocoder."""
