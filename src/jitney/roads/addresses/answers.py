@@ -11,7 +11,14 @@ from rapidfuzz.distance import OSA
 from jitney.roads.addresses import vocabulary
 from jitney.roads.addresses.found import MOST_CANDIDATES, Found, Refused, ambiguous, either, pinned
 from jitney.roads.addresses.geometry import span_of
-from jitney.roads.addresses.words import core_of, key_of, spellings, tokens_of, words_of, written_forms
+from jitney.roads.addresses.words import (
+    core_of,
+    key_of,
+    spellings,
+    tokens_of,
+    words_of,
+    written_forms,
+)
 
 _TOWNS = ("city", "town", "village", "municipality", "hamlet")
 _AREAS = ("place", "boundary")
@@ -39,7 +46,9 @@ def hits_of(answer: Any) -> list[Hit]:
 def choose(text: str, hits: list[Hit], title: str) -> Found | Refused:
     exact = [hit for hit in hits if hit.precision != "area"]
     misses = [_misses(text, hit) for hit in exact]
-    fitting = [hit for hit, own in zip(exact, misses, strict=True) if own == min(misses) and not own[0]]
+    fitting = [
+        hit for hit, own in zip(exact, misses, strict=True) if own == min(misses) and not own[0]
+    ]
     if not fitting:
         labels = _labels(exact)[:3]
         remedy = f"if you mean {either(labels)}, write that, or else" if labels else "correct it,"
@@ -72,7 +81,9 @@ def _misses(text: str, hit: Hit) -> tuple[int, int]:
                 or any(len(m) > 4 and OSA.distance(m, own) == 1 for m in meant for own in known)
             )
     typed = set(words_of(text))
-    unasked = sum(word not in typed for word in words_of(hit.label.partition(",")[0]) if word.isdigit())
+    unasked = sum(
+        word not in typed for word in words_of(hit.label.partition(",")[0]) if word.isdigit()
+    )
     return words, numbers + 2 * unasked
 
 
@@ -110,7 +121,9 @@ def _hit(lat: Any, lon: Any, parts: tuple[Any, ...], address: Any, more: list[An
         is_area = category in _AREAS and kind not in ("square", "house", "farm")
         precision, first = "area" if is_area else "place", name or street
     town = next((address[key] for key in _TOWNS if address.get(key)), "")
-    label = ", ".join(filter(None, (first.strip(), f"{address.get('postcode') or ''} {town}".strip())))
+    label = ", ".join(
+        filter(None, (first.strip(), f"{address.get('postcode') or ''} {town}".strip()))
+    )
     everything = ", ".join(str(part) for part in (name, kind, *more) if part)
     label = "".join(filter(str.isprintable, label))[:200]
     return Hit(float(lat), float(lon), precision, label, everything[:2000])

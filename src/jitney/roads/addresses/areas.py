@@ -68,7 +68,9 @@ class _Areas:
         tree = shapely.STRtree(shapely.points([(s.lon, s.lat) for s in self._features.spots]))
         pairs = zip(self._features.boundaries, self._boundaries, strict=True)
         for boundary, area in sorted(pairs, key=lambda pair: -pair[0].level):
-            self._join(tree.query(boundary.shape, "contains"), area, INSIDE, _kind_of(boundary.level))
+            self._join(
+                tree.query(boundary.shape, "contains"), area, INSIDE, _kind_of(boundary.level)
+            )
             around = boundary.shape.simplify(_BORDER_DEGREES / 4).buffer(_BORDER_DEGREES)
             self._join(tree.query(around, "contains"), area, NEAR)
 
@@ -146,7 +148,9 @@ class _Areas:
             self._forms.update((form, area) for form in forms)
         return area
 
-    def _join(self, spots: np.ndarray, areas: np.ndarray | int, fit: int, kind: int = REGION) -> None:
+    def _join(
+        self, spots: np.ndarray, areas: np.ndarray | int, fit: int, kind: int = REGION
+    ) -> None:
         """With a `kind`, the area also labels those of the spots that have none of that kind."""
         rows = np.column_stack(np.broadcast_arrays(spots, areas, fit)).astype(np.int64)
         self._members.append(rows)
@@ -168,6 +172,8 @@ def _with_short_names(names: Iterable[str]) -> list[str]:
     found: dict[str, None] = {}
     for name in names:
         found[name] = None
-        found[re.split(r" (?:am|an der|im|bei|ob der|upon|on) |-(?:sur|en|upon|on)-", name)[0]] = None
+        found[re.split(r" (?:am|an der|im|bei|ob der|upon|on) |-(?:sur|en|upon|on)-", name)[0]] = (
+            None
+        )
         found |= dict.fromkeys(filter(None, map(str.strip, re.split("[(),/]", name))))
     return list(found)

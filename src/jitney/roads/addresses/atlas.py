@@ -38,7 +38,9 @@ class Atlas:
         self.names = Names(unpacked(arrays["name_form"]), arrays["name_group"].tolist())
         self.area_labels = [*unpacked(arrays["area_label"]), ""]  # So that -1 has one.
         self.area_kinds: list[int] = arrays["area_kind"].tolist()
-        forms = list(zip(unpacked(arrays["area_form"]), arrays["area_of_form"].tolist(), strict=True))
+        forms = list(
+            zip(unpacked(arrays["area_form"]), arrays["area_of_form"].tolist(), strict=True)
+        )
         towns = [(form, area) for form, area in forms if self.area_kinds[area] != POSTCODE]
         self.towns = Names((form for form, _ in towns), (area for _, area in towns))
         self.postcodes = {

@@ -35,7 +35,9 @@ class AddressBook:
         if len(self._remembered) > _MOST_REMEMBERED:
             self._remembered = {}
         remembered = self._remembered
-        found = {text: self._offline(text) for text in dict.fromkeys(texts) if text not in remembered}
+        found = {
+            text: self._offline(text) for text in dict.fromkeys(texts) if text not in remembered
+        }
         if self._geocoder:
             asked = [text for text, own in found.items() if _may_be_bettered(text, own)]
             for text, answer in self._geocoder.find(asked).items() if asked else ():
@@ -77,7 +79,11 @@ class AddressBook:
 def _may_be_bettered(text: str, own: Found | Refused) -> bool:
     from jitney.roads.addresses.vocabulary import NO_PLACES
 
-    if _NO_ADDRESS.fullmatch(text) or unpinned(text) or re.sub(r"\W", "", text.lower()) in NO_PLACES:
+    if (
+        _NO_ADDRESS.fullmatch(text)
+        or unpinned(text)
+        or re.sub(r"\W", "", text.lower()) in NO_PLACES
+    ):
         return False
     if isinstance(own, Refused):
         return own.absent

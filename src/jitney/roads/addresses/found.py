@@ -1,8 +1,10 @@
 """What a look-up gives."""
 
+import re
 from typing import NamedTuple
 
 MOST_CANDIDATES = 5
+_PIN = re.compile(r"(.{1,250}) \((-?\d{1,2}\.\d{5}), (-?\d{1,3}\.\d{5})\)")
 
 
 class Found(NamedTuple):

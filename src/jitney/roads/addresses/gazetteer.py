@@ -4,15 +4,22 @@ Every run of its words that names a street or a place gives a reading. A reading
 map bears out the rest of the text. The best of those that stand is the answer, if it is alone.
 """
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from jitney.roads.addresses import vocabulary
 from jitney.roads.addresses.atlas import Atlas, Site
-from jitney.roads.addresses.found import MOST_CANDIDATES, Found, Refused, ambiguous, either, pinned
-from jitney.roads.addresses.geometry import Point, meters, middle_of, span_of
+from jitney.roads.addresses.found import (
+    MOST_CANDIDATES,
+    Found,
+    Refused,
+    ambiguous,
+    either,
+    pinned,
+    unpinned,
+)
+from jitney.roads.addresses.geometry import meters, middle_of, span_of
 from jitney.roads.addresses.houses import locate
 from jitney.roads.addresses.layout import HOUSE, INSIDE, LANDMARK, NEAR, REGION, STREET, TOWN
 from jitney.roads.addresses.names import EXACT, Matches
@@ -20,7 +27,6 @@ from jitney.roads.addresses.parsing import Parser, Rest
 from jitney.roads.addresses.words import core_of, key_of, tokens_of
 
 MOST_CHARACTERS, _MOST_WORDS, _LONGEST_NAME = 300, 30, 10
-_PIN = re.compile(r".*\((-?\d{1,2}\.\d{5}), (-?\d{1,3}\.\d{5})\)$")
 _ONE_STREET_M = 1200
 """Parts of a street that a square or a river divides lie within this."""
 _SMALL_POSTCODE_M, _BESIDE_M = 600, 300
@@ -43,8 +49,8 @@ class Gazetteer:
         self.atlas, self._title = atlas, title
 
     def find(self, text: str) -> Found | Refused:
-        if (pin := _PIN.match(text)) and isinstance(own := self._pinned(text, pin), Found):
-            return own
+        if pin := unpinned(text):
+            return self._pinned(pin)
         parser = Parser(self.atlas, tokens_of(text[:MOST_CHARACTERS]))
         if len(text) > MOST_CHARACTERS or len(parser.words) > _MOST_WORDS:
             return Refused("which is too long for an address; give the street, number and town")
@@ -59,13 +65,17 @@ class Gazetteer:
                 return answer
         return self._choose(readings) if readings else self._refuse(parser, rejected)
 
-    def readings(self, parser: Parser, *, mistyped: bool = False) -> tuple[list[Reading], list[Reading]]:
+    def readings(
+        self, parser: Parser, *, mistyped: bool = False
+    ) -> tuple[list[Reading], list[Reading]]:
         """Those that stand, and those that are elsewhere than the text says. Best first."""
         standing, rejected = [], []
         for start, end, groups in self._names(parser, mistyped):
             if (rest := parser.rest(start, end)).cut:
                 if not mistyped or parser.tokens[start].part == 0:
-                    rejected += [self._unchecked(g, rest, far, end - start) for g, far in groups.items()]
+                    rejected += [
+                        self._unchecked(g, rest, far, end - start) for g, far in groups.items()
+                    ]
                 continue
             is_town = bool(self.atlas.towns.spelt(parser.words[start:end]))
             for group, distance in groups.items():
@@ -96,15 +106,11 @@ class Gazetteer:
                 return found
         return found._replace(label=pinned(found.label, found.lat, found.lon))
 
-    def _pinned(self, text: str, pin: re.Match[str]) -> Found | None:
-        """A candidate that was copied back with its coordinates."""
-        at: Point = float(pin[1]), float(pin[2])
-        label = text[: pin.start(1) - 1].strip()
-        if abs(at[0]) > 90 or abs(at[1]) > 180:
-            return None
-        readings, _ = self.readings(Parser(self.atlas, tokens_of(label)[:_MOST_WORDS]))
-        same = (found for found in map(self.located, readings) if meters(found[:2], at) < 2)
-        return next(same, Found(*at, "street", label))
+    def _pinned(self, pin: Found) -> Found:
+        """With the precision that it was offered with."""
+        readings, _ = self.readings(Parser(self.atlas, tokens_of(pin.label)[:_MOST_WORDS]))
+        parts = (part for reading in readings for part in _by_town(reading))
+        return next((own for own in map(self.located, parts) if meters(own[:2], pin[:2]) < 2), pin)
 
     def _names(self, parser: Parser, mistyped: bool) -> Iterator[tuple[int, int, Matches]]:
         """Runs of words, and the groups that they name. A name that exists is no slip."""
@@ -156,8 +162,6 @@ class Gazetteer:
         if doubt and not (confirmed and rank == STREET and (has_house or self._only_before(rest))):
             return None
         order = (doubt, -fit - 3 * (code_fit == INSIDE), distance, rank, words, -code_fit)
-        if rest.number is None:  # The longer name leaves less to be taken for a town.
-            order = (*order[:2], distance, rank, words, -code_fit)
         return Reading(reading.group, sites, rest, order)
 
     @staticmethod
@@ -210,7 +214,11 @@ class Gazetteer:
 
     def _area(self, whole: Rest, readings: list[Reading]) -> Found | Refused | None:
         """For a text that names a town, a district or a postcode, and no more."""
-        spots = self.atlas.spots_by_postcode.get(self._postcode(whole.postcode)) if whole.postcode else None
+        spots = (
+            self.atlas.spots_by_postcode.get(self._postcode(whole.postcode))
+            if whole.postcode
+            else None
+        )
         if spots:
             sites = [self.atlas.site(spot) for spot in spots[:: len(spots) // 200 + 1]]
             points = [site.at for site in sites]
@@ -267,7 +275,9 @@ def _rank(reading: Reading) -> tuple[int, ...]:
 def _fitting(sites: list[Site], fits: list[int], number: int | None) -> list[Site]:
     """Those that fit best, and the house itself if it fits at all."""
     best = max(fits)
-    inside = any(fit == best and site.number == number for site, fit in zip(sites, fits, strict=True))
+    inside = any(
+        fit == best and site.number == number for site, fit in zip(sites, fits, strict=True)
+    )
     return [
         site
         for site, fit in zip(sites, fits, strict=True)

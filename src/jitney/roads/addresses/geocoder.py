@@ -23,8 +23,13 @@ ATTEMPTS = 3
 _LONGEST_WAIT_S = 60
 _LARGEST_ANSWER = 1 << 20
 _DAYS_KEPT, _DAYS_KEPT_EMPTY = 90, 1
-_EXAMPLE = "give one like http://localhost:8080/search (Nominatim) or http://localhost:2322/api (Photon)"
-_PARAMETERS = {"search": {"format": "jsonv2", "addressdetails": 1, "limit": 10}, "api": {"limit": 10}}
+_EXAMPLE = (
+    "give one like http://localhost:8080/search (Nominatim) or http://localhost:2322/api (Photon)"
+)
+_PARAMETERS = {
+    "search": {"format": "jsonv2", "addressdetails": 1, "limit": 10},
+    "api": {"limit": 10},
+}
 
 
 class _Pace(NamedTuple):
@@ -53,7 +58,9 @@ class Geocoder:
         # Messages show this, so it has neither the password nor the query, which may hold a key.
         self.title = f"the geocoder {server}{path}"
         last = path.rpartition("/")[2].removesuffix(".php")
-        self._routes = [(path, last)] if last in _PARAMETERS else [(f"{path}/{r}", r) for r in _PARAMETERS]
+        self._routes = (
+            [(path, last)] if last in _PARAMETERS else [(f"{path}/{r}", r) for r in _PARAMETERS]
+        )
         self._query, self._interval = f"&{parts.query}" if parts.query else "", 1 / rate
         self._identity = f"{server}{path}?{parts.query}"
         self._pace = _PACES.setdefault(server, _Pace(threading.Lock(), [-float("inf")]))
@@ -81,7 +88,9 @@ class Geocoder:
 
     def _ask(self, text: str) -> list[Hit]:
         for path, kind in self._routes:
-            status, body = self._get(f"{path}?{urlencode({'q': text} | _PARAMETERS[kind])}{self._query}")
+            status, body = self._get(
+                f"{path}?{urlencode({'q': text} | _PARAMETERS[kind])}{self._query}"
+            )
             if status != 404:
                 break
         if status != 200:
@@ -159,7 +168,9 @@ class _Answers:
 
     def put(self, text: str, hits: list[Hit]) -> None:
         expires = time.time() + 86400 * (_DAYS_KEPT if hits else _DAYS_KEPT_EMPTY)
-        self._run("REPLACE INTO answers VALUES (?, ?, ?)", self._key(text), expires, json.dumps(hits))
+        self._run(
+            "REPLACE INTO answers VALUES (?, ?, ?)", self._key(text), expires, json.dumps(hits)
+        )
 
     def close(self) -> None:
         self._database.close()

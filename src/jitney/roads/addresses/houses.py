@@ -22,7 +22,9 @@ def locate(name: str, sites: Sequence[Site], number: int | None, suffix: str) ->
         if same := [site for site in houses if site.number == number]:
             site = _best(same, suffix)
             shown = suffix if site.suffix == suffix else ""
-            return _found(f"{name} {number}{shown}", site, "house" if site.kind == HOUSE else "interpolated")
+            return _found(
+                f"{name} {number}{shown}", site, "house" if site.kind == HOUSE else "interpolated"
+            )
         if between := _between(houses, number):
             return _found(f"{name} {number}", between[0], "interpolated", between[1])
         if near := [site for site in houses if abs(site.number - number) <= _NEXT_DOOR]:

@@ -88,7 +88,9 @@ def _groups(spots: list[Spot], points: np.ndarray) -> np.ndarray:
 
     names = np.array([number(spot.names[0], spot.kind == PLACE) for spot in spots])
     # A house may name its street in another language than the street itself does.
-    streets = [(n, number(name)) for n, s in enumerate(spots) if s.kind == STREET for name in s.names]
+    streets = [
+        (n, number(name)) for n, s in enumerate(spots) if s.kind == STREET for name in s.names
+    ]
     houses = np.flatnonzero([spot.kind in (HOUSE, INTERPOLATED) for spot in spots])
     if streets and len(houses):
         rows, aliases = np.array(streets).T

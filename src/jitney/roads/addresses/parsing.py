@@ -50,7 +50,9 @@ class Parser:
         self._explain(0, start, rest)
         self._explain(end, len(self.words), rest)
         for first, last in rest.unknown:
-            rest.cut |= last == start and not (before and not after) and self._joined(last - 1, last)
+            rest.cut |= (
+                last == start and not (before and not after) and self._joined(last - 1, last)
+            )
             rest.cut |= first == end and not after and self._joined(first - 1, first)
         return rest
 
@@ -102,7 +104,9 @@ class Parser:
         """How many words it has, or 0."""
         if not any(word.isdigit() for word in self.words[at : at + 2]):
             return 0
-        lasts = [n for n in range(min(end, at + _LONGEST_POSTCODE), at, -1) if self._joined(at, n - 1)]
+        lasts = [
+            n for n in range(min(end, at + _LONGEST_POSTCODE), at, -1) if self._joined(at, n - 1)
+        ]
         for last in lasts:
             if self._known_postcode(at, last):
                 return last - at
@@ -138,7 +142,9 @@ class Parser:
             else:
                 continue
             # York is not New York.
-            if areas and not (rest.unknown and rest.unknown[-1][1] == at and self._joined(at - 1, at)):
+            if areas and not (
+                rest.unknown and rest.unknown[-1][1] == at and self._joined(at - 1, at)
+            ):
                 rest.towns.append((areas, is_region))
                 return last - at
             if is_region:
@@ -154,7 +160,9 @@ class Parser:
             return before.isdigit() or before in UNITS or after.isdigit() or len(after) == 1
         if len(word) == 1 or word in NUMBER_SUFFIXES:
             return before.isdigit() or before in UNITS or (after.isdigit() and at + 1 < end)
-        return word in vocabulary.PARTICLES and bool(self._take_town(at + 1, end, Rest(), mistyped=False))
+        return word in vocabulary.PARTICLES and bool(
+            self._take_town(at + 1, end, Rest(), mistyped=False)
+        )
 
     def _word(self, at: int) -> str:
         return self.words[at] if 0 <= at < len(self.words) else ""

@@ -6,7 +6,7 @@ import itertools
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import osmium
@@ -18,6 +18,7 @@ from jitney.roads.osm.restrictions import Restriction, restriction
 from jitney.roads.osm.segments import Way
 from jitney.roads.sphere import meters_between, to_points
 
+T = TypeVar("T")
 _Point = tuple[int, float, float]
 _Contents = tuple[list[Way], dict[int, rules.Obstacle], list[Restriction]]
 _SPARE_IDS = 1 << 62
@@ -29,13 +30,18 @@ _UNPACK: dict[str, Callable[[bytes], bytes]] = {
 
 def read_extract(path: Path, form: str) -> _Contents:
     """The obstacles are by their node's id. `form` is osmium's name, such as "osm.gz"."""
+    return read_osm(path, form, lambda file: _Extract(file).read())
+
+
+def read_osm(path: Path, form: str, read: Callable[[Any], T]) -> T:
+    """What `read` makes of the file, which it gets as osmium takes it."""
     try:
         try:
-            return _Extract(osmium.io.File(str(path), form)).read()
+            return read(osmium.io.File(str(path), form))
         except RuntimeError as error:
             if not re.search("<member>|center", str(error)):
                 raise
-        return _Extract(osmium.io.FileBuffer(_plain_xml(path, form), "osm")).read()
+        return read(osmium.io.FileBuffer(_plain_xml(path, form), "osm"))
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(
             f"{path} cannot be read as an OpenStreetMap file ({error}); download or export it again"

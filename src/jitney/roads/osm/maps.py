@@ -45,7 +45,7 @@ def _prepare(path: Path, factors: Floats | None) -> store.Arrays:
     from jitney.roads.osm.factors import factors_for
     from jitney.roads.osm.prepare import prepare
 
-    _form(path)  # What is no map is refused before it is announced.
+    form_of(path)  # What is no map is refused before it is announced.
     logging.getLogger("jitney").info("Preparing %s. This happens once.", path.name)
     segments, restrictions, timed_turns = read_segments(path)
     if factors is not None:
@@ -59,7 +59,7 @@ def read_segments(path: Path) -> "tuple[Segments, list[Restriction], bool]":
     from jitney.roads.osm.graphml import read_graphml
     from jitney.roads.osm.segments import cut_segments
 
-    form = _form(path)
+    form = form_of(path)
     graphml = form.startswith("graphml")
     ways, obstacles, restrictions = (
         (read_graphml(path, form.endswith(".gz")), {}, []) if graphml else read_extract(path, form)
@@ -72,7 +72,7 @@ def read_segments(path: Path) -> "tuple[Segments, list[Restriction], bool]":
     return cut_segments(ways, obstacles), restrictions, not graphml
 
 
-def _form(path: Path) -> str:
+def form_of(path: Path) -> str:
     with path.open("rb") as file:
         head = file.read(1 << 16)
     if packing := _PACKINGS.get(head[:2], ""):
