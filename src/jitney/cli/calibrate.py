@@ -14,6 +14,7 @@ from jitney.model.settings import Settings
 
 _USED = (
     *("roads", "speed", "circuity", "traffic", "places", "stop_time", "park_time"),
+    *("geocoder", "geocoder_rate"),
     *("seed", "threads", "timezone", "date_order", "time_unit", "encoding", "columns", "sheet"),
 )
 

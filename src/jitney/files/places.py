@@ -7,9 +7,9 @@ import polars as pl
 
 from jitney._errors import InputError
 from jitney.files import cells
-from jitney.files.formats.tables import read_table
-from jitney.files.schema import aliases, coordinates, titles
-from jitney.files.values import shown
+from jitney.files.formats.tables import InputTable, read_table
+from jitney.files.schema import address_columns, aliases, coordinates, points, titles
+from jitney.files.values import composed, shown
 from jitney.model.settings import Settings
 
 
@@ -20,6 +20,14 @@ class Place(NamedTuple):
     """Its number on roads whose places cannot be told by their coordinates."""
     problem: str | None = None
     """Why it cannot be used, to follow "origin is 'A', "."""
+    precision: str | None = None
+    """For an address: house, interpolated, street, place or postcode."""
+    label: str | None = None
+    """What an address was taken for."""
+    candidates: tuple[str, ...] = ()
+    """What an address with a problem may have been meant as."""
+    absent: bool = False
+    """Whether the problem is that nothing has this name."""
 
 
 class PlaceSource(Protocol):
@@ -31,24 +39,64 @@ class PlaceSource(Protocol):
         ...
 
 
+class AddressSource(PlaceSource, Protocol):
+    """It answers for any text that could be an address, if only with a problem."""
+
+    may_wait: bool
+
+    def suggest(self, text: str, most: int) -> list[Place]: ...
+
+    def prepare(self) -> None: ...
+
+
 class PlaceNames:
     """Looks names up in several sources, of which the first that knows a name counts.
 
     What the `leading` source knows also counts before coordinates that are given with the name.
+    `addresses` come last.
     """
 
-    def __init__(self, *sources: PlaceSource, leading: PlaceSource | None = None) -> None:
-        self.leading, self._sources = leading, (leading, *sources) if leading else sources
+    def __init__(
+        self,
+        *sources: PlaceSource,
+        leading: PlaceSource | None = None,
+        addresses: AddressSource | None = None,
+    ) -> None:
+        self.leading, self.addresses = leading, addresses
+        self._sources = [source for source in (leading, *sources, addresses) if source]
 
     def __bool__(self) -> bool:
         return bool(self._sources)
 
-    def find(self, names: Sequence[str]) -> dict[str, Place]:
+    def find(self, names: Sequence[str], *, addresses: bool = True) -> dict[str, Place]:
         found: dict[str, Place] = {}
         for source in self._sources:
-            if rest := [name for name in names if name not in found]:
+            rest = [name for name in names if name not in found]
+            if rest and (addresses or source is not self.addresses):
                 found |= source.find(rest)
         return found
+
+    def look_up(self, texts: Sequence[str]) -> list[Place]:
+        """A place for each text, which may also be coordinates. It may have a problem."""
+        texts = [composed(text.strip()) for text in texts]
+        known = self.find(list(dict.fromkeys(texts)))
+        return [known.get(text) or _point(text) or self.unknown for text in texts]
+
+    def suggest(self, text: str, most: int = 8) -> list[Place]:
+        """What a half-typed text may become, best first. Each `label` names its place."""
+        tables = (source for source in self._sources if isinstance(source, PlaceTable))
+        found = [place for table in tables for place in table.suggest(text, most)]
+        return (found + (self.addresses.suggest(text, most) if self.addresses else []))[:most]
+
+    def prepare(self) -> None:
+        """Do now what the first address would wait for."""
+        if self.addresses:
+            self.addresses.prepare()
+
+    @property
+    def may_wait(self) -> bool:
+        """Whether a look-up may wait for a server."""
+        return self.addresses is not None and self.addresses.may_wait
 
     @property
     def unknown(self) -> Place:
@@ -62,24 +110,52 @@ class PlaceNames:
 NO_NAMES = PlaceNames()
 
 
-class PlaceTable:
-    """The option `places`. Case counts only among ids that differ in nothing else."""
+def _point(text: str) -> Place | None:
+    if (point := points.point_in(text)) is None:
+        return None
+    faults = (message for fault, message in coordinates.faults(*point, "place") if fault)
+    fault = next(faults, None)
+    return Place(problem=f"but {fault.format(*point)}") if fault else Place(*point)
 
-    def __init__(self, source: Any, settings: Settings) -> None:
+
+def address_column(table: InputTable, found: dict[str, str]) -> pl.Series | None:
+    """The addresses of a table of places or of hubs, whose other columns are `found`."""
+    given = {"street": found["address"]} if "address" in found else {}
+    free = [title for title in table.frame.columns if title not in found.values()]
+    parts = address_columns.find_parts(table.frame, free, (), bare=True, given=given)
+    return address_columns.join(table.frame, parts) if parts else None
+
+
+class PlaceTable:
+    """The option `places`. Case counts only among ids that differ in nothing else.
+
+    A row with no coordinates may have an address, which is looked up once the row is used.
+    """
+
+    def __init__(self, source: Any, settings: Settings, others: PlaceNames = NO_NAMES) -> None:
         mapping, names = titles.mapping_for("places", settings.columns), aliases.OF_TABLE["places"]
         known = titles.recogniser(names, mapping)
         table = read_table(
             source, "places", encoding=settings.encoding, known=known, sheets=settings.sheet
         )
         found = titles.find(table, names, mapping)
-        if wanted := [name for name in names if name not in found]:
+        addresses = address_column(table, found) if others else None
+        needed = ("id", "lat", "lon") if addresses is None else ("id",)
+        if wanted := [name for name in needed if name not in found]:
             remedy = f"name yours with --columns places.{wanted[0]}=NAME"
+            if wanted[0] != "id" and not others:
+                remedy += ", or for addresses pass a map as --roads, or --geocoder"
             raise titles.missing(table, wanted, remedy)
         if not table.frame.height:
             raise InputError(f"{table.name} has no places; give some, or leave the option out")
-        lat, lon = (cells.degrees(table.frame[found[axis]]).values for axis in ("lat", "lon"))
+        empty = pl.repeat(None, table.frame.height, dtype=pl.Float64, eager=True)
+        lat, lon = (
+            cells.degrees(table.frame[found[axis]]).values if axis in found else empty
+            for axis in ("lat", "lon")
+        )
         rows = pl.DataFrame({"id": cells.text(table.frame[found["id"]]), "lat": lat, "lon": lon})
-        absent = pl.col("lat").is_null() | pl.col("lon").is_null()
+        rows = rows.with_columns(address=pl.when(lat.is_null() & lon.is_null()).then(addresses))
+        absent = (pl.col("lat").is_null() | pl.col("lon").is_null()) & pl.col("address").is_null()
         rows = rows.with_columns(
             problem=pl.coalesce(
                 table.faults,
@@ -88,8 +164,9 @@ class PlaceTable:
             )
         )
         self.title, self._places = f"an id in {table.name}", dict[str, Place]()
-        for row, (name, north, east, problem) in enumerate(rows.iter_rows()):
-            place = Place(north, east)
+        self._others, self._table_name = others, table.name
+        for row, (name, north, east, address, problem) in enumerate(rows.iter_rows()):
+            place = Place(north, east, label=address)
             if self._places.get(name, place) != place:
                 problem = problem or f"{shown(name)} is elsewhere in an earlier row; keep one"
             if problem:
@@ -101,5 +178,21 @@ class PlaceTable:
             self._folded[name.casefold()] = None if name.casefold() in self._folded else place
 
     def find(self, names: Sequence[str]) -> dict[str, Place]:
-        found = (self._places.get(name) or self._folded.get(name.casefold()) for name in names)
-        return {name: place for name, place in zip(names, found, strict=True) if place}
+        rows = (self._places.get(name) or self._folded.get(name.casefold()) for name in names)
+        found = {name: place for name, place in zip(names, rows, strict=True) if place}
+        addresses = {name: place.label for name, place in found.items() if place.label}
+        places = self._others.look_up(list(addresses.values()))
+        for (name, address), place in zip(addresses.items(), places, strict=True):
+            problem = f"whose address in {self._table_name} is {shown(address)}, {place.problem}"
+            found[name] = place._replace(problem=problem, absent=False) if place.problem else place
+        return found
+
+    def suggest(self, text: str, most: int) -> list[Place]:
+        """Ids that start with the text, and then those that hold it."""
+        text = text.strip().casefold()
+        names = [name for name in self._places if text and text in name.casefold()]
+        names.sort(key=lambda name: not name.casefold().startswith(text))
+        if self._others.may_wait:
+            names = [name for name in names if not self._places[name].label]
+        found = self.find(names[:most]).items()
+        return [place._replace(label=name) for name, place in found if not place.problem]

@@ -105,6 +105,7 @@ def _place(person: Any, end: str, row: dict[str, Any], names: PlaceNames) -> dic
     if place.problem:
         raise _refusal(person, f"{end} is {values.shown(text)}, {place.problem}")
     row |= {lat: None, lon: None, f"{end}_name": text, f"{end}_node": place.node}
+    row |= {f"{end}_precision": place.precision, f"{end}_found": place.label}
     return {lat: place.lat, lon: place.lon}
 
 

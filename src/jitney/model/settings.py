@@ -97,6 +97,12 @@ def _path(value: Any) -> str:
     return os.fspath(value)
 
 
+def _url(value: Any) -> str:
+    if not isinstance(value, str) or not re.match(r"\s*https?://", value, re.IGNORECASE):
+        raise ValueError("give a URL, such as http://localhost:8080/search")
+    return value.strip()
+
+
 def _zone(value: Any) -> str:
     from zoneinfo import ZoneInfo
 
@@ -158,6 +164,12 @@ class Settings:
     )
     places: Any = _option(
         None, lambda places: places, "FILE", "The id, lat and lon of places that tables name."
+    )
+    geocoder: str | None = _option(
+        None, _url, "URL", "Your Nominatim or Photon, for addresses that the map lacks."
+    )
+    geocoder_rate: float = _option(
+        1.0, _number(0.01, 10_000), "N", "The most requests a second to the geocoder."
     )
     speed: float = _option(30.0, _number(1, 1000), "KM/H", "Speed without roads.")
     circuity: float = _option(

@@ -15,7 +15,8 @@ second, which limits must allow for. `no_earliest` says that they gave no `earli
 `max_ride_factor` times the direct time.
 
 A place that was given by name has it in `origin_name`, and the coordinates that it stands for. For
-a node of a matrix these may be null, and `origin_node` has its number on the roads.
+a node of a matrix these may be null, and `origin_node` has its number on the roads. An address
+has its `origin_precision`, and what it was taken for in `origin_found`.
 
 After the schema's columns comes an Int64 `space_NAME` for each kind of room in the run.
 """
@@ -43,6 +44,7 @@ def _schema(person: type, /, **derived: Any) -> pl.Schema:
     declared |= {f"{name}_factor": pl.Float64 for name, spec in specs if spec.has_factor}
     for end in (name for name, spec in specs if spec.kind == Kind.PLACE):
         declared |= {f"{end}_name": pl.String, f"{end}_node": pl.Int64}
+        declared |= {f"{end}_precision": pl.String, f"{end}_found": pl.String}
     return pl.Schema({"line": pl.Int64, "id": pl.String, "problem": pl.String} | declared | derived)
 
 

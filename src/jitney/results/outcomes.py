@@ -7,7 +7,8 @@ from jitney.model.limits import longest_ride
 from jitney.results.history import ENDINGS, PROMISES, History, of_kind, starts_group
 from jitney.results.shifts import shift_names
 
-_POINTS = [f"{end}_{part}" for end in ("origin", "destination") for part in ("lat", "lon", "name")]
+_PLACE = ("lat", "lon", "name", "precision", "found")
+_POINTS = [f"{end}_{part}" for end in ("origin", "destination") for part in _PLACE]
 _RIDER_TERMS = (
     *("latest_pickup", "earliest_arrival", "max_ride", "wheelchairs", "return_of", "part_of"),
 )

@@ -19,6 +19,7 @@ _TIMES = {
 }
 _MONEY = {"fare", "quote", "pay", "commission", "fixed_cost"}
 _PRIVATE = ("from_place", "place", "shift", "stay", "parking", "origin_name", "destination_name")
+_OF_ADDRESSES = ("origin_precision", "origin_found", "destination_precision", "destination_found")
 _PUBLIC_NAMES = {
     "reason": "reason_code",
     "detail": "reason",
@@ -31,6 +32,8 @@ _PUBLIC_NAMES = {
 def public_table(run: Run, name: str) -> pl.DataFrame:
     """One of TABLES, with datetimes in the input's zone and money in currency units."""
     frame: pl.DataFrame = getattr(run, name).drop(_PRIVATE, strict=False)
+    if not any(frame[column].count() for column in _OF_ADDRESSES if column in frame):
+        frame = frame.drop(_OF_ADDRESSES, strict=False)
     frame = localize(frame, [column for column in frame.columns if column in _TIMES], run.zone)
     frame = frame.with_columns((_money(frame) / 100).round(2))
     return frame.rename(_PUBLIC_NAMES, strict=False)

@@ -104,9 +104,10 @@ def plain_options(settings: Settings) -> Figures:
     """The options that JSON can hold, less any password or key in a server's address."""
     values = {option.name: getattr(settings, option.name) for option in fields(settings)}
     options = {k: v for k, v in values.items() if isinstance(v, str | int | float | dict)}
-    if settings.roads and "://" in settings.roads:
-        url = urlsplit(settings.roads)
-        options["roads"] = f"{url.scheme}://{url.netloc.rpartition('@')[2]}{url.path}"
+    for name in ("roads", "geocoder"):
+        if "://" in (values[name] or ""):
+            url = urlsplit(values[name])
+            options[name] = f"{url.scheme}://{url.netloc.rpartition('@')[2]}{url.path}"
     tariff = {k: v if k == "split" else float(v) for k, v in asdict(settings.tariff).items()}
     return options | {"tariff": tariff}
 

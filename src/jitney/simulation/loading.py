@@ -83,7 +83,8 @@ def load_inputs(
             "memory that is left; give fewer cars"
         )
     roads_once = cache(partial(load_roads, settings))
-    asking, driving = read_people(riders, drivers, settings, place_names(settings, roads_once))
+    names = place_names(settings, roads_once)
+    asking, driving = read_people(riders, drivers, settings, names)
     if driving is None and settings.fleet is None:
         raise InputError(
             "there are no drivers; give a drivers table, a number of cars as fleet, "
@@ -96,7 +97,7 @@ def load_inputs(
     if on_note:
         for note in notes:
             on_note(note)
-    hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
+    hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings, names)
     roads = roads_once()
     requests = vet_riders(asking.frame, roads, settings, traffic, live)
     cars = driving.frame if driving else place_fleet(usable(requests), settings)

@@ -45,6 +45,9 @@ NAMED_ENDS = {
 """Titles of columns that name an end. They are tried before those that may hold its point."""
 
 
+ADDRESS_PARTS = ("street", "number", "postcode", "town")
+
+
 def _aliases(person: type, origin: str = "") -> Aliases:
     """A person's fields, and the columns that hold two of them or part of one."""
     return {name: spec.aliases for name, spec in specs_of(person).items()} | {
@@ -52,6 +55,8 @@ def _aliases(person: type, origin: str = "") -> Aliases:
         "destination": expand(f"{DESTINATION}{_POINT} destination dest dropoff work office to end"),
         "origin_lon_lat": expand(ORIGIN + "{lonlat,lnglat}"),
         "destination_lon_lat": expand(DESTINATION + "{lonlat,lnglat}"),
+        # The parts of an address are found together.
+        **{f"{end}_{part}": () for end in NAMED_ENDS for part in ADDRESS_PARTS},
         "role": (),  # Found by its content.
         "person": ("person",),
         "date": expand("date 日期 {trip,travel,service,pickup,ride}date"),
@@ -64,10 +69,12 @@ OF_TABLE: Mapping[str, Aliases] = {
     "hubs": {
         "lat": expand(LAT + " {hub,stop,station}{lat,latitude} y"),
         "lon": expand(LON + " {hub,stop,station}{lon,longitude,lng} x"),
+        "address": ("address",),
     },
     "places": {
         "id": expand(f"id {_PLACE}{{id,code,no,number}} name {_PLACE}{{,name}} code address"),
         "lat": expand(f"{LAT} {_PLACE}{{lat,latitude}} centroid{{lat,latitude}} y"),
         "lon": expand(f"{LON} {_PLACE}{{lon,longitude,lng}} centroid{{lon,longitude,lng}} x"),
+        "address": ("address",),
     },
 }

@@ -9,8 +9,9 @@ Point = tuple[float, float]
 
 ABSENT = "its {0} has no coordinates; give {0}_lat and {0}_lon, or {0}"
 NO_ZONES = (
-    "Jitney needs coordinates: for zones, stops or addresses, pass a table of their id, lat and "
-    "lon as --places, and for nodes, their folder as --roads"
+    "Jitney needs coordinates: for addresses, pass an OpenStreetMap file of the area as --roads; "
+    "for zones or stops, a table of their id, lat and lon as --places; and for nodes, their folder "
+    "as --roads"
 )
 _REGION_KM, _CONTINENT_KM = 500, 2500
 _FAR = 3.0

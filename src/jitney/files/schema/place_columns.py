@@ -1,4 +1,4 @@
-"""Which columns hold the ends of a trip: two for each, or one with a point or a name."""
+"""Which columns hold the ends of a trip: coordinates, a point, a name or an address."""
 
 import re
 from typing import NamedTuple
@@ -7,17 +7,18 @@ import polars as pl
 
 from jitney.files import cells
 from jitney.files.places import PlaceNames
-from jitney.files.schema import aliases
+from jitney.files.schema import address_columns, aliases
 from jitney.files.schema.choice import ColumnChoice
 from jitney.files.schema.coordinates import NO_ZONES
 from jitney.files.schema.points import EVIDENT, PAIRS, WKT
 from jitney.files.schema.titles import key
 from jitney.files.values import shown
 from jitney.model.fields import expand
-from jitney.model.people import DESTINATION, LAT, LON
+from jitney.model.people import DESTINATION, LAT, LON, ORIGIN
 
 ENDS = ("origin", "destination")
 _DESTINATIONS = expand(f"destination dest dropoff {DESTINATION}{{address,zone,place,stop,node}}")
+_STEMS = {"origin": expand(ORIGIN), "destination": expand(DESTINATION)}
 
 
 def take_places(choice: ColumnChoice, names: PlaceNames) -> dict[str, pl.Series]:
@@ -35,6 +36,19 @@ def take_places(choice: ColumnChoice, names: PlaceNames) -> dict[str, pl.Series]
     if choice.what == "drivers" and "origin_lat" in ends and not has_destination:
         _refuse_unused_destination(choice, names, named="origin_name" in taken)
     return taken
+
+
+def precision_note(places: pl.DataFrame, end: str) -> str | None:
+    """A sentence on the addresses among an end's places, if it has any."""
+    if not (count := places["precision"].count()):
+        return None
+    note = f"found {count:,} of its {end}s by address; {end}_found in the results says as what."
+    if len(rough := places.filter(pl.col("precision").is_in(["street", "postcode"]))):
+        note += (
+            f" For {len(rough):,}, such as {shown(rough['name'][0])}, no house was found, so the "
+            "street stands for it."
+        )
+    return note
 
 
 def unused_pair(choice: ColumnChoice, end: str) -> dict[str, str]:
@@ -77,6 +91,8 @@ def _one_cell(choice: ColumnChoice, end: str, names: PlaceNames, *, sure: bool) 
         return None
     if f"{end}_lat" in choice.found:
         return _beside_coordinates(choice, end, names, needed=needed)
+    if street := choice.found.get(f"{end}_street"):
+        return _read(choice, street, end, names)
     free = {key(title): title for title in reversed(choice.unused())}
     usual = aliases.OF_TABLE[choice.what]
     for name in (f"{end}_lon_lat", end):
@@ -87,10 +103,14 @@ def _one_cell(choice: ColumnChoice, end: str, names: PlaceNames, *, sure: bool) 
     # A driver's `end` of 1700 may be a time, and the number of a node as well.
     tried = (*aliases.NAMED_ENDS[end], *usual[end]) if needed or sure else _DESTINATIONS
     titles = [free[alias] for alias in dict.fromkeys(tried) if alias in free and names]
+    if street := _street_column(choice, end, names):
+        titles = list(dict.fromkeys([*titles, street]))
     for title in titles:
+        before = dict(choice.found)
         if (parts := _read(choice, title, end, names)).known:
             choice.found[end] = title
             return parts
+        choice.found = before
     for title in titles if needed or sure else ():
         if key(title) not in ("start", "end") and not choice.mostly(title, r"\d:\d\d"):
             choice.found[end] = title  # Each row will say what is wrong with its name.
@@ -98,11 +118,53 @@ def _one_cell(choice: ColumnChoice, end: str, names: PlaceNames, *, sure: bool) 
     return None
 
 
+def _street_column(choice: ColumnChoice, end: str, names: PlaceNames) -> str | None:
+    """The title of an end's address, or of its street. With no more said, that is the origin's."""
+    if not names.addresses:
+        return None
+    frame, free = choice.table.frame, [t for t in choice.unused() if len(choice.sample(t))]
+    return address_columns.find_parts(frame, free, _stems(end), bare=end == "origin").get("street")
+
+
+def _stems(end: str) -> list[str]:
+    return [stem for stem in _STEMS[end] if len(stem) > 2 or stem in ("to", "pu", "do")]
+
+
+def _with_other_parts(
+    choice: ColumnChoice, text: pl.Series, end: str, names: PlaceNames
+) -> pl.Series:
+    """Adds the number, postcode and town from their own columns, to what is no point and no id."""
+    said = {part: choice.found.get(f"{end}_{part}") for part in aliases.ADDRESS_PARTS}
+    given = {part: title for part, title in said.items() if title} | {"street": text.name}
+    frame = choice.table.frame
+    parts = address_columns.find_parts(
+        frame, choice.unused(), _stems(end), bare=end == "origin", given=given
+    )
+    parts = {
+        part: title for part, title in parts.items() if choice.mapping.get(f"{end}_{part}") != ""
+    }
+    if len(parts) < 2 or "street" not in parts:
+        return text
+    ids = list(names.find(text.drop_nulls().unique().to_list(), addresses=False))
+    whole = text.is_null() | text.is_in(ids) | text.str.contains("|".join((*PAIRS, WKT)))
+    if whole.all():
+        return text
+    choice.found |= {f"{end}_{part}": title for part, title in parts.items() if part != "street"}
+    return text.zip_with(whole, address_columns.join(frame, parts))
+
+
 def _beside_coordinates(
     choice: ColumnChoice, end: str, names: PlaceNames, *, needed: bool
 ) -> _Parts | None:
-    """A column called `origin` counts where a row has no coordinates, or names a matrix's node."""
-    frame, title = choice.table.frame, choice.first_unused([end])
+    """A column called `origin` counts where a row has no coordinates, or names a matrix's node.
+
+    So does an address, if the row cannot do without.
+    """
+    frame, title = (
+        choice.table.frame,
+        choice.first_unused([end]) or choice.found.get(f"{end}_street"),
+    )
+    title = title or (_street_column(choice, end, names) if needed else None)
     if title is None or f"{end}_lon" not in choice.found:
         return None
     if choice.table.of_objects:
@@ -140,8 +202,10 @@ def _read(
 ) -> _Parts:
     text = cells.text(choice.table.frame[title])
     text = text if rows is None else text.set(~rows, None)
+    text = _with_other_parts(choice, text, end, names) if names.addresses else text
     doubtful = text.filter(~text.str.contains(EVIDENT)) if names else text.clear()
-    known = text.is_in(list(names.find(doubtful.unique().to_list()))).fill_null(False)
+    found = names.find(doubtful.unique(maintain_order=True).to_list())
+    known = text.is_in([name for name in found if not found[name].absent]).fill_null(False)
     lat, lon = _split(choice, text.set(known, None), end, lon_first=lon_first)
     others = cells.filled(text.set(lat.is_not_null(), None))
     return _Parts(lat, lon, text.zip_with(known, others), int(known.sum()))

@@ -13,6 +13,7 @@ from jitney.files.places import PlaceNames
 from jitney.files.schema import coordinates, ids, rules
 from jitney.files.schema.coordinates import ServiceArea
 from jitney.files.schema.durations import read_durations
+from jitney.files.schema.place_columns import precision_note
 from jitney.files.schema.titles import first_of, key, mapping_for
 from jitney.model.fields import FieldSpec, Kind, space_spec, specs_of
 from jitney.model.people import Rider
@@ -21,6 +22,8 @@ from jitney.model.tables import DRIVER_SCHEMA, DTYPES, RIDER_SCHEMA
 
 _NAMES = ("origin_name", "destination_name")
 _PLACE = {"name": pl.String, "lat": pl.Float64, "lon": pl.Float64, "node": pl.Int64}
+_PLACE |= dict.fromkeys(("problem", "precision", "found"), pl.String)
+_OF_NAME = ("name", "node", "precision", "found")
 
 
 class RowReader:
@@ -113,14 +116,16 @@ class RowReader:
 
     def _look_up(self, end: str, names: PlaceNames) -> None:
         if (given := self.columns.get(f"{end}_name")) is None:
-            self._set(**{f"{end}_{part}": pl.lit(None, _PLACE[part]) for part in ("name", "node")})
+            self._set(**{f"{end}_{part}": pl.lit(None, _PLACE[part]) for part in _OF_NAME})
             return
-        distinct, unknown = given.drop_nulls().unique().to_list(), names.unknown
+        distinct, unknown = given.drop_nulls().unique(maintain_order=True).to_list(), names.unknown
         known = names.find(distinct)
-        rows = [(name, *known.get(name, unknown)) for name in distinct]
-        places = pl.DataFrame(rows, {**_PLACE, "problem": pl.String}, orient="row")
+        rows = [(name, *known.get(name, unknown))[: len(_PLACE)] for name in distinct]
+        places = pl.DataFrame(rows, _PLACE, orient="row")
         found = given.to_frame("name").join(places, "name", "left", maintain_order="left")
-        self._set(**{f"{end}_{part}": found[part] for part in ("name", "node")})
+        self._set(**{f"{end}_{part}": found[part] for part in _OF_NAME})
+        if note := precision_note(found, end):
+            self._note(note)
         self._named_points += [found[axis].alias(f"{end}_{axis}") for axis in ("lat", "lon")]
         problems = pl.lit(found["problem"])
         message = pl.format("{} is '{}', {}", pl.lit(given.name), _shown(given), problems)

@@ -63,8 +63,8 @@ class AddressBook:
                     self._opened = Gazetteer(Atlas(open_index(path)), path.name)
                 except OSError as error:
                     raise InputError(
-                        f"the roads {str(path)!r} cannot be opened ({error.strerror}); give a map's "
-                        "file, such as town.osm.pbf"
+                        f"the roads {str(path)!r} cannot be opened ({error.strerror}); give a "
+                        "map's file, such as town.osm.pbf"
                     ) from None
             return self._opened
 
@@ -94,6 +94,7 @@ def _better(own: Found | Refused, answer: Found | Refused) -> Found | Refused:
     if isinstance(own, Found):
         from jitney.roads.addresses.geometry import meters
 
-        is_house = isinstance(answer, Found) and answer.precision == "house"
-        return answer if is_house and meters(own[:2], answer[:2]) < _SAME_STREET_M else own
+        if isinstance(answer, Found) and answer.precision == "house":
+            return answer if meters(own[:2], answer[:2]) < _SAME_STREET_M else own
+        return own
     return own if isinstance(answer, Refused) and answer.absent and own.candidates else answer

@@ -147,8 +147,8 @@ class _Reader:
         elif "highway" in tags and tags["highway"] not in _NO_STREETS:
             self._note_regions(tags)
             if names := _names(tags):
-                spot = Spot(0, 0, STREET, names, *_whereabouts(tags))
-                self._found.spots += [Spot(*at, *spot[2:]) for at in _spaced(line)]
+                where = _whereabouts(tags)
+                self._found.spots += [Spot(*at, STREET, names, *where) for at in _spaced(line)]
         elif "boundary" not in tags or line[0] == line[-1]:
             self._outline(tags, [line])
 

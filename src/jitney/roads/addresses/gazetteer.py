@@ -78,11 +78,15 @@ class Gazetteer:
                     ]
                 continue
             is_town = bool(self.atlas.towns.spelt(parser.words[start:end]))
+            has_type = is_town and core_of(parser.words[start:end])[1]
             for group, distance in groups.items():
                 rank = self.atlas.ranks[group]
-                if is_town and rest.number is None and (rank == STREET or rest.unknown):
-                    if distance != EXACT or rest.unknown or not core_of(parser.words[start:end])[1]:
-                        continue
+                if (
+                    is_town
+                    and rest.number is None
+                    and (rest.unknown or (rank == STREET and not has_type))
+                ):
+                    continue
                 reading = self._unchecked(group, rest, distance, end - start)
                 if checked := self._check(reading):
                     standing.append(checked)
@@ -101,9 +105,9 @@ class Gazetteer:
 
     def unmistakable(self, found: Found) -> Found:
         readings, _ = self.readings(Parser(self.atlas, tokens_of(found.label)[:_MOST_WORDS]))
-        if readings and len(rivals := self._rivals(readings)) == 1:
-            if meters(self.located(rivals[0])[:2], found[:2]) < 1:
-                return found
+        rivals = self._rivals(readings) if readings else []
+        if len(rivals) == 1 and meters(self.located(rivals[0])[:2], found[:2]) < 1:
+            return found
         return found._replace(label=pinned(found.label, found.lat, found.lon))
 
     def _pinned(self, pin: Found) -> Found:
@@ -123,12 +127,14 @@ class Gazetteer:
                 groups = names.spelt(run)
                 if has_comma:
                     groups = {group: far for group, far in groups.items() if far == EXACT}
-                elif mistyped and not any(self.atlas.ranks[group] == STREET for group in groups):
-                    if not self.atlas.towns.spelt(run):
-                        dotted = tuple(token.dotted for token in tokens[start:end])
-                        groups = names.misspelt(run, dotted) | groups
+                elif mistyped and not (self._has_street(groups) or self.atlas.towns.spelt(run)):
+                    dotted = tuple(token.dotted for token in tokens[start:end])
+                    groups = names.misspelt(run, dotted) | groups
                 if groups:
                     yield start, end, groups
+
+    def _has_street(self, groups: Matches) -> bool:
+        return any(self.atlas.ranks[group] == STREET for group in groups)
 
     def _unchecked(self, group: int, rest: Rest, distance: int, words: int) -> Reading:
         rank = (rest.cut, 0, distance, self.atlas.ranks[group], -words)

@@ -1,4 +1,4 @@
-"""Asks the user's own Nominatim or Photon server, no faster than they allow, and keeps its answers."""
+"""Asks the user's own Nominatim or Photon, no faster than they allow, and keeps its answers."""
 
 import contextlib
 import hashlib
@@ -26,7 +26,7 @@ _DAYS_KEPT, _DAYS_KEPT_EMPTY = 90, 1
 _EXAMPLE = (
     "give one like http://localhost:8080/search (Nominatim) or http://localhost:2322/api (Photon)"
 )
-_PARAMETERS = {
+_PARAMETERS: dict[str, dict[str, Any]] = {
     "search": {"format": "jsonv2", "addressdetails": 1, "limit": 10},
     "api": {"limit": 10},
 }
@@ -151,7 +151,7 @@ class _Answers:
         try:
             database.executescript(
                 "PRAGMA synchronous = OFF; PRAGMA secure_delete = ON;"
-                "CREATE TABLE IF NOT EXISTS answers (key BLOB PRIMARY KEY, expires REAL, hits TEXT);"
+                "CREATE TABLE IF NOT EXISTS answers (key BLOB PRIMARY KEY, expires REAL, hits);"
                 "CREATE INDEX IF NOT EXISTS by_expiry ON answers (expires);"
             )
             database.execute("DELETE FROM answers WHERE expires < ?", [time.time()])

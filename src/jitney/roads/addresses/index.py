@@ -4,6 +4,7 @@ import hashlib
 import logging
 from collections import Counter, defaultdict
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,7 @@ def build_index(features: Features) -> store.Arrays:
     order = np.argsort(groups, kind="stable")
     features.spots = spots = [spots[n] for n in order.tolist()]
     starts = np.searchsorted(groups[order], np.arange(groups.max(initial=-1) + 2))
-    members = [spots[start:end] for start, end in zip(starts[:-1], starts[1:], strict=True)]
+    members = [spots[start:end] for start, end in pairwise(starts)]
     forms_of = cache(written_forms)
     names = sorted(
         {
@@ -97,7 +98,7 @@ def _groups(spots: list[Spot], points: np.ndarray) -> np.ndarray:
         tree = KDTree(np.column_stack([points[rows], aliases * _APART]))
         meters, nearest = tree.query(np.column_stack([points[houses], names[houses] * _APART]))
         names[houses[meters < _GAP_M]] = names[rows[nearest[meters < _GAP_M]]]
-    # One spot stands for each small cell, or a street of a thousand flats would have a million pairs.
+    # One spot stands for each small cell, or a thousand flats would make a million pairs.
     cells = np.column_stack([np.round(points / 50) * 50, names * _APART])
     cells, cell_of = np.unique(cells, axis=0, return_inverse=True)
     pairs = KDTree(cells).query_pairs(_GAP_M, output_type="ndarray")

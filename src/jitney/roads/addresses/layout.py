@@ -5,7 +5,8 @@ its houses, or of one named place. An area is a town, a district or a postcode.
 
 | Arrays | A row for each |
 |---|---|
-| `lat`, `lon`, `kind`, `number`, `suffix`; the areas `town`, `district` and `postcode`, or -1 | Spot |
+| `lat`, `lon`, `kind`, `number`; `suffix`, a row of `suffixes` | Spot |
+| `town`, `district`, `postcode` | Spot: the area that labels it, or -1 |
 | `member_area`, `member_fit`, from each spot's `member_start` | Area that a spot may be in |
 | `group_start`, `group_rank`, `group_label` | Group |
 | `name_form`, `name_group` | Way to write a group's name |

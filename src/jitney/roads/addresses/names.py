@@ -143,8 +143,9 @@ class Names:
     @cached_property
     def _by_word(self) -> dict[str, list[Words]]:
         names = defaultdict(list)
-        for name, word in ((name, word) for name in self._things for word in set(name)):
-            names[word].append(name)
+        for name in self._things:
+            for word in set(name):
+                names[word].append(name)
         return names
 
     @cached_property

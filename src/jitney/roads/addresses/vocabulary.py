@@ -17,14 +17,16 @@ def _words(text: str) -> frozenset[str]:
 
 ABBREVIATIONS = _table("""
     st=street,saint,sankt,sint,san,santa,santu str=strasse,street,straat,strada rd=road
-    av,ave,avn=avenue,avenida,avinguda avda,avd=avenida bd,blvd,bld,boul,bvd,blv=boulevard,bulevardul
+    av,ave,avn=avenue,avenida,avinguda avda,avd=avenida bd,blvd,bld,boul,bvd,blv=boulevard
     dr=drive,doktor,doctor,docteur,doutor ln=lane ct=court cres,cr=crescent cl=close,calle sq=square
     pl=place,platz,plaza,plein,plac,plads,plass ter,terr,tce=terrace hwy=highway pkwy,pky=parkway
     cir=circle gdns=gardens gr,grv=grove pde=parade trl=trail wy=way expy=expressway aly=alley
-    mt=mount,mont ft=fort pk=park hts=heights gt=great,gate,gata upr=upper lwr=lower ctr=centre,center
-    center=centre stn,sta=station sta=santa sto=santo ste=sainte hosp=hospital univ=university
+    mt=mount,mont ft=fort pk=park hts=heights gt=great,gate,gata upr=upper lwr=lower
+    ctr=centre,center center=centre
+    stn,sta=station sta=santa sto=santo ste=sainte hosp=hospital univ=university
     n=north s=south,san,sao,santa e=east w=west,weg ne=northeast nw=northwest se=southeast
-    sw=southwest first=1 second=2 third=3 fourth=4 fifth=5 sixth=6 seventh=7 eighth=8 ninth=9 tenth=10
+    sw=southwest first=1 second=2 third=3 fourth=4 fifth=5 sixth=6 seventh=7 eighth=8
+    ninth=9 tenth=10
     r=rue,rua ch,chem=chemin rte=route imp=impasse all=allee al=allee,aleja,alameda qu=quai
     fg,fbg=faubourg esc=escalier pass,psg=passage prom=promenade crs=cours gal,gen=general
     mal=marechal pdt,pres=president pce=prince psse,pcesse=princesse prof=professor,professeur

@@ -56,7 +56,7 @@ def key_of(words: Words) -> str:
 
 def written_forms(name: str) -> set[Words]:
     """A name of the map's, with its umlauts both ways and its own abbreviations written out."""
-    forms = set()
+    forms: set[Words] = set()
     for text in {name, name.lower().translate(_DIGRAPHS)}:
         choices = (_long_forms(word) if len(word) > 1 else (word,) for word in words_of(text))
         forms.update(itertools.islice(itertools.product(*choices), _MOST_SPELLINGS))
