@@ -7,6 +7,7 @@ import shutil
 import socket
 import subprocess
 import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -49,6 +50,9 @@ class Postgres:
     def remove(self):
         self.stop()
         shutil.rmtree(self._folder)
+
+    def files(self):
+        return [path for path in Path(self._folder, "data").rglob("*") if path.is_file()]
 
     def url(self, name):
         return f"postgresql://jitney@127.0.0.1:{self.port}/{name}"

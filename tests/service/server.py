@@ -49,9 +49,11 @@ def environment(key=KEY):
     return kept | ({"JITNEY_API_KEY": key} if key else {})
 
 
-def _run(arguments, folder, variables, log):
+def _run(arguments, folder, variables, log, before):
     from jitney.cli.main import main
 
+    if before:
+        before()
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(variables)
@@ -64,15 +66,17 @@ def _run(arguments, folder, variables, log):
 class Server:
     """Its process is forked from one that has done the imports, which take most of a start."""
 
-    def __init__(self, folder, *flags, key=KEY):
+    def __init__(
+        self, folder, *flags, key=KEY, before=None, command=("serve", "--port", "0", "--round", "1")
+    ):
         handle, path = tempfile.mkstemp(".log", dir=folder)
         self._log = Path(path)
         os.close(handle)
         nursery = multiprocessing.get_context("forkserver")
         nursery.set_forkserver_preload(_IMPORTS)
-        arguments = ["serve", "--port", "0", "--round", "1", *map(str, flags)]
+        arguments = [*command, *map(str, flags)]
         self.process = nursery.Process(
-            target=_run, args=(arguments, folder, environment(key), path)
+            target=_run, args=(arguments, folder, environment(key), path, before)
         )
         self.process.start()
         self.http = client()

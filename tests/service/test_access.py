@@ -13,7 +13,7 @@ OPEN |= {f"/page/{name}.js" for name in ("main", "map", "story", "text")}
 def _routes():
     from jitney.service.http.app import ROUTERS
 
-    return [(m, route.path) for r in ROUTERS for route in r.routes for m in route.methods]
+    return [(m, route.path_format) for r in ROUTERS for route in r.routes for m in route.methods]
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,8 @@
-"""`jitney serve`: the engine on the real clock, over HTTP."""
+"""`jitney serve`, the engine on the real clock over HTTP, and the commands for its database."""
 
+import re
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,6 +13,15 @@ from jitney.model.settings import Settings, duration
 
 _PACKAGES = ("alembic", "fastapi", "prometheus_client", "sqlalchemy", "uvicorn")
 
+Db = Annotated[
+    str | None,
+    typer.Option(
+        metavar="URL",
+        envvar="JITNEY_DB",
+        help="sqlite:///PATH or postgresql://USER@HOST/NAME. Default: jitney.db, here.",
+    ),
+]
+
 
 @with_settings(without=("fleet", "handouts", "keep"))
 def serve(
@@ -19,14 +30,7 @@ def serve(
         int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free port.")
     ] = 8000,
     host: Annotated[str, typer.Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1",
-    db: Annotated[
-        str | None,
-        typer.Option(
-            metavar="URL",
-            envvar="JITNEY_DB",
-            help="sqlite:///PATH or postgresql://USER@HOST/NAME. Default: jitney.db, here.",
-        ),
-    ] = None,
+    db: Db = None,
     area: Annotated[
         str, typer.Option(metavar="NAME", help="Which of a database's areas to dispatch.")
     ] = "default",
@@ -39,6 +43,17 @@ def serve(
     rate_limit: Annotated[
         int, typer.Option(min=1, metavar="N", help="Requests a second with the operator's key.")
     ] = 5000,
+    allow_origin: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ORIGIN", help="A web app that may call it. Repeat it for several."),
+    ] = None,
+    retention: Annotated[
+        int | None,
+        typer.Option(min=1, max=36_500, metavar="DAYS", help="Delete what has been over so long."),
+    ] = None,
+    restored: Annotated[
+        bool, typer.Option("--restored", help="The database was put back from a disk's snapshot.")
+    ] = False,
     demo: Annotated[
         bool, typer.Option("--demo", help="Simulate a town's traffic, in a throw-away database.")
     ] = False,
@@ -47,8 +62,7 @@ def serve(
 
     JITNEY_API_KEY sets the operator's key. Without it, one is made and printed.
     """
-    if not all(map(find_spec, _PACKAGES)):
-        raise missing_extra("jitney serve", "service")
+    _require_extra("serve")
     from jitney.service import server
     from jitney.service.options import Options
 
@@ -61,8 +75,34 @@ def serve(
         silence=_period("--silence", silence),
         rate_limit=rate_limit,
         demo=demo,
+        origins=tuple(_origin(part) for text in allow_origin or () for part in text.split(",")),
+        retention=retention and retention * 86_400,
+        restored=restored,
     )
     server.serve(settings, options)
+
+
+def backup(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A new file.")], db: Db = None
+) -> None:
+    """Copy the service's database, also while it runs."""
+    _require_extra("backup")
+    from jitney.service.options import DEFAULT_DATABASE
+    from jitney.service.store.backup import back_up
+    from jitney.service.store.database import open_database
+
+    back_up(open_database(db or DEFAULT_DATABASE, writes=False), file.expanduser())
+    typer.echo(f"The backup is in {file}. It holds names, places and the secret that signs tokens.")
+
+
+def _require_extra(command: str) -> None:
+    if not all(map(find_spec, _PACKAGES)):
+        raise missing_extra(f"jitney {command}", "service")
+
+
+def _origin(text: str) -> str:
+    """As a browser sends it."""
+    return re.sub(r"^(http://.*):80$|^(https://.*):443$", r"\1\2", text.strip().lower().rstrip("/"))
 
 
 def _period(flag: str, text: str) -> int:

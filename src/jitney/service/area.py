@@ -13,12 +13,14 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from jitney._errors import InputError
 from jitney.model.settings import Settings
+from jitney.service import numbering, privacy
 from jitney.service.errors import Unavailable
-from jitney.service.leadership import Leadership
+from jitney.service.leadership import Leadership, now
 from jitney.service.ledger import Ledger
 from jitney.service.metrics import Metrics
-from jitney.service.options import PATIENCE_SECONDS
+from jitney.service.options import PATIENCE_SECONDS, Options
 from jitney.service.rounds import Rounds
+from jitney.service.store.batch import Batch
 from jitney.service.store.database import Database, describe
 from jitney.service.store.reader import Reader
 from jitney.service.store.writer import Writer, area_secret
@@ -31,7 +33,7 @@ _RETRY_SECONDS = 0.5
 _WHY_NOT = {
     "starting": "the service is starting",
     "standby": "another process is dispatching this area, and this one is standing by",
-    "no_database": "the database cannot be reached",
+    "no_database": "the database cannot be reached, or takes no writes",
 }
 
 
@@ -39,16 +41,22 @@ class Area:
     """One area, as this process sees it."""
 
     def __init__(
-        self, name: str, database: Database, settings: Settings, rounds: Rounds, metrics: Metrics
+        self,
+        options: Options,
+        database: Database,
+        settings: Settings,
+        rounds: Rounds,
+        metrics: Metrics,
     ) -> None:
-        self.name = name
+        self.name = options.area
+        self._retention, self._restored = options.retention, options.restored
         self.settings = settings
         self.secret: bytes | None = None
         """What signs tokens, once the database has been reached."""
         self.current: Leadership | None = None
         self._state = "starting"
         self._database, self._rounds, self._metrics = database, rounds, metrics
-        self._reader = Reader(database.engine, name)
+        self._reader = Reader(database.engine, self.name)
         self._writing = ThreadPoolExecutor(1, "writer")
         self._reading = ThreadPoolExecutor(4, "reader")
 
@@ -82,6 +90,7 @@ class Area:
                 complaint = describe(error) or f"no answer in {PATIENCE_SECONDS} s"
                 if self.secret is None and self._database.is_hopeless(error):
                     raise InputError(f"cannot use {self._database.name}: {complaint}") from None
+                self._writing.submit(self._database.engine.dispose)  # It may be another host now.
                 self._enter("no_database", logging.ERROR, f"No database, retrying: {complaint}")
             await asyncio.sleep(_RETRY_SECONDS)
 
@@ -102,9 +111,19 @@ class Area:
             if connection is None:
                 message = f"Another process is dispatching area {self.name!r}. Standing by."
                 return self._enter("standby", logging.WARNING, message)
-            writer = Writer(connection, self.name)
+            reached = functools.partial(self._database.note_reached, self.name)
+            writer = Writer(connection, self.name, reached)
             ledger = Ledger(self._rounds.new_engine(), *await call(writer.load))
             shelf, last_action = await call(writer.load_staff)
+            signs = await call(self._database.signs_of_restore, connection, self.name)
+            restored = numbering.go_on(ledger, shelf, *signs, self._restored, now())
+            # A real write, so that a database which takes none is never reported as well.
+            first = Batch(changes=ledger.take_changes(), documents=shelf.take_changes(), time=now())
+            await call(writer.store, first)
+            await call(reached, ledger.last_event)
+            if restored:
+                log.warning("The database was restored or moved. Streams get a gap event.")
+            self._restored = False
             leadership = Leadership(ledger, shelf, last_action, self._metrics)
             await self._dispatch(leadership, leadership.keep_writing(writer, call))
         finally:
@@ -116,12 +135,14 @@ class Area:
         counts = f"{len(leadership.ledger.cars)} drivers and {len(leadership.ledger.rides)} rides"
         self._enter("ok", logging.INFO, f"Dispatching area {self.name!r}, with {counts} under way.")
         rounds = asyncio.create_task(self._rounds.keep_running(leadership))
+        upkeep = asyncio.create_task(privacy.keep_up(leadership, self._retention))
         try:
             await writing
         finally:
             self.current, self._state = None, "starting"
             leadership.end()
             rounds.cancel()
+            upkeep.cancel()
 
     def _enter(self, state: str, level: int, message: str) -> None:
         if state != self._state:

@@ -7,7 +7,7 @@ ends and its memory is thrown away; the next starts from the database.
 
 import asyncio
 import time
-from collections import OrderedDict
+from collections import OrderedDict, deque
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -57,6 +57,7 @@ class Leadership:
         self._running.set()
         self._confirmed = time.monotonic()
         self._ended = False
+        self._chores: deque[tuple[Callable[[Writer], Any], asyncio.Future[Any]]] = deque()
 
     def apply(self, change: Callable[..., T], *arguments: Any) -> T:
         """Call ``change(ledger, *arguments)``. The result counts only after `stored`."""
@@ -82,6 +83,17 @@ class Leadership:
         if not commit.stored:
             self._check()
 
+    async def on_writer(self, chore: Callable[..., T], *arguments: Any) -> T:
+        """Call ``chore(writer, *arguments)`` between two batches, however long it takes."""
+        self._check()
+        done = asyncio.get_running_loop().create_future()
+        self._chores.append((lambda writer: chore(writer, *arguments), done))
+        self._work.set()
+        await asyncio.wait([done])
+        if done.cancelled():
+            self._check()
+        return done.result()
+
     async def keep_writing(self, writer: Writer, call: Callable[..., Awaitable[Any]]) -> None:
         """Store batches until the end. `call` runs a function on the writer's thread."""
         pruned = time.monotonic()
@@ -97,9 +109,14 @@ class Leadership:
             batch.documents, batch.time = self.shelf.take_changes(), now()
             self._running, self._next = self._next, _Commit()
             started = time.monotonic()
-            async with asyncio.timeout(PATIENCE_SECONDS):
+            async with asyncio.timeout(None if batch.then else PATIENCE_SECONDS):
                 await call(writer.store, batch)
             self._confirm(batch, started)
+            while self._chores and not self._ended:
+                chore, done = self._chores[0]
+                result = await call(chore, writer)
+                if not done.cancelled():
+                    self._chores.popleft()[1].set_result(result)
             if self._work.is_set():
                 await asyncio.sleep(_GATHER_SECONDS)
             if started - pruned > _PRUNE_SECONDS:
@@ -113,6 +130,8 @@ class Leadership:
         self.feed.close()
         for event in (self._work, self._running, self._next):
             event.set()
+        for _, done in self._chores:
+            done.cancel()
 
     def _confirm(self, batch: Batch, started: float) -> None:
         self._confirmed = started

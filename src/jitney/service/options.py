@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from jitney._errors import InputError
 
+DEFAULT_DATABASE = "jitney.db"
 MAX_BODY_BYTES = 64 * 1024
 TOKEN_RATE = 50
 """Requests a second for each rider's or driver's token."""
@@ -33,6 +34,9 @@ class Options:
     silence: int
     rate_limit: int
     demo: bool
+    origins: tuple[str, ...] = ()
+    retention: int | None = None
+    restored: bool = False
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,62}", self.area):
@@ -40,3 +44,11 @@ class Options:
                 f"--area is {self.area!r}; give up to 63 small letters, digits, - and _, "
                 "such as north-2"
             )
+        for origin in self.origins:
+            if not re.fullmatch(
+                r"[a-z][a-z0-9+.-]*://(\[[0-9a-f:]+\]|[a-z0-9._-]+)(:\d+)?", origin
+            ):
+                raise InputError(
+                    f"--allow-origin is {origin!r}; give a scheme and a host, with no path or "
+                    "wildcard, such as https://app.example.org"
+                )

@@ -29,7 +29,8 @@ from jitney.service.http.app import create_app
 from jitney.service.http.context import Service
 from jitney.service.http.views import Views
 from jitney.service.metrics import Metrics
-from jitney.service.options import Options
+from jitney.service.open_files import most_streams
+from jitney.service.options import DEFAULT_DATABASE, Options
 from jitney.service.overview import street_lines
 from jitney.service.quoting import Quoting
 from jitney.service.rounds import Rounds
@@ -39,25 +40,23 @@ from jitney.simulation.loading import load_conditions, load_roads, refuse_keep
 
 log = logging.getLogger("jitney.service")
 
-_DEFAULT_DATABASE = "jitney.db"
-
 
 def serve(settings: Settings, options: Options) -> None:
     """Run until SIGINT or SIGTERM."""
     _set_up_logs()
     key, is_new = _operator_key()
     with _bind(options.host, options.port) as listener, contextlib.ExitStack() as cleanup:
-        db = options.db or _DEFAULT_DATABASE
+        db = options.db or DEFAULT_DATABASE
         if options.demo:
             if options.db:
                 log.warning("--demo leaves your database alone, and uses a temporary one.")
             folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="jitney-demo-"))
-            settings, db = demo.set_up(settings, folder), os.path.join(folder, _DEFAULT_DATABASE)
+            settings, db = demo.set_up(settings, folder), os.path.join(folder, DEFAULT_DATABASE)
         service = _assemble(settings, options, db)
         cleanup.callback(service.area.close)
         traffic = demo.Traffic(service, load_roads(settings)) if options.demo else None
         config = uvicorn.Config(
-            create_app(service, key, options.rate_limit),
+            create_app(service, key, options.rate_limit, options.origins, most_streams()),
             interface="asgi3",
             lifespan="off",
             ws="none",
@@ -96,7 +95,7 @@ def _assemble(settings: Settings, options: Options, db: str) -> Service:
     log.info("Storing in %s", database.name)
     rounds = Rounds(engine, options.silence, metrics)
     return Service(
-        area=Area(options.area, database, settings, rounds, metrics),
+        area=Area(options, database, settings, rounds, metrics),
         bookings=Bookings(quoting, options.quote_time),
         views=Views(zone),
         metrics=metrics,

@@ -1,20 +1,31 @@
 """Puts the routes together, and turns errors into answers."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.middleware.cors import CORSMiddleware
+from starlette.types import ASGIApp
 
 from jitney import __version__
 from jitney._errors import InputError
 from jitney.dispatch.tracking import Conflict
 from jitney.service.errors import Refusal
-from jitney.service.http import drivers, events, operator, rides, staff
+from jitney.service.http import drivers, events, operator, people, rides, staff
 from jitney.service.http.context import Service
 from jitney.service.http.guard import Guard, problem
+from jitney.service.options import MAX_STREAMS
 
-ROUTERS = (drivers.router, rides.router, events.router, operator.router, staff.router)
+ROUTERS = (
+    drivers.router,
+    rides.router,
+    events.router,
+    operator.router,
+    staff.router,
+    people.router,
+)
 _MOST_COMPLAINTS = 5
 
 
@@ -27,8 +38,14 @@ class _Api(FastAPI):
         return description
 
 
-def create_app(service: Service, key: str, rate: int) -> Guard:
-    """The ASGI application."""
+def create_app(
+    service: Service,
+    key: str,
+    rate: int,
+    origins: Sequence[str] = (),
+    most_streams: int = MAX_STREAMS,
+) -> ASGIApp:
+    """The ASGI application. Browsers let the web apps at `origins` call it."""
     app = _Api(
         title="Jitney",
         version=__version__,
@@ -38,22 +55,34 @@ def create_app(service: Service, key: str, rate: int) -> Guard:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service, app.state.streams, app.state.key = service, Counter(), key.encode()
+    app.state.most_streams = most_streams
     for router in ROUTERS:
         app.include_router(router)
     for kind in (Refusal, Conflict, InputError, RequestValidationError):
         app.add_exception_handler(kind, _refuse)
     open_paths = {"/health", *operator.PAGE_FILES}
-    return Guard(
+    guarded = Guard(
         app, key=key, rate=rate, open_paths=open_paths, area=service.area, metrics=service.metrics
+    )
+    if not origins:
+        return guarded
+    return CORSMiddleware(
+        guarded,
+        allow_origins=origins,
+        allow_methods=("GET", "POST", "PUT", "PATCH", "DELETE"),
+        allow_headers=("Authorization", "Cache-Control", "Idempotency-Key", "Last-Event-ID"),
+        expose_headers=("Retry-After",),
     )
 
 
-async def _refuse(_request: Request, error: Exception) -> Response:
+async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
-        return problem(422, "; ".join(map(_complaint, error.errors()[:_MOST_COMPLAINTS])))
+        return problem(
+            request.scope, 422, "; ".join(map(_complaint, error.errors()[:_MOST_COMPLAINTS]))
+        )
     if isinstance(error, Refusal):
-        return problem(error.status, str(error))
-    return problem(409 if isinstance(error, Conflict) else 422, str(error))
+        return problem(request.scope, error.status, str(error))
+    return problem(request.scope, 409 if isinstance(error, Conflict) else 422, str(error))
 
 
 def _complaint(error: dict[str, Any]) -> str:

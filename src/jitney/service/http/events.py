@@ -16,14 +16,16 @@ from jitney.service.errors import Forbidden, TooMany, Unavailable
 from jitney.service.feed import Listener
 from jitney.service.http import answers
 from jitney.service.http.context import context, problems, service
-from jitney.service.options import MAX_STREAMS, TOKEN_STREAMS
+from jitney.service.http.guard import STREAM
+from jitney.service.leadership import now
+from jitney.service.numbering import gap, numbering_of, restore_gap
+from jitney.service.options import TOKEN_STREAMS
 from jitney.service.records import EventRecord
 from jitney.service.request_context import RequestContext
 from jitney.service.store.reader import LAST_NUMBER, Reader, Topic
 
 router = APIRouter(prefix="/v1", tags=["events"], responses=problems(404))
 
-_STREAM = "text/event-stream"
 _PAGE = 500
 _PING_SECONDS = 15
 
@@ -45,11 +47,11 @@ async def get_events(
     async with context(request) as here:
         topic = await _topic(here, rider, driver)
     after = last_event_id if last_event_id is not None else after
-    if _STREAM in request.headers.get("accept", ""):
+    if STREAM in request.headers.get("accept", ""):
         if after is None:
             after = 0 if topic.rider else here.leadership.feed.last_event
-        return _Stream(request, here, topic, after).response(request.app.state.streams)
-    notices = await here.area.read(Reader.events, topic, after or 0, _PAGE)
+        return _Stream(request, here, topic, after).response()
+    notices = await _stored(here, topic, after or 0)
     events = [service(request).views.event(notice) for notice in notices]
     return {"events": events, "last": notices[-1].id if notices else after or 0}
 
@@ -68,21 +70,34 @@ async def _topic(here: RequestContext, rider: str | None, driver: str | None) ->
     return Topic(driver=None if driver is None else (await here.car(driver)).id)
 
 
+async def _stored(here: RequestContext, topic: Topic, after: int) -> list[EventRecord]:
+    """A page of events, with a gap wherever some that a client has or awaits are gone."""
+    numbering = numbering_of(here.shelf)
+    if after > here.ledger.last_event:  # A restore that left no other sign.
+        return [gap(here.leadership.feed.last_event, "restored", now())]
+    if 0 < after < numbering.expired and not topic.rider:
+        return [gap(numbering.expired, "expired", now())]
+    notices = await here.area.read(Reader.events, topic, after, _PAGE)
+    if after and topic != Topic():
+        notices += [restore_gap(number) for number in numbering.restores if number > after]
+    return sorted(notices, key=lambda notice: notice.id)[:_PAGE]
+
+
 class _Stream:
     """Sends what is stored after an event, and then what comes, each once and in order."""
 
     def __init__(self, request: Request, here: RequestContext, topic: Topic, after: int) -> None:
         self._parts, self._here, self._topic, self._last = service(request), here, topic, after
-        self._identify = request.scope["identify"]
+        self._identify, self._state = request.scope["identify"], request.app.state
 
-    def response(self, streams: Counter[Caller | None]) -> StreamingResponse:
-        caller = self._here.caller
-        if streams[None] >= MAX_STREAMS or (
+    def response(self) -> StreamingResponse:
+        caller, streams = self._here.caller, self._state.streams
+        if streams[None] >= self._state.most_streams or (
             not caller.is_staff and streams[caller] >= TOKEN_STREAMS
         ):
             raise TooMany("too many event streams are open; close one")
         headers = {"X-Accel-Buffering": "no"}
-        return StreamingResponse(self._counted(streams), headers=headers, media_type=_STREAM)
+        return StreamingResponse(self._counted(streams), headers=headers, media_type=STREAM)
 
     async def _counted(self, streams: Counter[Caller | None]) -> AsyncIterator[bytes]:
         caller, feed = self._here.caller, self._here.leadership.feed
@@ -104,7 +119,9 @@ class _Stream:
     async def _next(self, listener: Listener) -> bytes:
         if listener.behind:
             listener.behind, listener.held = False, []
-            notices = await self._here.area.read(Reader.events, self._topic, self._last, _PAGE)
+            notices = await _stored(self._here, self._topic, self._last)
+            if notices and notices[0].kind == "gap":  # Its number may be lower than the client's.
+                listener.behind, self._last = True, notices[0].id - 1
             listener.behind |= len(notices) == _PAGE
         else:
             with suppress(TimeoutError):

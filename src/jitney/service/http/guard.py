@@ -7,6 +7,7 @@ import time
 from collections.abc import Collection
 from functools import partial
 
+from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -19,6 +20,7 @@ from jitney.service.options import BURST_SECONDS, MAX_BODY_BYTES, TOKEN_RATE
 
 log = logging.getLogger("jitney.service")
 
+STREAM = "text/event-stream"
 _HEADERS = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]
 _ADVICE = {
     401: {"WWW-Authenticate": "Bearer"},
@@ -27,10 +29,14 @@ _ADVICE = {
 }
 
 
-def problem(status: int, detail: str) -> Response:
+def problem(scope: Scope, status: int, detail: str) -> Response:
     """The answer to any request that is not carried out."""
-    body = json.dumps({"detail": detail})
-    return Response(body, status, _ADVICE.get(status), "application/json")
+    body, headers = json.dumps({"detail": detail}), _ADVICE.get(status, {})
+    if scope["path"] == "/v1/events" and STREAM in Headers(scope=scope).get("accept", ""):
+        if status == 503:  # EventSource gives up for good at any status but 200.
+            return Response(f"retry: 1000\n: {detail}\n\n", 200, headers, STREAM)
+        headers = headers | {"Connection": "close"}  # A refused stream must not keep a file open.
+    return Response(body, status, headers, "application/json")
 
 
 class Allowance:
@@ -85,7 +91,7 @@ class Guard:
                 # A body is JSON whatever it is called, as by curl. The first such header counts.
                 scope["headers"] = [(b"content-type", b"application/json"), *scope["headers"]]
         except Refusal as refusal:
-            return await problem(refusal.status, str(refusal))(scope, receive, send_measured)
+            return await problem(scope, refusal.status, str(refusal))(scope, receive, send_measured)
         await self._app(scope, receive, send_measured)
 
     def _admit(self, scope: Scope, clock: float) -> Caller:

@@ -1,6 +1,8 @@
 """What one transaction writes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from jitney.service.actions import ActionRecord
 from jitney.service.records import Changes, QuoteRecord
@@ -28,3 +30,5 @@ class Batch:
     actions: dict[int, ActionRecord] = field(default_factory=dict)
     documents: dict[str, Document | None] = field(default_factory=dict)
     time: int = 0
+    then: list[Callable[[Any], None]] = field(default_factory=list)
+    """Called with the writer, at the end of the transaction."""

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sqlite3
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from jitney._errors import InputError, missing_extra
+from jitney.service.store import tables
 
 LEASE_SECONDS = 15
 """PostgreSQL takes an area from a process that has said nothing for this long."""
@@ -25,6 +27,7 @@ _JSON: dict[str, Any] = {
     "json_deserializer": pydantic_core.from_json,
     "hide_parameters": True,  # They hold riders' names and places, which logs must not.
 }
+_SEVERAL_HOSTS = re.compile(r"postgres[\w+]*://(?:[^@/]*@)?([^@/?]*,[^@/?]*(?:/[^@?]*)?)(?:\?|$)")
 _REMEDY = "give a file's path, sqlite:///PATH or postgresql://USER:PASSWORD@HOST/NAME"
 
 
@@ -46,6 +49,14 @@ class Database(ABC):
     @abstractmethod
     def is_hopeless(self, error: Exception) -> bool:
         """Whether an error says that the URL is wrong, rather than that the server is away."""
+
+    @abstractmethod
+    def signs_of_restore(self, connection: sa.Connection, area: str) -> tuple[str, int | None]:
+        """A text that a restore changes, and the last number of `note_reached`, None if lost."""
+
+    @abstractmethod
+    def note_reached(self, area: str, event: int) -> None:
+        """Keep the last event's number where a restore does not take it back, if need be."""
 
     @contextmanager
     def claim(self, area: str) -> Iterator[sa.Connection | None]:
@@ -76,10 +87,12 @@ class Database(ABC):
 class Sqlite(Database):
     """A file. An area's lock is an open transaction on an empty file beside it."""
 
-    def __init__(self, path: str | None) -> None:
+    def __init__(self, path: str | None, create: bool = True) -> None:
         if not path or path == ":memory:":
             raise InputError(f"--db names no file, so a restart would lose every ride; {_REMEDY}")
         self.name = os.path.realpath(os.path.expanduser(path))
+        if not create and not os.path.isfile(self.name):
+            raise InputError(f"there is no database {self.name}; give the service's --db")
         try:
             with suppress(FileExistsError):  # It will hold the secret that signs tokens.
                 Path(self.name).touch(mode=0o600, exist_ok=False)
@@ -94,6 +107,7 @@ class Sqlite(Database):
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute("PRAGMA fullfsync = ON")
+        connection.execute("PRAGMA secure_delete = ON")
 
     def _lock(self, connection: sa.Connection, area: str, held: ExitStack) -> bool:
         path = f"{self.name}-{area}.lock"
@@ -113,12 +127,25 @@ class Sqlite(Database):
     def is_hopeless(self, error: Exception) -> bool:
         return "locked" not in str(error)
 
+    def signs_of_restore(self, connection: sa.Connection, area: str) -> tuple[str, int | None]:
+        try:
+            return "", int(Path(f"{self.name}-{area}.last").read_bytes())
+        except (OSError, ValueError):
+            return "", None
+
+    def note_reached(self, area: str, event: int) -> None:
+        handle = os.open(f"{self.name}-{area}.last", os.O_WRONLY | os.O_CREAT, 0o600)
+        try:
+            os.write(handle, b"%020d" % event)
+        finally:
+            os.close(handle)
+
 
 class Postgres(Database):
     """A server. An area's lock belongs to the session that writes: neither outlives the other."""
 
-    def __init__(self, url: sa.URL) -> None:
-        self.name = url.set(query={}).render_as_string(hide_password=True)
+    def __init__(self, url: sa.URL, name: str | None = None, writes: bool = True) -> None:
+        self.name = name or url.set(query={}).render_as_string(hide_password=True)
         usual = {
             "connect_timeout": 3,
             "keepalives_idle": 5,
@@ -127,6 +154,7 @@ class Postgres(Database):
             "tcp_user_timeout": 1000 * LEASE_SECONDS,
             "application_name": "jitney",
             "client_encoding": "utf8",
+            "target_session_attrs": "read-write" if writes else "any",
         }
         try:
             self.engine = sa.create_engine(
@@ -137,6 +165,23 @@ class Postgres(Database):
             )
         except ImportError:
             raise missing_extra("PostgreSQL", "service,postgres") from None
+
+    def parameters(self) -> dict[str, Any]:
+        """Those of libpq that the URL gives."""
+        given = self.engine.dialect.create_connect_args(self.engine.url)[1]
+        return {name: value for name, value in given.items() if name != "context"}
+
+    def signs_of_restore(self, connection: sa.Connection, area: str) -> tuple[str, int | None]:
+        """A dump's rows come back in new tables and transactions, and a standby or a base backup
+        goes on in a new timeline."""
+        timeline = "left(pg_walfile_name(pg_current_wal_lsn()), 8)"
+        home: Any = sa.literal_column(f"concat_ws(' ', tableoid, xmin, {timeline})")
+        with connection.begin():
+            found: Any = sa.select(home).where(tables.areas.c.name == area)
+            return connection.scalar(found) or "", 0
+
+    def note_reached(self, area: str, event: int) -> None:
+        pass
 
     def _lock(self, connection: sa.Connection, area: str, held: ExitStack) -> bool:
         with connection.begin():
@@ -167,20 +212,38 @@ def _lock_number(name: str) -> Any:
     return sa.literal(int.from_bytes(digest[:8], signed=True), sa.BigInteger)
 
 
-def open_database(text: str) -> Database:
+def open_database(text: str, writes: bool = True) -> Database:
     """The database that `--db` names. Nothing is connected yet."""
     if "://" not in text:
-        return Sqlite(text)
+        return Sqlite(text, writes)
+    if several := _SEVERAL_HOSTS.match(text):
+        return _with_several_hosts(f"postgresql://{text.partition('://')[2]}", several[1], writes)
     try:
         url = sa.make_url(text)
     except (sa.exc.ArgumentError, ValueError):
         raise InputError(f"--db cannot be read as a URL; {_REMEDY}") from None
     kind = url.get_backend_name()
     if kind == "sqlite":
-        return Sqlite(url.database)
+        return Sqlite(url.database, writes)
     if kind in ("postgresql", "postgres"):
-        return Postgres(url)
+        return Postgres(url, writes=writes)
     raise InputError(f"--db names a {kind!r} database; {_REMEDY}")
+
+
+def _with_several_hosts(text: str, name: str, writes: bool) -> Postgres:
+    """SQLAlchemy takes them only in the query, so libpq reads the URL."""
+    try:
+        from psycopg import ProgrammingError
+        from psycopg.conninfo import conninfo_to_dict
+    except ImportError:
+        raise missing_extra("PostgreSQL", "service,postgres") from None
+    try:
+        given = {key: str(value) for key, value in conninfo_to_dict(text).items()}
+        user, password, database = (given.pop(k, None) for k in ("user", "password", "dbname"))
+        url = sa.URL.create("postgresql", user, password, database=database, query=given)
+        return Postgres(url, f"postgresql://{name}", writes)
+    except (ProgrammingError, sa.exc.ArgumentError):  # Their messages may hold the password.
+        raise InputError(f"--db cannot be read as a URL; {_REMEDY}") from None
 
 
 def describe(error: BaseException) -> str:

@@ -2,7 +2,7 @@
 
 import functools
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import sqlalchemy as sa
@@ -31,8 +31,11 @@ def area_secret(engine: sa.Engine, area: str) -> bytes:
 class Writer:
     """Each call is one transaction, and is on disk when it returns."""
 
-    def __init__(self, connection: sa.Connection, area: str) -> None:
-        self._connection, self._area = connection, area
+    def __init__(
+        self, connection: sa.Connection, area: str, reached: Callable[[int], None] | None = None
+    ) -> None:
+        """`reached` is told the number of each batch's last event."""
+        self.connection, self.area, self._reached = connection, area, reached
         self._upserts = functools.cache(self._upsert)
         self._shifts: dict[str, Shift] = {}
         """Those under way, as the table of shifts has them."""
@@ -44,57 +47,65 @@ class Writer:
     def load(self) -> tuple[Changes, int]:
         """All that is under way, and the number of the last event."""
         drivers, rides, places = tables.drivers, tables.rides, tables.positions
-        driving = sa.select(drivers.c.id).where(drivers.c.area == self._area, drivers.c.active)
+        driving = sa.select(drivers.c.id).where(drivers.c.area == self.area, drivers.c.active)
         events = tables.events.c
-        with self._connection.begin():
+        with self.connection.begin():
             known = Changes(
                 rides=self._read(rides, RideRecord, rides.c.active),
                 cars=self._read(drivers, CarRecord, drivers.c.active),
                 positions=self._read(places, PositionRecord, places.c.id.in_(driving)),
             )
-            last = sa.select(sa.func.max(events.id)).where(events.area == self._area)
-            last_event = self._connection.scalar(last) or 0
+            last = sa.select(sa.func.max(events.id)).where(events.area == self.area)
+            last_event = self.connection.scalar(last) or 0
         known.rides = dict(sorted(known.rides.items(), key=lambda item: item[1].requested))
         return known, last_event
 
     def load_staff(self) -> tuple[Shelf, int]:
         """The documents, and the number of the last action."""
         documents, actions = tables.documents.c, tables.actions.c
-        with self._connection.begin():
-            rows = sa.select(documents.id, documents.record).where(documents.area == self._area)
-            last = sa.select(sa.func.max(actions.id)).where(actions.area == self._area)
-            shelf = Shelf((name, record) for name, record in self._connection.execute(rows))
-            return shelf, self._connection.scalar(last) or 0
+        with self.connection.begin():
+            rows = sa.select(documents.id, documents.record).where(documents.area == self.area)
+            last = sa.select(sa.func.max(actions.id)).where(actions.area == self.area)
+            shelf = Shelf((name, record) for name, record in self.connection.execute(rows))
+            return shelf, self.connection.scalar(last) or 0
 
     def store(self, batch: Batch) -> None:
         """Write a batch. An empty one still asks, to show that the database takes writes."""
+        with self.connection.begin():
+            if not self.write(batch):
+                self.connection.execute(self._probe)
+        if batch.changes.events and self._reached:
+            self._reached(batch.changes.events[-1].id)
+
+    def write(self, batch: Batch) -> bool:
+        """Within a transaction. Says whether there were any rows."""
         changes, self._now = batch.changes, batch.time
-        with self._connection.begin():
-            written = [
-                self._write(tables.drivers, changes.cars.items()),
-                self._write(tables.shifts, self._changed_shifts(changes.cars.values())),
-                self._write(tables.positions, changes.positions.items()),
-                self._write(tables.rides, changes.rides.items()),
-                self._write(tables.events, ((notice.id, notice) for notice in changes.events)),
-                self._write(tables.quotes, ((quote.id, quote) for quote in batch.quotes)),
-                self._write(tables.replies, batch.replies.items()),
-                self._write(tables.actions, batch.actions.items()),
-                self._write(tables.documents, (row for row in batch.documents.items() if row[1])),
-            ]
-            if gone := [name for name, record in batch.documents.items() if record is None]:
-                column = tables.documents.c
-                where = column.area == self._area, column.id.in_(gone)
-                self._connection.execute(tables.documents.delete().where(*where))
-            if not any(written):
-                self._connection.execute(self._probe)
+        written = [
+            self._write(tables.drivers, changes.cars.items()),
+            self._write(tables.shifts, self._changed_shifts(changes.cars.values())),
+            self._write(tables.positions, changes.positions.items()),
+            self._write(tables.rides, changes.rides.items()),
+            self._write(tables.events, ((notice.id, notice) for notice in changes.events)),
+            self._write(tables.quotes, ((quote.id, quote) for quote in batch.quotes)),
+            self._write(tables.replies, batch.replies.items()),
+            self._write(tables.actions, batch.actions.items()),
+            self._write(tables.documents, (row for row in batch.documents.items() if row[1])),
+        ]
+        if gone := [name for name, record in batch.documents.items() if record is None]:
+            column = tables.documents.c
+            where = column.area == self.area, column.id.in_(gone)
+            self.connection.execute(tables.documents.delete().where(*where))
+        for step in batch.then:
+            step(self)
+        return any(written)
 
     def prune(self, now: int) -> None:
         """Delete old quotes and idempotency keys, a bounded number at a time."""
-        with self._connection.begin():
+        with self.connection.begin():
             for table, end in ((tables.quotes, now - KEEP_QUOTES_SECONDS), (tables.replies, now)):
-                here = table.c.area == self._area
+                here = table.c.area == self.area
                 old = sa.select(table.c.id).where(here, table.c.expires < end).limit(2000)
-                self._connection.execute(table.delete().where(here, table.c.id.in_(old)))
+                self.connection.execute(table.delete().where(here, table.c.id.in_(old)))
 
     def _changed_shifts(self, cars: Iterable[CarRecord]) -> Iterator[tuple[str, CarRecord]]:
         for car in cars:
@@ -104,8 +115,8 @@ class Writer:
                 self._shifts[car.id] = car.shift
 
     def _read(self, table: sa.Table, kind: type, wanted: Any) -> dict[str, Any]:
-        query = sa.select(table.c.id, table.c.record).where(table.c.area == self._area, wanted)
-        return {name: parse(kind, record) for name, record in self._connection.execute(query)}
+        query = sa.select(table.c.id, table.c.record).where(table.c.area == self.area, wanted)
+        return {name: parse(kind, record) for name, record in self.connection.execute(query)}
 
     def _upsert(self, table: sa.Table) -> Any:
         """One statement for any number of rows, which come as one JSON array of arrays.
@@ -113,15 +124,15 @@ class Writer:
         A driver gives up Python's lock for each row that it is handed, and while a round runs,
         getting it back takes far longer than the row.
         """
-        is_sqlite = self._connection.dialect.name == "sqlite"
+        is_sqlite = self.connection.dialect.name == "sqlite"
         unpack = sa.func.json_each if is_sqlite else sa.func.json_array_elements
         row = unpack(sa.bindparam("rows", type_=sa.JSON)).table_valued(sa.column("value", sa.JSON))
         values = []
         for number, column in enumerate(list(table.columns)[1:]):
             value = row.c.value[number].as_string()
             values.append(value if is_sqlite else sa.cast(value, column.type))
-        rows = sa.select(sa.literal(self._area), *values).where(sa.true())
-        insert = _insert(self._connection, table).from_select(table.columns.keys(), rows)
+        rows = sa.select(sa.literal(self.area), *values).where(sa.true())
+        insert = _insert(self.connection, table).from_select(table.columns.keys(), rows)
         if table is tables.events:
             return insert  # A number given out twice must fail.
         new = {c.name: insert.excluded[c.name] for c in table.columns if not c.primary_key}
@@ -132,5 +143,5 @@ class Writer:
             (name, *tables.repeated(table, record, self._now), record) for name, record in records
         ]
         if rows:
-            self._connection.execute(self._upserts(table), {"rows": rows})
+            self.connection.execute(self._upserts(table), {"rows": rows})
         return len(rows)
