@@ -26,7 +26,7 @@ from jitney.files.config import load_settings
 from jitney.files.datetimes.zone_rules import named_zone
 from jitney.files.hubs import read_hubs
 from jitney.files.records import driver_row, rider_row, whole_seconds
-from jitney.model.events import Event, EventKind
+from jitney.model.events import AUCTION_SCHEMA, Event, EventKind
 from jitney.model.people import Driver, Rider, Time
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA, frame_of
 from jitney.routing.records import NEVER
@@ -280,7 +280,8 @@ class Dispatcher:
         ):
             row["kind"], row["time"] = EventKind(row["kind"]), moment(row["time"], zone)
             row |= {k: moment(row[k], zone) for k in ("due", "due_from") if row[k] is not None}
-            row.pop("place", None)
+            for private in "place", *AUCTION_SCHEMA:
+                row.pop(private, None)
             row["quote"] = None if row["quote"] is None else row["quote"] / 100
             events.append(Event(**row))
         return events

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jitney.assignment import proof
+from jitney._errors import InputError
+from jitney.assignment import proof, vickrey
 from jitney.assignment.problem import Instance, Prices, Solution
 
 
@@ -49,6 +50,25 @@ class Assignment:
     def pair_bonus(self) -> float:
         """What the prices count on top of every profit, to put the most pairs first. Else 0."""
         return self._prices.bonus / self._prices.scale if self._prices else 0.0
+
+    def vickrey_payments(self, bidders: str = "drivers") -> np.ndarray:
+        """What each of the "drivers", or of the "riders", pays for their pairs in a Vickrey auction
+        where the profits are their bids: the most that could be earned without them, less what the
+        others' pairs earn now. It is inf for one without whom the minimums cannot be met.
+
+        It solves once for each bidder who has a pair, so the profits must not have changed.
+
+        Raises:
+            InputError: The method did not prove the pairs optimal.
+        """
+        from jitney.assignment.solve import solve  # It imports this module.
+
+        if not self.optimal:
+            raise InputError(
+                f"Vickrey payments need the best pairs, which {self.method} did not prove these "
+                "to be; use method='km'."
+            )
+        return vickrey.payments(self._problem, self.pairs, bidders, lambda p: solve(p, "km").pairs)
 
     def verify(self) -> bool:
         """Whether the pairs keep every limit, add up to `total`, and are proved best by the prices.

@@ -10,6 +10,7 @@ import polars as pl
 
 _EXAMPLES = 3
 _MONEY = {"fare", "pay", "commission", "quote", "low", "high", "rate", "max_fare"}
+_MONEY |= {"asked", "reserve"}
 
 
 class PlanError(RuntimeError):

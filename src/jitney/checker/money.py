@@ -3,6 +3,7 @@
 import polars as pl
 from polars import col
 
+from jitney.checker.auction import auction_faults
 from jitney.checker.faults import Fault, Faults, broken
 from jitney.checker.lost import lost_meters
 from jitney.checker.places import is_at, measure
@@ -27,7 +28,10 @@ def money_faults(history: History, settlement: pl.DataFrame, ongoing: bool) -> F
         },
     )
     yield from _fare_faults(history, settlement)
-    yield from _pay_faults(history, settlement, ongoing)
+    if by_auction := history.inputs.settings.tariff.split == "auction":
+        yield from auction_faults(history, settlement)
+    if not (by_auction and history.inputs.live):  # There, a bid counts from where the car then is.
+        yield from _pay_faults(history, settlement, ongoing)
     yield from _profit_faults(history)
 
 
@@ -96,9 +100,11 @@ def _arrived(history: History) -> pl.DataFrame:
 
 
 def _profit_faults(history: History) -> Faults:
-    """Each promise states the meters that it added, and brings its driver's `min_profit`."""
+    """Each promise that money depends on states the meters that it added, and it brings its
+    driver's `min_profit`."""
     inputs = history.inputs
-    choosy = history.drivers.filter(col("min_profit").is_not_null())
+    by_auction = inputs.settings.tariff.split == "auction"
+    choosy = history.drivers.filter(col("min_profit").is_not_null() | by_auction)
     if choosy.is_empty() or inputs.settings.profit_function:
         return
     _, meters = measure(inputs.roads, history.legs["start"], history.legs["end"])

@@ -50,6 +50,8 @@ def review(inputs: Inputs, plan: PlanTable) -> Review:
         )
     if settings.tariff.surge_cap > 1:
         notes.append("Fares have no surge, as a plan does not say when each was quoted.")
+    if settings.tariff.split == "auction":
+        notes.append("Fares are the quotes, as a plan does not say who else bid for each ride.")
     limited = riders.with_columns(**deadlines(settings))
     times = schedule(stops, limited, drivers, inputs, 59 * to_the_minute)
     stops = _with_real_seconds(stops.with_columns(times), drivers, inputs)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from jitney.dispatch import intake
+from jitney.dispatch.awards import awards
 from jitney.dispatch.journal import Journal, Why
 from jitney.dispatch.reasons import Reason, explain
 from jitney.dispatch.surge import surge
@@ -104,9 +105,13 @@ class Bookings:
                 some,
                 driver=state.cars.person[told.car],
                 leg=told.number,
-                meters=self._added_meters(told),
                 why=told.recovery.any() and [(RECOVERIES[n], None) for n in told.recovery],
                 **self._windows(told),
+                **(
+                    awards(state, told)
+                    if state.by_auction
+                    else {"meters": self._added_meters(told)}
+                ),
             )
         legs.recovery[rows], legs.warned[legs.rider[rows]] = 0, -NEVER
         return int((first & (legs.number[rows] == 1)).sum())

@@ -10,6 +10,7 @@ from jitney.model.fields import specs_of
 from jitney.model.people import Driver, Rider
 from jitney.model.settings import ride_limit
 from jitney.pricing import quotes
+from jitney.pricing.auction import default_bid
 from jitney.roads.base import Floats, Ints, as_ints
 from jitney.roads.metric import UNREACHABLE
 from jitney.routing.records import END, NEVER, NOBODY, Cars, Legs, People, Stops, Words
@@ -97,7 +98,7 @@ def add_riders(state: State, riders: Vetted, live: bool) -> Ints:
         legs.takes_space[:] = state.space[legs.person].any(axis=1)
     legs.pinned[:] = [_word(state, id.casefold()) if id else 0 for id in riders.values("pinned_to")]
     legs.has_preferences |= legs.pinned != 0
-    legs.max_transfers[legs.pinned != 0] = 0
+    legs.max_transfers[(legs.pinned != 0) | state.by_auction] = 0
     bookings = zip(riders.values("part_of"), riders.values("id"), strict=True)
     legs.booking[:] = [hash(party or own) for party, own in bookings]
     legs.outward[:] = [hash(name) if name else 0 for name in riders.values("return_of")]
@@ -172,8 +173,11 @@ def add_drivers(state: State, drivers: Vetted, live: bool, opening: int) -> Ints
     cars.own_meters = drivers.numbers("direct_meters")
     least_pay = quotes.least_pay_per_km(state.settings.tariff) * cars.carpool
     cars.min_pay_per_km = np.maximum(cars.min_pay_per_km, least_pay) * cars.has_end
+    if state.by_auction:
+        cars.bid = drivers.numbers("min_pay_per_km", default_bid(state.settings.tariff))
+        cars.min_pay_per_km[:] = 0
     cars.max_detour[~cars.has_end] = NEVER
-    counts_money = (cars.min_pay_per_km > 0) | (cars.min_profit > -NEVER)
+    counts_money = (cars.min_pay_per_km > 0) | (cars.min_profit > -NEVER) | state.by_auction
     cars.metered = counts_money | (state.by_meters or state.settings.profit_function is not None)
     cars.break_earliest = drivers.numbers("break_earliest", cars.starts)
     cars.max_shift[cars.has_end & (cars.max_shift >= cars.latest - cars.starts)] = NEVER

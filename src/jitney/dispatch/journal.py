@@ -6,7 +6,7 @@ from typing import Any, Generic
 import numpy as np
 import polars as pl
 
-from jitney.model.events import EVENT_SCHEMA, EventKind
+from jitney.model.events import AUCTION_SCHEMA, EVENT_SCHEMA, EventKind
 from jitney.roads.base import Floats, Ints
 from jitney.routing.records import NEVER, NOBODY, Degrees, Lower, Row, Tiny
 from jitney.routing.state import State
@@ -39,11 +39,14 @@ class _Entry(Record, Generic[Int, Real]):
     due_from: Lower[Int]
     quote: Lower[Int]
     why: Row[Int]
+    runner_up: Row[Int]
+    runner_up_meters: Lower[Int]
 
 
 _Entries = _Entry[Ints, Floats]
 _COUNTS = dict.fromkeys(("rider", "driver", "leg", "aboard", "place", "why"), NOBODY)
 _COUNTS |= dict.fromkeys(("seconds", "meters", "due", "due_from", "quote"), -NEVER)
+_COUNTS |= {"runner_up": NOBODY, "runner_up_meters": -NEVER}
 
 
 class Journal:
@@ -52,6 +55,7 @@ class Journal:
     def __init__(self, state: State) -> None:
         self._state = state
         self._schema = EVENT_SCHEMA | ({"place": pl.Int64()} if state.roads.by_number else {})
+        self._schema |= AUCTION_SCHEMA if state.by_auction else {}
         self._chunks: list[_Entries] = []
         self._reasons: dict[Why, int] = {}
 
@@ -95,6 +99,7 @@ class Journal:
             kind=pl.Series(_KINDS).gather(frame["kind"]),
             rider=self._names(frame["rider"]),
             driver=self._names(frame["driver"]),
+            runner_up=self._names(frame["runner_up"]) if self._state.by_auction else None,
         ).select(pl.col(name).cast(kind) for name, kind in self._schema.items())
 
     def take_rows(self) -> Iterator[dict[str, Any]]:

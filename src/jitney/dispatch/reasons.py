@@ -61,6 +61,8 @@ _PREFERENCES = {
     compatibility.PROFIT: "the profit is below the driver's min_profit",
 }
 
+_OUTBID = "the drivers who could take them bid more than the {:.2f} that their quote leaves"
+
 
 def explain(state: State, row: int) -> tuple[Reason, str]:
     """The reason for a leg that has been diagnosed, or whose window is empty."""
@@ -103,6 +105,8 @@ def _explain(state: State, row: int) -> tuple[Reason, str]:
         if obstacle > diagnosis.PREFERENCE
         else diagnosis.PREFERENCE_OF_BUSY_CAR
     )
+    if obstacle - base == compatibility.PAY and state.by_auction:
+        return Reason.PREFERENCE, _OUTBID.format(leg.pay / 100)
     if obstacle - base == compatibility.PAY and leg.word == least_pay_per_km(state.settings.tariff):
         return Reason.PREFERENCE, "their share of the costs would not cover the driver's detour"
     return Reason.PREFERENCE, _PREFERENCES[obstacle - base].format(
@@ -124,6 +128,8 @@ def _too_short(state: State, leg: Leg) -> str:
 
 def _no_gain(state: State) -> tuple[Reason, str]:
     settings = state.settings
+    if state.by_auction:
+        return Reason.PASSED_OVER, "a car had room, but the auction brought no bid within the quote"
     if settings.profit_function is not None:
         return Reason.UNPROFITABLE, "the profit function gives the ride too little value"
     if settings.policy == "paper" or not state.by_meters:

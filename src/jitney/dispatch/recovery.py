@@ -136,6 +136,8 @@ class Recovery:
                 legs.added_meters[twin],
                 RECOVERIES.index(why),
             )
+            for name in "won_by", "price", "runner_up", "runner_up_meters":
+                legs.rows[name][row] = legs.rows[name][twin]
             route = state.route(car)
             route.leg[route.leg == twin], state.cars.relaxed[car] = row, True
         state.leg_store.free(twins)

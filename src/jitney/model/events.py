@@ -55,6 +55,7 @@ class Event:
     due_from: datetime | None = None
     """With ``on_time``: the pickup is expected from this until `due`."""
     quote: float | None = None
+    """The most that they will pay. In an auction, a promise has the fare that was reached."""
     reason: str | None = None
     """A sentence, whose wording may change."""
     reason_code: str | None = None
@@ -81,3 +82,6 @@ EVENT_SCHEMA = pl.Schema(
     }
 )
 """Events in bulk, in seconds since 1970 and cents, by time; each driver's are in driving order."""
+
+AUCTION_SCHEMA = {"runner_up": pl.String(), "runner_up_meters": pl.Int64()}
+"""Further columns, for the driver whose bid set the price of a promised ride."""

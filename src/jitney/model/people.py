@@ -201,7 +201,8 @@ class Driver:
     )
     min_pay_per_km: float | None = declare(
         Kind.MONEY,
-        "The least pay for each km that riders add to a carpool driver's own trip.",
+        "The least pay for each km that riders add to a carpool driver's own trip. "
+        "In an auction, any driver's bid.",
         bounds=(0, 1_000_000),
     )
     min_profit: float | None = declare(

@@ -283,6 +283,13 @@ class Settings:
             object.__setattr__(self, option.name, value)
         if self.profit_function is not None and self.policy != "jitney":
             raise InputError(f"policy {self.policy!r} takes no profit_function; leave out one")
+        chosen = {"policy": self.policy != "jitney", "keep": self.keep is not None}
+        for name, given in (chosen | {"profit_function": self.profit_function is not None}).items():
+            if given and self.tariff.split == "auction":
+                raise InputError(
+                    f"tariff split auction cannot go with {name}, as the bids choose the drivers; "
+                    "leave out one"
+                )
         if self.delay_weight is None:  # The driving that a longer search saves is spent on riders.
             object.__setattr__(self, "delay_weight", 1.4 if self.effort == "high" else 1.0)
 

@@ -6,7 +6,8 @@ from numbers import Real
 
 from jitney._errors import InputError
 
-SPLITS = ("commission", "distance", "equal", "shapley")
+COST_SPLITS = ("distance", "equal", "shapley")
+SPLITS = ("commission", *COST_SPLITS, "auction")
 _LARGEST_AMOUNT = 1e9
 
 
@@ -31,7 +32,8 @@ class Tariff:
     commission: float = 0.2
     """The part of each fare, from 0 to 1, that the platform keeps."""
     split: str = "commission"
-    """``commission`` charges fares. ``distance``, ``equal`` and ``shapley`` share costs."""
+    """``commission`` charges fares. ``distance``, ``equal`` and ``shapley`` share costs. With
+    ``auction``, drivers bid for each ride, and the fare follows from the second lowest bid."""
 
     def __post_init__(self) -> None:
         if self.split not in SPLITS:

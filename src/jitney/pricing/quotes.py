@@ -5,14 +5,14 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from jitney.model.tariff import Tariff
+from jitney.model.tariff import COST_SPLITS, Tariff
 
 Cents = NDArray[np.int64]
 
 
 def shares_costs(tariff: Tariff) -> bool:
     """Whether riders share the driver's costs, rather than pay fares."""
-    return tariff.split != "commission"
+    return tariff.split in COST_SPLITS
 
 
 def quote(

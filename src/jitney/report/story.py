@@ -97,7 +97,7 @@ def key_figures(run: Run) -> list[Figure]:
         for name in ("wait", "delay")
     )
     pooled = Figure("Pooled", percent(summary["pooled_share"]), "met another party")
-    if run.settings.tariff.split == "commission":
+    if run.settings.tariff.split in ("commission", "auction"):
         takings = Figure("Fares", amount(summary["revenue"]), f"{amount(summary['profit'])} profit")
     else:
         takings = Figure("Costs shared", amount(summary["revenue"]), "paid to drivers")

@@ -9,7 +9,7 @@ from polars import col
 from jitney.pricing.quotes import driver_pay, shares_costs
 from jitney.pricing.settlement import settle_ride
 from jitney.pricing.sharing import Passenger, Route, settle_shift
-from jitney.results.history import History, of_kind
+from jitney.results.history import PROMISES, History, of_kind
 from jitney.roads.base import Ints, Roads
 
 
@@ -17,6 +17,8 @@ def settle(history: History) -> pl.DataFrame:
     """The settlement as `Run` describes it, in the order of the riders."""
     tariff = history.inputs.settings.tariff
     legs = _quoted_legs(history)
+    if tariff.split == "auction":
+        legs = _at_auction_fares(history, legs)
     quotes = legs["quote"].to_numpy()
     fare, pay = quotes.copy(), np.array(driver_pay(tariff, quotes))
     chains = legs.with_row_index("row").filter(col("rider").is_duplicated())
@@ -42,6 +44,12 @@ def _quoted_legs(history: History) -> pl.DataFrame:
         .with_columns(col("quote").fill_null(0))
         .sort("line", "leg")
     )
+
+
+def _at_auction_fares(history: History, legs: pl.DataFrame) -> pl.DataFrame:
+    """The fare of a rider's last promise takes the place of their quote, where it has one."""
+    promises = of_kind(history.events, PROMISES, "rider", "quote").unique("rider", keep="last")
+    return legs.update(promises, on="rider", maintain_order="left")
 
 
 def _shared_costs(history: History, legs: pl.DataFrame) -> Ints:

@@ -30,6 +30,12 @@ def surplus(car: Car, leg: Leg) -> int:
 
 
 @inline
+def ask(car: Car, meters: int) -> int:
+    """In an auction, the cents that a driver wants for a ride that adds so much driving."""
+    return (car.bid * max(meters, 0) + 999) // 1000
+
+
+@inline
 def too_far(car: Car, seconds: int) -> bool:
     """Whether a shift of so much driving is too much."""
     return _excess_seconds(car, seconds) > car.waived_seconds
@@ -55,6 +61,8 @@ def detour_objection(plan: Plan, car: Car, leg: Leg, seconds: int, meters: int) 
         _unpaid_meters(car, car.planned_meters + meters, car.planned_pay + leg.pay)
         > car.waived_meters
     ):
+        return PAY
+    if car.bid and ask(car, meters) > leg.pay:
         return PAY
     return (
         PROFIT

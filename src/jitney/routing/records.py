@@ -139,6 +139,10 @@ class _Leg(Record, Generic[Int, Real, Flag]):
     promised_pickup: Upper[Int]
     locked: Flag
     requeued: Flag  # A driver of theirs dropped out.
+    won_by: Row[Int]  # These four are from its last auction: the car, its pay, and a person.
+    price: Int
+    runner_up: Row[Int]
+    runner_up_meters: Short[Int]
     recovery: Tiny[Int]  # Why it had to change cars in this round.
     warned: Lower[Int]  # The arrival that the last warning was based on.
     # The search's notes.
@@ -179,6 +183,7 @@ class _Car(Record, Generic[Int, Real, Flag]):
     metered: Flag  # Whether its meters matter.
     max_detour: Upper[Int]
     min_pay_per_km: Int
+    bid: Int  # In an auction it takes the place of that, and holds for each ride by itself.
     min_profit: Lower[Int]
     waived_seconds: Int
     waived_meters: Int

@@ -56,7 +56,8 @@ class State:
         self.space_kinds: list[str] = []
         self.space = self._space_taken = np.zeros((0, 0), np.int64)
         """See `Plan`."""
-        self.by_meters = settings.objective in ("profit", "distance")
+        self.by_auction = settings.tariff.split == "auction"
+        self.by_meters = settings.objective in ("profit", "distance") and not self.by_auction
         self.second = settings.speed / 3.6 if self.by_meters else 1.0
         """What a second of driving costs, where a setting is given in seconds."""
         self.cents_per_meter = settings.tariff.cost_per_km / 10

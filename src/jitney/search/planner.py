@@ -14,6 +14,7 @@ from jitney.routing.records import (
 from jitney.routing.state import State
 from jitney.search import baselines, diagnosis, effort, ties, waves
 from jitney.search.annealing import improve, seat_together
+from jitney.search.auction import Auction
 from jitney.search.fleet_day import improve_day
 from jitney.search.shortlists import Fleet
 from jitney.search.transfers import Transfers
@@ -46,6 +47,7 @@ class Planner:
         self._state, self._transfers, self._watch = state, transfers, watch
         settings, level = state.settings, level or state.settings.effort
         self._searches = settings.policy == "jitney" and settings.profit_function is None
+        self._searches &= not state.by_auction  # A driver keeps what they have won.
         self._live, self._work = effort.LIVE[level], effort.IN_ADVANCE[level]
         priorities = state.legs.priority[state.legs.status == OPEN]
         state.rules.lowest_priority[0] = lowest = priorities.min(initial=NEVER)
@@ -167,6 +169,8 @@ class Planner:
     ) -> None:
         """Seat legs that have slots, one priority after another."""
         state, seater = self._state, seater or _SEATERS[self._state.settings.policy]
+        if state.by_auction:
+            return Auction(fleet).sell_in_turn(legs)
         for priority in np.unique(state.legs.priority[legs])[::-1]:
             some = self._unseated(legs[state.legs.priority[legs] == priority])
             tied = state.legs.mate[some] != NOBODY

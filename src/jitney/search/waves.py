@@ -19,6 +19,7 @@ from jitney.routing.records import (
 )
 from jitney.routing.state import State
 from jitney.search import candidates
+from jitney.search.auction import Auction
 from jitney.search.shortlists import Fleet
 
 _LARGEST_PROFIT = 1e9
@@ -42,6 +43,8 @@ Watcher = Callable[[Wave], None]
 def seat(fleet: Fleet, legs: Ints, options: Options, watch: Watcher) -> None:
     """Give a car to every one of these legs that can gainfully have one. They have slots."""
     state = fleet.state
+    if state.by_auction:
+        return Auction(fleet).sell_each(legs)
     cheapest = options.rows.shape[1] * 2 // 3
     legs = legs[state.legs.car[legs] == NOBODY]
     while len(legs):

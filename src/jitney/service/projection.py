@@ -9,6 +9,7 @@ import numpy as np
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.recovery import LONGEST_ROUTE
 from jitney.dispatch.views import rider_status
+from jitney.model.tariff import COST_SPLITS
 from jitney.roads.base import as_ints
 from jitney.routing.limits import rest_starts
 from jitney.routing.records import (
@@ -36,10 +37,13 @@ def ride_after(ride: RideRecord, event: Mapping[str, Any], engine: Engine, now: 
         news = {"ended": now, "reason_code": event["reason"], "reason": event["detail"]}
     elif event["kind"] in ("matched", "reassigned") and event["leg"] == 1:
         news = {"due_from": event["due_from"], "due": event["due"]}
+    prices = {number: leg.price for number, leg in enumerate(ride.legs, 1)}
+    if event["kind"] in ("matched", "reassigned"):
+        prices[event["leg"]] = event["quote"]
     return replace(
         ride,
         status=rider_status(state, row),
-        legs=_legs(ride, state, state.chain(row)),
+        legs=_legs(ride, state, state.chain(row), prices),
         ready=int(legs.ready[row]),
         pickup_by=int(min(legs.pickup_by[row], legs.deadline[row])),
         arrive_by=int(legs.deadline[row]),
@@ -51,7 +55,7 @@ def ride_after(ride: RideRecord, event: Mapping[str, Any], engine: Engine, now: 
 
 def car_after(car: CarRecord, event: Mapping[str, Any]) -> CarRecord:
     """A car after an event about it. Its way is kept only where money or a detour depends on it."""
-    kind, shares_costs = event["kind"], car.split != "commission"
+    kind, shares_costs = event["kind"], car.split in COST_SPLITS
     if kind in ("on_duty", "silent", "off_duty"):
         return replace(car, status=kind)
     if kind == "break":
@@ -133,7 +137,9 @@ def outline(
     return [(stop.action, stop.rider, stop.lat, stop.lon) for stop in stops if not is_made(stop)]
 
 
-def _legs(ride: RideRecord, state: State, chain: list[int]) -> tuple[LegRecord, ...]:
+def _legs(
+    ride: RideRecord, state: State, chain: list[int], prices: dict[int, int | None]
+) -> tuple[LegRecord, ...]:
     legs, meters = state.legs, state.legs.meters[chain].tolist()
     found = [leg for leg in ride.legs if leg.dropped_off is not None]
     for n, row in list(enumerate(chain))[len(found) :]:
@@ -148,6 +154,7 @@ def _legs(ride: RideRecord, state: State, chain: list[int]) -> tuple[LegRecord, 
             meters=meters[n],
             onward_meters=sum(meters[n + 1 :]) if meters[n + 1 :] else None,
             picked_up=_time(legs.picked_up[row]),
+            price=prices.get(n + 1),
             dropped_off=_time(legs.dropped_off[row]),
         )
         found.append(leg)

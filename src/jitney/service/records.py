@@ -91,6 +91,8 @@ class LegRecord:
     commission: int = 0
     ceiling: int = 0
     """Its part of the quote."""
+    price: int | None = None
+    """The fare that its auction reached."""
     settled: bool = False
     """Under cost sharing, `fare` is only a ceiling until the car's costs are known."""
 

@@ -33,7 +33,10 @@ def settle_dropoff(
         earlier = [
             Share(x.ceiling or x.fare, x.ceiling or x.fare, 0) for x in ride.legs[: number - 1]
         ]
-    share = settle_leg(tariff, ride.quote, earlier, leg.meters, leg.onward_meters)
+    quote = ride.quote
+    if leg.price is not None and not shares_costs(tariff):
+        quote, earlier = min(leg.price, quote - sum(share.fare for share in earlier)), []
+    share = settle_leg(tariff, quote, earlier, leg.meters, leg.onward_meters)
     money = {"fare": share.fare, "ceiling": share.fare, "commission": share.commission}
     ride = _with_leg(ride, number, settled=not shares_costs(tariff), **money)
     return replace(car, earned=car.earned + share.pay), ride
