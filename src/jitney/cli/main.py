@@ -16,7 +16,7 @@ from jitney.cli.check import check
 from jitney.cli.demo import demo
 from jitney.cli.match import match, replay
 from jitney.cli.paper import paper
-from jitney.cli.serve import backup, serve
+from jitney.cli.serve import backup, export, serve
 from jitney.cli.sweep import sweep
 
 # Plain help and errors: Rich's take longer to import than all the rest of `--help`.
@@ -34,6 +34,7 @@ app.command()(replay)
 app.command()(check)
 app.command()(calibrate)
 app.command()(serve)
+app.command()(export)
 app.command()(backup)
 app.command()(paper)
 app.command()(sweep)

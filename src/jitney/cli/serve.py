@@ -1,6 +1,7 @@
 """`jitney serve`, the engine on the real clock over HTTP, and the commands for its database."""
 
 import re
+from dataclasses import fields
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -8,10 +9,12 @@ from typing import Annotated
 import typer
 
 from jitney._errors import InputError, missing_extra
+from jitney.cli.match import remark
 from jitney.cli.options import with_settings
 from jitney.model.settings import Settings, duration
 
 _PACKAGES = ("alembic", "fastapi", "prometheus_client", "sqlalchemy", "uvicorn")
+_EXPORT = ("roads", "traffic", "timezone", "handouts")
 
 Db = Annotated[
     str | None,
@@ -93,6 +96,31 @@ def backup(
 
     back_up(open_database(db or DEFAULT_DATABASE, writes=False), file.expanduser())
     typer.echo(f"The backup is in {file}. It holds names, places and the secret that signs tokens.")
+
+
+@with_settings(without=[option.name for option in fields(Settings) if option.name not in _EXPORT])
+def export(
+    day: Annotated[str, typer.Argument(metavar="DAY", help="As 2026-03-31, today or yesterday.")],
+    *,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")],
+    db: Db = None,
+    area: Annotated[str, typer.Option(metavar="NAME", help="Which of its areas.")] = "default",
+    settings: Settings,
+) -> None:
+    """Write a day of the service as the folder of a run, with its report.
+
+    It uses the options that the service last ran with, unless others are given.
+    """
+    _require_extra("export")
+    from jitney.results.describe import describe
+    from jitney.service.export.folder import export
+    from jitney.service.options import DEFAULT_DATABASE
+
+    run = export(db or DEFAULT_DATABASE, area, day, settings, out)
+    for note in run.notes:
+        remark(note)
+    report = out / "report.html"
+    typer.echo(f"{describe(run.summary)}\n\nThe day is in {out}. Open {report} to see it.")
 
 
 def _require_extra(command: str) -> None:

@@ -15,6 +15,7 @@ from jitney._errors import InputError
 from jitney.model.settings import Settings
 from jitney.service import numbering, privacy
 from jitney.service.errors import Unavailable
+from jitney.service.export.options import Setup
 from jitney.service.leadership import Leadership, now
 from jitney.service.ledger import Ledger
 from jitney.service.metrics import Metrics
@@ -48,7 +49,7 @@ class Area:
         rounds: Rounds,
         metrics: Metrics,
     ) -> None:
-        self.name = options.area
+        self.name, self.db = options.area, options.db or database.name
         self._retention, self._restored = options.retention, options.restored
         self.settings = settings
         self.secret: bytes | None = None
@@ -117,6 +118,7 @@ class Area:
             shelf, last_action = await call(writer.load_staff)
             signs = await call(self._database.signs_of_restore, connection, self.name)
             restored = numbering.go_on(ledger, shelf, *signs, self._restored, now())
+            shelf.put(Setup.of(self.settings))
             # A real write, so that a database which takes none is never reported as well.
             first = Batch(changes=ledger.take_changes(), documents=shelf.take_changes(), time=now())
             await call(writer.store, first)

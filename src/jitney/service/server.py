@@ -95,7 +95,7 @@ def _assemble(settings: Settings, options: Options, db: str) -> Service:
     log.info("Storing in %s", database.name)
     rounds = Rounds(engine, options.silence, metrics)
     return Service(
-        area=Area(options, database, settings, rounds, metrics),
+        area=Area(replace(options, db=db), database, settings, rounds, metrics),
         bookings=Bookings(quoting, options.quote_time),
         views=Views(zone),
         metrics=metrics,

@@ -13,7 +13,7 @@ from jitney import __version__
 from jitney._errors import InputError
 from jitney.dispatch.tracking import Conflict
 from jitney.service.errors import Refusal
-from jitney.service.http import drivers, events, operator, people, rides, staff
+from jitney.service.http import drivers, events, export, operator, people, rides, staff
 from jitney.service.http.context import Service
 from jitney.service.http.guard import Guard, problem
 from jitney.service.options import MAX_STREAMS
@@ -25,6 +25,7 @@ ROUTERS = (
     operator.router,
     staff.router,
     people.router,
+    export.router,
 )
 _MOST_COMPLAINTS = 5
 

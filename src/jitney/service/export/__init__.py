@@ -1,0 +1,1 @@
+"""A day of the service, as the folder of a run."""

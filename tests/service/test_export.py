@@ -1,0 +1,99 @@
+"""A day of the service as the folder of a run."""
+
+import asyncio
+import io
+import json
+import zipfile
+
+import polars as pl
+import pytest
+from typer.testing import CliRunner
+
+from jitney.cli.main import app
+from tests.road import EPOCH, LON, ROAD, lat
+from tests.service.in_process import town
+
+OPTIONS = ROAD | {"timezone": "Asia/Tokyo", "max_wait": 1800, "max_delay": 1800}
+OPTIONS |= {"objective": "riders", "rebalance": False}
+MORNING = EPOCH // 86_400 * 86_400 - 3600
+"""8:00 in Tokyo, so that the day has two dates in UTC."""
+
+
+def _at(end, km):
+    return {f"{end}_lat": lat(km), f"{end}_lon": LON}
+
+
+def _jitney(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+async def _book(service, km, to, **fields):
+    quote = await service.call(
+        "POST", "/quotes", _at("origin", km) | _at("destination", to) | fields
+    )
+    return await service.call("POST", "/rides", {"quote": quote["id"]})
+
+
+async def _work(service):
+    """Two shifts of one van, which takes 120 s for a kilometer that the map gives 100 s."""
+    rides, km = [], 0
+    for shift in range(2):
+        await service.call("POST", "/drivers", {"id": "van", **_at("origin", km)})
+        for number in range(6):
+            ends = (km + 1, km + 4) if number % 2 == 0 else (km - 1, km - 4)
+            rides.append(ride := await _book(service, *ends, id=f"p{shift}{number}", name="=Ann"))
+            await service.round()
+            for action, to in zip(("pickup", "dropoff"), ends, strict=True):
+                service.clock.now += 120 * abs(to - km)
+                await service.call("POST", f"/rides/{ride['id']}/{action}")
+                km = to
+        await service.call("DELETE", "/drivers/van")
+        service.clock.now += 600
+    return rides
+
+
+def test_a_day_has_its_rides_and_money_and_other_commands_read_it(monkeypatch, database, tmp_path):
+    async def day():
+        async with town(monkeypatch, database, MORNING, **OPTIONS) as service:
+            rides = await _work(service)
+            cancelled, _ = await _book(service, 0, 5), await _book(service, 0, 5)
+            await _book(service, 0, 5, earliest=MORNING + 16 * 3600)  # At midnight.
+            await service.call("DELETE", f"/rides/{cancelled['id']}")
+            await service.call("DELETE", "/people/p15")
+            receipts = [await service.call("GET", f"/rides/{r['id']}/receipt") for r in rides]
+            date = rides[0]["requested"][:10]
+            assert (
+                "no ride"
+                in (await service.call("GET", "/export", day="2001-01-01", allow=[404]))["detail"]
+            )
+            if database.startswith("sqlite"):
+                assert (
+                    _jitney("export", date, "--db", database, "--out", tmp_path / date).exit_code
+                    == 0
+                )
+            else:
+                answer = await service._client.get(f"/v1/export?day={date}")
+                zipfile.ZipFile(io.BytesIO(answer.content)).extractall(tmp_path)
+                assert (await service.call("GET", "/log"))["entries"][0]["details"] == {"day": date}
+            return tmp_path / date, receipts
+
+    out, receipts = asyncio.run(day())
+    summary = json.loads((out / "summary.json").read_text())
+    assert [summary[key] for key in ("served", "cancelled", "invalid")] == [11, 1, 2]
+    assert (summary["drivers"], summary["shifts_used"], summary["driven_km"]) == (1, 2, 44)
+    for total, part in (("revenue", "fare"), ("pay", "pay"), ("commission", "commission")):
+        assert summary[total] == pytest.approx(sum(receipt[part] for receipt in receipts))
+    assert pl.read_csv(out / "drivers.csv")["pay"].sum() == pytest.approx(summary["pay"])
+    assert summary["mean_wait_seconds"] == 120
+    assert "11 riders got a ride" in (out / "report.html").read_text()
+
+    road = [f"--{name}={value}" for name, value in ROAD.items()]
+    tables = out / "riders.csv", out / "drivers.csv"
+    checked = _jitney("check", *tables, out, "--live", *road)
+    assert (checked.exit_code, "no fault" in checked.stdout) == (0, True), checked.output
+    assert _jitney("check", *tables, out, "--live", *road, "--max-wait=119s").exit_code == 1
+
+    from jitney.files.trips import read_recorded
+    from jitney.model.settings import Settings
+
+    assert read_recorded(out, Settings()).frame["seconds"].to_list() == [360] * 11
