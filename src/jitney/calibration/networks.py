@@ -87,6 +87,8 @@ class GraphLinks(Links):
                 edges[name] = (
                     pl.Series(values).fill_nan(None).cast(pl.String).str.strip_suffix(".0")
                 )
+        if graph.no_walk is not None:
+            edges["walk"] = pl.Series(["yes"] * len(graph.tails)).scatter(graph.no_walk, "no")
         # Ids stay exactly as the user wrote them, since riders' tables may name them.
         pl.DataFrame(edges).write_csv(folder / "edges.csv")
         self._nodes.write_csv(folder / "nodes.csv")

@@ -108,5 +108,10 @@ def _snap(
     on_road[:, known.to_numpy()] = roads.coordinates(ends["place"].drop_nulls().to_numpy())
     as_booked = to_points(ends["lat"].to_numpy(), ends["lon"].to_numpy())
     gaps = np.fmin(meters_between(points, as_booked), meters_between(points, to_points(*on_road)))
-    there = rows & known & (col("lat").is_null() | pl.Series(gaps <= _SAME_METERS))
+    same = pl.Series(gaps <= _SAME_METERS)
+    if (stops := roads.given_stops) is not None:  # One may lie just beside the door.
+        same &= (
+            stops.find(plan["lat"].to_numpy(), plan["lon"].to_numpy(), np.full(len(plan), -1)) < 0
+        )
+    there = rows & known & (col("lat").is_null() | same)
     return plan.with_columns(pl.when(there).then(ends[n]).otherwise(n).alias(n) for n in _POINT)

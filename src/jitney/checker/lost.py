@@ -40,6 +40,10 @@ def _detour(history: History, driver: str, time: int, riders: pl.Series) -> int:
     home = stops["place"][-1]
     places = [stops["from_place"][0], *stops.filter(bound)["place"], home]
     absent = history.riders.filter(col("rider").is_in(set(riders) - set(stops["rider"])))
+    for kind, end in (("pickup_point", "origin"), ("dropoff_point", "destination")):
+        told = of_kind(history.events, kind, "rider", "lat", "lon").unique("rider", keep="last")
+        told = told.select("rider", col("lat", "lon").name.prefix(f"{end}_"), **{end: None})
+        absent = absent.update(told.cast({end: pl.Int64}), on="rider", include_nulls=True)
     origins = places_of(roads, absent, "origin")
     destinations = places_of(roads, absent, "destination")
     for origin, destination in zip(origins, destinations, strict=True):

@@ -18,6 +18,7 @@ from jitney.results.history import History, participants, read_history, with_sta
 from jitney.results.inputs import Inputs
 from jitney.results.run import Run
 from jitney.results.settle import settle
+from jitney.results.walks import with_walks
 
 _ROUNDS = {"time": pl.Int64, "waiting": pl.Int64, "matched": pl.Int64, "seconds": pl.Float64}
 
@@ -52,7 +53,7 @@ def review(inputs: Inputs, plan: PlanTable) -> Review:
         notes.append("Fares have no surge, as a plan does not say when each was quoted.")
     if settings.tariff.split == "auction":
         notes.append("Fares are the quotes, as a plan does not say who else bid for each ride.")
-    limited = riders.with_columns(**deadlines(settings))
+    limited = with_walks(inputs, riders, stops).with_columns(**deadlines(settings))
     times = schedule(stops, limited, drivers, inputs, 59 * to_the_minute)
     stops = _with_real_seconds(stops.with_columns(times), drivers, inputs)
 

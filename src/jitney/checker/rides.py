@@ -5,10 +5,12 @@ from polars import col
 
 from jitney.checker.faults import Faults, broken
 from jitney.checker.places import is_at, measure
+from jitney.checker.walks import walk_faults
 from jitney.model.limits import longest_ride
 from jitney.model.settings import Settings
 from jitney.results.history import History, of_kind
-from jitney.results.places import locate
+from jitney.results.places import locate, places_of
+from jitney.results.walks import has_walks
 
 
 def ride_faults(history: History, ongoing: bool, punctual: bool) -> Faults:
@@ -16,6 +18,7 @@ def ride_faults(history: History, ongoing: bool, punctual: bool) -> Faults:
     served = of_kind(history.events, "served", "rider")["rider"].implode()
     rides = _rides(history).with_columns(over=col("rider").is_in(served) | (not ongoing))
     yield from _journey_faults(rides)
+    yield from walk_faults(history, rides)
     if punctual:
         yield from _limit_faults(rides, history.inputs.settings)
     yield from _transfer_faults(history, punctual)
@@ -36,13 +39,18 @@ def _rides(history: History) -> pl.DataFrame:
     )
     spots = history.stops.select("lat", "lon", "place", "stay")
     boards, alights = spots[rides["board"]], spots[rides["alight"]]
-    seconds, meters = measure(roads, rides["start"], rides["end"])
+    doors, walks = (rides["start"], rides["end"]), col("walk_limit") > 0
+    if has_walks(rides):
+        doors = places_of(roads, rides, "origin"), places_of(roads, rides, "destination")
+    seconds, meters = measure(roads, *doors)
     direct = history.inputs.traffic.arrivals(rides["ready"], seconds) - rides["ready"].to_numpy()
     return rides.with_columns(
-        starts=is_at(roads, boards, rides, "origin"),
-        ends=is_at(roads, alights, rides, "destination"),
-        wait=col("pickup") - col("ready"),
-        delay=col("dropoff") - col("ready") - col("seconds"),
+        starts=walks | is_at(roads, boards, rides, "origin"),
+        ends=walks | is_at(roads, alights, rides, "destination"),
+        there=col("ready") + col("pickup_walk"),
+        arrival=col("dropoff") + col("dropoff_walk"),
+        wait=col("pickup") - col("ready") - col("pickup_walk"),
+        delay=col("dropoff") + col("dropoff_walk") - col("ready") - col("seconds"),
         aboard=col("dropoff") - col("pickup") - boards["stay"],
         longest=longest_ride(settings),
         most_legs=col("max_transfers").fill_null(settings.max_transfers) + 1,
@@ -54,7 +62,7 @@ def _journey_faults(rides: pl.DataFrame) -> Faults:
     at_pickup = {
         "{rider} is picked up where they are not": ~col("starts"),
         "{rider} is picked up before they are ready: at {pickup:clock}, "
-        "not from {ready:clock}": col("wait") < 0,
+        "not from {there:clock}": col("wait") < 0,
         "{rider} rides in {legs} cars, and allows {most_legs}": col("legs") > col("most_legs"),
         "{rider} has {legs} legs, the last numbered {leg}": col("legs") != col("leg"),
     }
@@ -81,9 +89,9 @@ def _limit_faults(rides: pl.DataFrame, settings: Settings) -> Faults:
     }
     yield from broken(rides, at_pickup, at="board")
     at_dropoff = {
-        "{rider} is delayed by {delay:span}, until {dropoff:clock}; "
+        "{rider} is delayed by {delay:span}, until {arrival:clock}; "
         "max_delay is {max_delay:span}": by_default & (col("delay") > col("max_delay")),
-        "{rider} arrives late: at {dropoff:clock}, not by {latest:clock}": col("dropoff")
+        "{rider} arrives late: at {arrival:clock}, not by {latest:clock}": col("arrival")
         > col("latest"),
         "{rider} is aboard for {aboard:span}, until {dropoff:clock}; "
         "their limit is {longest:span}": col("aboard") > col("longest"),

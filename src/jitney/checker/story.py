@@ -4,6 +4,7 @@ import polars as pl
 from polars import col
 
 from jitney.checker.faults import Faults, broken
+from jitney.checker.walks import telling_faults
 from jitney.results.history import ENDINGS, PROMISES, STOP_KINDS, History, of_kind
 from jitney.results.inputs import Inputs, usable
 
@@ -72,6 +73,7 @@ def story_faults(history: History) -> Faults:
     rules["{rider} still waits although they cancelled"] = col("kind").is_null() & too_late
     yield from broken(stories, rules)
     yield from _lock_faults(history)
+    yield from telling_faults(history)
 
 
 def _lock_faults(history: History) -> Faults:

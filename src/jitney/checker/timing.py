@@ -83,7 +83,8 @@ def _with_windows(
     stops: pl.DataFrame, riders: pl.DataFrame, drivers: pl.DataFrame, slack: int
 ) -> pl.DataFrame:
     """Add when each stop `opens` and `closes`, and how long the car `stayed` at the last."""
-    own = riders.select("rider", "ready", "earliest_arrival", "board_by", "alight_by")
+    there = col("ready") + col("pickup_walk").fill_null(0)
+    own = riders.select("rider", there, "earliest_arrival", "board_by", "alight_by")
     shifts = drivers.select("driver", "break_earliest", "break_latest", "latest", starts="ready")
     boards = (col("action") == "pickup") & (col("leg") == 1)
     alights = (col("action") == "dropoff") & (col("leg") == col("leg").max().over("rider"))

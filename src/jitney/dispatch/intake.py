@@ -13,7 +13,7 @@ from jitney.pricing import quotes
 from jitney.pricing.auction import default_bid
 from jitney.roads.base import Floats, Ints, as_ints
 from jitney.roads.metric import UNREACHABLE
-from jitney.routing.records import END, NEVER, NOBODY, Cars, Legs, People, Stops, Words
+from jitney.routing.records import END, NEVER, NOBODY, UNSEEN, Cars, Legs, People, Stops, Words
 from jitney.routing.state import FIRST_ROOM, State
 from jitney.routing.typed import Record
 
@@ -75,7 +75,9 @@ def whole_trips(state: State, riders: Vetted, live: bool) -> Legs:
     settings, legs = state.settings, Legs.blank(len(riders))
     legs.max_transfers[:], legs.number[:] = settings.max_transfers, 1
     legs.board_time[:] = legs.alight_time[:] = settings.stop_time
+    legs.max_walk[:] = settings.max_walk
     riders.fill(legs, Rider)
+    legs.walks[legs.max_walk > 0] = UNSEEN
     legs.origin = riders.numbers("origin", NOBODY)
     legs.destination = riders.numbers("destination", NOBODY)
     legs.seconds, legs.meters = _free_flow(riders), riders.numbers("direct_meters")
@@ -103,6 +105,7 @@ def add_riders(state: State, riders: Vetted, live: bool) -> Ints:
     legs.booking[:] = [hash(party or own) for party, own in bookings]
     legs.outward[:] = [hash(name) if name else 0 for name in riders.values("return_of")]
     rows = state.leg_store.add(legs)
+    state.has_walks |= bool(legs.walks.any())
     state.legs.rider[rows] = state.person_store.used.leg[legs.person] = rows
     state.rules.has_ties[0] |= bool(legs.outward.any() or any(riders.values("part_of")))
     # A way by another stop takes that stop's time, which may be more than any short cut saves.
@@ -133,11 +136,12 @@ def set_limits(state: State, legs: Legs, start: Ints) -> None:
     """Let whole trips' limits count from `start`. The times that a rider named never move."""
     settings, own = state.settings, (legs.latest < NEVER) | (legs.latest_pickup < NEVER)
     delay = max(settings.max_delay - state.roads.rounding, 0)
-    legs.pickup_by = np.where(own, legs.latest_pickup, start + settings.max_wait)
-    deadline = np.where(own, legs.latest, start + legs.direct + delay)
+    walk = np.clip(legs.opens - legs.ready, 0, legs.walk_to)  # What is left of it.
+    legs.pickup_by = np.where(own, legs.latest_pickup, start + walk + settings.max_wait)
+    deadline = np.where(own, legs.latest, start + legs.direct + delay) - legs.walk_from
     longest = legs.board_time + legs.max_ride
     legs.deadline = np.minimum(deadline, legs.pickup_by + longest)
-    legs.opens = np.maximum(legs.ready, legs.earliest_arrival - longest)
+    legs.opens = np.maximum(legs.ready + walk, legs.earliest_arrival - longest)
     legs.ideal = np.maximum(legs.ready + legs.direct, legs.earliest_arrival)
     state.close_windows(legs)
 

@@ -27,6 +27,8 @@ class _Earlier(NamedTuple):
     dropoff: int
     lat: float
     lon: float
+    end_lat: float
+    end_lon: float
 
 
 def keep(engine: Engine, stops: pl.DataFrame) -> None:
@@ -36,6 +38,10 @@ def keep(engine: Engine, stops: pl.DataFrame) -> None:
     ties.link_persons(state)
     earlier = _earlier_legs(engine, stops, set(fleet.cars.tolist()))
     rows = as_ints(sorted(earlier, key=lambda row: earlier[row][0].pickup))
+    if state.has_walks:
+        ends = [(*earlier[row][0][3:5], *earlier[row][-1][5:]) for row in rows]
+        points = np.array(ends, float).reshape(-1, 4).T
+        rows = engine.meetings.keep(rows, points[::2], points[1::2])
     own = state.legs[rows]
     state.legs.limit[rows] = np.inf
     direct = as_ints([row for row in rows if len(earlier[row]) == 1])
@@ -73,10 +79,11 @@ def _earlier_legs(
         stops.filter(action=a).unique(key, keep="first", maintain_order=True)
         for a in ("pickup", "dropoff")
     )
-    legs = pickups.join(dropoffs.select(*key, out="time"), on=key).drop_nulls(["time", "out"])
+    dropoffs = dropoffs.select(*key, out="time", end_lat="lat", end_lon="lon")
+    legs = pickups.join(dropoffs, on=key).drop_nulls(["time", "out"])
     found: dict[int, list[_Earlier]] = defaultdict(list)
     for name, driver, *rest in (
-        legs.sort(key).select("rider", "driver", "time", "out", "lat", "lon").rows()
+        legs.sort(key).select("rider", "driver", "time", "out", *_Earlier._fields[3:]).rows()
     ):
         row = engine.rider_rows.get(name)
         if row is not None and state.legs.status[row] == OPEN:
@@ -124,7 +131,7 @@ def _rebuild_routes(fleet: Fleet, rows: Ints, earlier: list[_Earlier]) -> None:
 
 def _rebuild_chain(engine: Engine, fleet: Fleet, row: int, earlier: list[_Earlier]) -> None:
     state, given = engine.state, engine.transfers.hubs.places
-    cars, pickups, _, lat, lon = zip(*earlier, strict=True)
+    cars, pickups, _, lat, lon, *_ = zip(*earlier, strict=True)
     points = np.array([lat[1:], lon[1:]], float)
     places, leg = state.roads.locate(*points), state.legs.rows[row]
     if NOBODY in cars or places.min() < 0 or len(places) > leg.max_transfers:

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from jitney.pricing.quotes import least_pay_per_km
 from jitney.routing import compatibility
-from jitney.routing.records import NOBODY, Leg
+from jitney.routing.records import NO_STOP_AT_DESTINATION, NO_STOP_AT_ORIGIN, NOBODY, Leg
 from jitney.routing.state import State
 from jitney.search import diagnosis, ties
 
@@ -24,6 +24,7 @@ class Reason(StrEnum):
     PASSED_OVER = "passed_over"
     OVER_MAX_FARE = "over_max_fare"
     OTHER_RIDE = "other_ride"
+    NO_MEETING_POINT = "no_meeting_point"
     # The rest come only with real drivers.
     NO_SHOW = "no_show"
     DRIVER_LEFT = "driver_left"
@@ -82,6 +83,12 @@ def _explain(state: State, row: int) -> tuple[Reason, str]:
     if leg.fare > leg.max_fare:
         amounts = f"{leg.fare / 100:.2f} is over their max_fare of {leg.max_fare / 100:.2f}"
         return Reason.OVER_MAX_FARE, f"the quote of {amounts}"
+    if leg.walks in (NO_STOP_AT_ORIGIN, NO_STOP_AT_DESTINATION):
+        end = "origin" if leg.walks == NO_STOP_AT_ORIGIN else "destination"
+        return Reason.NO_MEETING_POINT, (
+            f"no meeting point is within a walk of {leg.max_walk} s of their {end}; "
+            "add one, raise max_walk, or give them a max_walk of 0 for door to door"
+        )
     if leg.closes < leg.opens:
         return Reason.WINDOW_TOO_SHORT, _too_short(state, leg)
     if leg.mate != NOBODY and (other := ties.hindrance(state, row)) != NOBODY:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from jitney.roads.base import Ints
+from jitney.roads.base import Ints, as_ints
 from jitney.routing.records import (
     ABOARD,
     ARRIVED,
@@ -16,6 +16,7 @@ from jitney.routing.records import (
     PICKUP,
     REFUSED,
     UNKNOWN,
+    Leg,
 )
 from jitney.routing.state import State
 from jitney.search import candidates
@@ -23,6 +24,17 @@ from jitney.search.shortlists import Fleet
 
 RideStatus = Literal["waiting", "matched", "riding", "served", "unserved", "cancelled"]
 _ENDINGS: dict[int, RideStatus] = {ARRIVED: "served", REFUSED: "unserved", CANCELLED: "cancelled"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeetingPoint:
+    """Where a rider is met or left, away from their own place."""
+
+    lat: float
+    lon: float
+    walk_seconds: int
+    name: str | None = None
+    """That of a stop in the table of `meeting_points`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +51,9 @@ class RiderView:
     """The paper's Rp: the drivers whom they will change to."""
     companions: tuple[str, ...]
     """The paper's Ng: the riders who are to share the present driver's car with them."""
+    pickup_point: MeetingPoint | None = None
+    """Where they are to walk to, once they have a car. None if they are met at their door."""
+    dropoff_point: MeetingPoint | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +87,28 @@ def view_rider(state: State, rider: int) -> RiderView:
         driver=drivers[0] if drivers else None,
         later_drivers=tuple(drivers[1:]),
         companions=_riders(state, _companions(state, ahead[0])) if ahead else (),
+        pickup_point=meeting_point(state, rider, boards=True),
+        dropoff_point=meeting_point(state, rider, boards=False),
     )
+
+
+def meeting_point(state: State, rider: int, boards: bool) -> MeetingPoint | None:
+    """One that the rider has been told of."""
+    leg: Leg = state.legs.rows[rider]
+    if not leg.max_walk or not leg.told:
+        return None
+    lat, lon, walk = (
+        (leg.origin_lat, leg.origin_lon, leg.walk_to)
+        if boards
+        else (leg.destination_lat, leg.destination_lon, leg.walk_from)
+    )
+    name = None
+    if (stops := state.roads.given_stops) is not None:
+        (row,) = stops.find(np.array([lat]), np.array([lon]), as_ints([NOBODY]))
+        name = stops.names[row] if row != NOBODY else None
+    elif not walk:
+        return None
+    return MeetingPoint(lat=float(lat), lon=float(lon), walk_seconds=int(walk), name=name)
 
 
 def view_driver(state: State, car: int, open_legs: Ints) -> DriverView:

@@ -21,31 +21,37 @@ def read_hubs(
     source: Any, settings: Settings, places: PlaceNames = NO_NAMES
 ) -> tuple[np.ndarray, np.ndarray]:
     """Latitudes and longitudes, from a path, a frame, records, (lat, lon) pairs or addresses."""
+    return read_points(source, settings, "hubs", places)[2:]
+
+
+def read_points(
+    source: Any, settings: Settings, what: str, places: PlaceNames
+) -> tuple[InputTable, dict[str, str], np.ndarray, np.ndarray]:
+    """The table of the option `what`, its titles for our columns, and its lat and lon."""
     if isinstance(source, list | tuple | np.ndarray):
         source = [_record(hub) for hub in source]
         if not source:
-            raise InputError("hubs is empty; give at least one, or leave the option out")
-    mapping = titles.mapping_for("hubs", settings.columns)
-    names = aliases.OF_TABLE["hubs"]
+            raise InputError(f"{what} is empty; give at least one, or leave the option out")
+    mapping = titles.mapping_for(what, settings.columns)
+    names = aliases.OF_TABLE[what]
     known = titles.recogniser(names, mapping)
-    table = read_table(
-        source, "hubs", encoding=settings.encoding, known=known, sheets=settings.sheet
-    )
+    table = read_table(source, what, encoding=settings.encoding, known=known, sheets=settings.sheet)
     found = titles.find(table, names, mapping)
     addresses = address_column(table, found)
     if addresses is not None and (places or not found.keys() & {"lat", "lon"}):
         table = _with_points(table, found, addresses, places)
     if wanted := [name for name in _AXES if name not in found]:
-        raise titles.missing(table, wanted, f"name yours with --columns hubs.{wanted[0]}=NAME")
+        raise titles.missing(table, wanted, f"name yours with --columns {what}.{wanted[0]}=NAME")
     table.refuse_faults()
     hubs = pl.DataFrame({axis: _degrees(table, found[axis]) for axis in _AXES})
     if not hubs.height:
-        raise InputError(f"{table.name} has no hubs; give at least one, or leave the option out")
+        noun = what.replace("_", " ")
+        raise InputError(f"{table.name} has no {noun}; give at least one, or leave the option out")
     centre = coordinates.middle(hubs["lat"], hubs["lon"])
     problems = hubs.select(coordinates.problem("lat", "lon", "place", centre)).to_series()
     if (row := cells.first(problems.is_not_null())) is not None:
         raise InputError(f"{table.place(row)}: {problems[row]}")
-    return hubs["lat"].to_numpy(writable=True), hubs["lon"].to_numpy(writable=True)
+    return table, found, hubs["lat"].to_numpy(writable=True), hubs["lon"].to_numpy(writable=True)
 
 
 def _with_points(

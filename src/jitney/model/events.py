@@ -31,6 +31,10 @@ class EventKind(StrEnum):
     CANCELLED = "cancelled"
     BREAK = "break"
     """A driver starts their break. It is a stop, with the fields of a via."""
+    PICKUP_POINT = "pickup_point"
+    """A rider is told to walk so many seconds to this place, and to set out when it is `due`."""
+    DROPOFF_POINT = "dropoff_point"
+    """A rider is told that they will be left here, with a walk of so many seconds."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

@@ -19,12 +19,15 @@ def longest_ride(settings: Settings) -> pl.Expr:
 
 
 def deadlines(settings: Settings) -> dict[str, pl.Expr]:
-    """When a rider must `board_by` and `alight_by`, from their row, `ready`, `direct_seconds`."""
+    """When a rider must `board_by` and `alight_by`, from their row, `ready`, `direct_seconds`
+    and their two walks."""
     by_default = pl.when(col("latest").is_null() & col("latest_pickup").is_null())
     unhindered = col("ready") + col("direct_seconds")
+    there = col("ready") + col("pickup_walk").fill_null(0)
+    arrive_by = by_default.then(unhindered + settings.max_delay).otherwise("latest")
     return {
-        "board_by": by_default.then(col("ready") + settings.max_wait).otherwise("latest_pickup"),
-        "alight_by": by_default.then(unhindered + settings.max_delay).otherwise("latest"),
+        "board_by": by_default.then(there + settings.max_wait).otherwise("latest_pickup"),
+        "alight_by": arrive_by - col("dropoff_walk").fill_null(0),
     }
 
 

@@ -146,6 +146,9 @@ class Rider:
     max_fare: float | None = _added(
         Kind.MONEY, "They decline a higher quote.", bounds=(0, _BILLION)
     )
+    max_walk: float | str | None = _span(
+        "The longest walk at each end, in place of the option. With 0, door to door.", "", 180
+    )
     split: bool | None = _added(Kind.FLAG, "Whether the party may be split over cars.")
     origin: Where | None = _place("origin")
     destination: Where | None = _place("destination")

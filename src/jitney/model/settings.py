@@ -123,7 +123,7 @@ def _columns(value: Any) -> dict[str, str]:
 
 def _sheets(value: Any) -> dict[str, str]:
     """By table. A name alone is for riders and drivers."""
-    tables = ("riders", "drivers", "hubs", "places")
+    tables = ("riders", "drivers", "hubs", "places", "meeting_points")
     if isinstance(value, Mapping):
         value = [f"{table}={name}" for table, name in value.items()]
     sheets: dict[str, str] = {}
@@ -201,6 +201,14 @@ class Settings:
     )
     max_ride: int | str | None = _option(
         None, _ride_limit, "LIMIT", "The longest ride: 45m, or 1.5x+10m of the direct time."
+    )
+    max_walk: int = _option(0, duration, "TIME", "The longest walk to and from a meeting point.")
+    walk_speed: float = _option(4.5, _number(0.5, 30), "KM/H", "Speed on foot.")
+    meeting_points: Any = _option(
+        None,
+        lambda stops: stops,
+        "FILE",
+        "The only stops at which those who walk are met and left.",
     )
     pooling: bool = _option(True, _switch, "", "Let parties share a car.")
     max_transfers: int = _option(

@@ -20,6 +20,7 @@ _DRIVER = ["riders", "pay", "seconds", "meters", "empty_meters", "seats", "fleet
 _TERMS = (
     *("wheelchairs", "latest_pickup", "earliest_arrival", "max_ride", "return_of", "part_of"),
     *("max_shift", "break_time", "break_earliest", "break_latest", "fixed_cost"),
+    *("set_out", "pickup_walk", "dropoff_walk", "pickup_point_name", "dropoff_point_name"),
 )
 """Columns that are sent only if somebody has a value in them."""
 

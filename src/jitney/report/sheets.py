@@ -130,6 +130,10 @@ class _PageWriter:
         where = "" if row["lat"] is None else f"{row['lat']:.5f}, {row['lon']:.5f}"
         if row["where"] is not None:
             where = f"<b>{escape(row['where'])}</b><small>{where}</small>"
+        if row["walk"]:
+            door = "their door" if row["door"] is None else f"<bdi>{escape(row['door'])}</bdi>"
+            way = f"{duration(row['walk'])} on foot {'from' if action == 'pickup' else 'to'} {door}"
+            notes = f"<span><strong>Meeting point,</strong> {way}</span> {notes}"
         return (
             f'<tr class="{action}"><td><b>{self._clock(row["time"])}</b>'
             f"<td>{verb}<small>{self._window(row)}</small><td>{who}<td>{where}"

@@ -73,6 +73,11 @@ def lead(run: Run) -> str:
         sentences.append("The reasons are below.")
     if summary["with_transfer"]:
         sentences.append(f"{count(summary['with_transfer'], 'rider')} changed cars on the way.")
+    if share := summary["walked_share"]:
+        sentences.append(
+            f"{percent(share)} walked to or from a meeting point, for "
+            f"{duration(summary['mean_walk_seconds'] / share)} on average."
+        )
     for key, noun in (("invalid", "rider row"), ("drivers_invalid", "driver row")):
         if summary[key]:
             sentences.append(f"{count(summary[key], noun)} could not be used.")
@@ -174,7 +179,8 @@ def options(run: Run) -> list[Figure]:
         if isinstance(value, dict):
             flat |= {f"{name}.{key}": inner for key, inner in value.items()}
         elif value is not None:
-            flat[name] = _last_part(value) if name in ("roads", "hubs", "traffic") else value
+            is_path = name in ("roads", "hubs", "meeting_points", "traffic")
+            flat[name] = _last_part(value) if is_path else value
     return [
         Figure(name, str(value).lower() if isinstance(value, bool) else str(value))
         for name, value in flat.items()

@@ -31,6 +31,9 @@ def _rides(figures: Figures) -> Iterator[Line]:
     for name in ("wait", "delay"):
         mean, most = (_minutes(figures[f"{kind}_{name}_seconds"]) for kind in ("mean", "p95"))
         yield name.title(), f"{mean} on average, 95% within {most}"
+    if figures["walked_share"]:
+        each = _minutes(figures["mean_walk_seconds"] / figures["walked_share"])
+        yield "Walking", f"{figures['walked_share']:.0%} walk, for {each} on average"
     if figures["on_time_basis"] != "planned":
         yield "On time", _punctuality(figures)
     changes = f", {figures['with_transfer']:,} changed cars" if figures["with_transfer"] else ""

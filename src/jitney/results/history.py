@@ -9,6 +9,7 @@ from jitney.model.settings import Settings
 from jitney.results.inputs import Inputs, opening, usable
 from jitney.results.places import places_of, places_of_stops
 from jitney.results.shifts import by_shift, shift_names
+from jitney.results.walks import with_walks
 from jitney.roads.base import Roads
 
 STOP_KINDS = ["pickup", "dropoff", "via", "break"]
@@ -26,7 +27,8 @@ class History:
     inputs: Inputs
     events: pl.DataFrame
     riders: pl.DataFrame
-    """The usable ones, with the id as `rider`, and `ready`."""
+    """The usable ones, with the id as `rider`, `ready`, `walk_limit`, and what `with_walks`
+    measures. Those who may not walk have walks of 0."""
     drivers: pl.DataFrame
     """The usable ones, with `driver` and `ready`."""
     stops: pl.DataFrame
@@ -54,7 +56,7 @@ def read_history(inputs: Inputs, events: pl.DataFrame) -> History:
     return History(
         inputs=inputs,
         events=events,
-        riders=riders,
+        riders=with_walks(inputs, riders, stops, of_kind(events, "served", "rider")["rider"]),
         drivers=drivers,
         stops=stops,
         routes=routes_of(stops),
@@ -67,7 +69,10 @@ def participants(inputs: Inputs) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The `riders` and `drivers` of a History."""
     riders = usable(inputs.riders).rename({"id": "rider"})
     riders = riders.with_columns(
-        ready=pl.max_horizontal("earliest", "requested") if inputs.live else pl.col("earliest")
+        ready=pl.max_horizontal("earliest", "requested") if inputs.live else pl.col("earliest"),
+        walk_limit=pl.col("max_walk").fill_null(inputs.settings.max_walk),
+        pickup_walk=pl.lit(0, pl.Int64),
+        dropoff_walk=pl.lit(0, pl.Int64),
     )
     drivers = usable(inputs.drivers)
     return riders, drivers.with_columns(

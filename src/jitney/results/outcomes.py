@@ -6,6 +6,7 @@ from polars import col
 from jitney.model.limits import longest_ride
 from jitney.results.history import ENDINGS, PROMISES, History, of_kind, starts_group
 from jitney.results.shifts import shift_names
+from jitney.results.walks import ENDS, has_walks
 
 _PLACE = ("lat", "lon", "name", "precision", "found")
 _POINTS = [f"{end}_{part}" for end in ("origin", "destination") for part in _PLACE]
@@ -33,7 +34,8 @@ def rider_outcomes(history: History, settlement: pl.DataFrame, late: pl.DataFram
         rider=pl.when(~_INVALID).then("id"),
         max_ride=pl.when(~_INVALID).then(longest_ride(history.inputs.settings)),
     )
-    riders = _attach(rows, "rider", requests, endings, rides, fares, late, told)
+    walks = history.riders.select("rider", col("^(pickup|dropoff)_(walk|point_.*)$"))
+    riders = _attach(rows, "rider", requests, endings, rides, fares, late, told, walks)
     cancelled = col("kind") == "cancelled"
     return riders.select(
         "id",
@@ -53,8 +55,8 @@ def rider_outcomes(history: History, settlement: pl.DataFrame, late: pl.DataFram
         "latest",
         "pickup",
         "dropoff",
-        (col("pickup") - col("due")).alias("wait"),
-        (col("dropoff") - col("due") - col("seconds")).alias("delay"),
+        (col("pickup") - col("due") - col("pickup_walk")).alias("wait"),
+        (col("dropoff") + col("dropoff_walk") - col("due") - col("seconds")).alias("delay"),
         col("seconds", "meters").name.prefix("direct_"),
         "party",
         *_POINTS,
@@ -63,8 +65,24 @@ def rider_outcomes(history: History, settlement: pl.DataFrame, late: pl.DataFram
         "on_time_chance",
         "due_from",
         col("told").alias("due"),
+        *(_meeting_points() if has_walks(history.riders) else ()),
         col("^space_.*$"),
     ).collect()
+
+
+def _meeting_points() -> list[pl.Expr]:
+    """For those who are served. One who may not walk is met at their own places."""
+    served, columns = (
+        col("kind") == "served",
+        [(col("pickup") - col("pickup_walk")).alias("set_out")],
+    )
+    for action, end in ENDS.items():
+        at_door = (col(f"{action}_walk") == 0) & col(f"{action}_point_name").is_null()
+        for part in ("lat", "lon", "name"):
+            point, own = col(f"{action}_point_{part}"), pl.when(at_door).then(f"{end}_{part}")
+            columns.append(pl.when(served).then(pl.coalesce(point, own)))
+        columns.append(pl.when(served).then(f"{action}_walk"))
+    return columns
 
 
 def driver_outcomes(history: History, settlement: pl.DataFrame) -> pl.DataFrame:

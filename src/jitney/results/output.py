@@ -15,7 +15,7 @@ FILES = (*(f"{name}.csv" for name in TABLES), "summary.json")
 _TIMES = {
     *("time", "due", "due_from", "requested", "announced", "earliest"),
     *("ready", "latest", "pickup", "dropoff", "left", "finished"),
-    *("latest_pickup", "earliest_arrival", "break_earliest", "break_latest"),
+    *("latest_pickup", "earliest_arrival", "break_earliest", "break_latest", "set_out"),
 }
 _MONEY = {"fare", "quote", "pay", "commission", "fixed_cost"}
 _PRIVATE = ("from_place", "place", "shift", "stay", "parking", "origin_name", "destination_name")
@@ -26,6 +26,8 @@ _PUBLIC_NAMES = {
     "wait": "wait_seconds",
     "delay": "delay_seconds",
     "late": "late_seconds",
+    "pickup_walk": "pickup_walk_seconds",
+    "dropoff_walk": "dropoff_walk_seconds",
 }
 
 

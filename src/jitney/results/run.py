@@ -42,6 +42,8 @@ class Run:
     - `part_of`: the id of the booking, in each row of a party that was split
     - `late`: the most by which a limit of theirs was passed; `on_time_chance`: see `lateness`
     - `due_from`, `due`: when they were last told to expect their first pickup
+    - only if someone may walk: `set_out`, the last moment for that; `pickup_walk`, `dropoff_walk`;
+      and `pickup_point_lat`, `_lon` and `_name`, and the same of the `dropoff_point`
     """
 
     drivers: pl.DataFrame
@@ -95,6 +97,7 @@ class Run:
     - `reasons`: how many were unserved for each reason, the commonest first
     - `pooled_share`: of those served; `with_transfer`: how many changed cars
     - `mean_wait_seconds`, `p95_wait_seconds`, `mean_delay_seconds`, `p95_delay_seconds`
+    - `walked_share`: of those served; `mean_walk_seconds`: of all served, at both ends together
     - `on_time_share`: of those served; `on_time_basis`: planned, driven (with noise) or simulated
     - `mean_late_seconds`, `p95_late_seconds`: of the rest
     - `drivers`: people, whatever their shifts; `drivers_used`, `drivers_invalid`, `shifts_used`

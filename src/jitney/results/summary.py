@@ -38,6 +38,10 @@ def rider_figures(riders: pl.DataFrame) -> Figures:
     for name in ("wait", "delay"):
         figures[f"mean_{name}_seconds"] = _round(riders[name].mean(), 1)
         figures[f"p95_{name}_seconds"] = _round(riders[name].quantile(0.95, "linear"), 1)
+    walk = col("pickup_walk") + col("dropoff_walk") if "set_out" in riders else 0 * col("wait")
+    walks = riders.select(walk).to_series()
+    figures["walked_share"] = _ratio((walks > 0).sum(), counts["served"])
+    figures["mean_walk_seconds"] = _round(walks.mean(), 1)
     return figures
 
 

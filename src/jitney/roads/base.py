@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from jitney._errors import InputError
-from jitney.roads.metric import Metric, fill_trips
+from jitney.roads.metric import UNREACHABLE, Metric, fill_trips
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -19,6 +19,9 @@ CUT_OFF = -2
 """In place of a place: the point's road is a fragment that is not connected with any network."""
 REACH_M = 500.0
 """A point that is farther than this from a road is off the map."""
+MOTORWAY_KMH = 75.0
+"""Nobody walks along a road that is driven faster than this."""
+_FERRY_KMH = 7.0
 
 
 class RoadsError(InputError):
@@ -52,6 +55,23 @@ class Paths(NamedTuple):
     lon: Floats
 
 
+class GivenStops(NamedTuple):
+    """The user's meeting points."""
+
+    places: Ints
+    lat: Floats
+    lon: Floats
+    names: Sequence[str | None]
+
+    def find(self, lat: Floats, lon: Floats, places: Ints) -> Ints:
+        """The row of the stop with each point's coordinates, or else at its place, or -1."""
+        rows = range(len(self.places) - 1, -1, -1)
+        at_point = {(round(self.lat[n], 6), round(self.lon[n], 6)): n for n in rows}
+        at_place = {self.places[n]: n for n in rows}
+        points = zip(zip(lat.round(6), lon.round(6), strict=True), places, strict=True)
+        return as_ints([at_point.get(point, at_place.get(place, -1)) for point, place in points])
+
+
 class Roads(ABC):
     """Travel between places. A place is a number that `locate` or `along` gave out.
 
@@ -68,6 +88,8 @@ class Roads(ABC):
     direct_is_fastest: bool = True
     """Whether no way through another place is over 1 s quicker than the direct one, or possible
     where that is not."""
+    given_stops: GivenStops | None = None
+    """The only places at which riders who walk are met and left."""
 
     @property
     @abstractmethod
@@ -104,6 +126,19 @@ class Roads(ABC):
     def streets(self) -> Paths | None:
         """The road network, to draw, if it is at hand."""
         return None
+
+    def corners(self) -> Ints | None:
+        """The places that always exist and at which riders can be met, or None if any can be."""
+        return None
+
+    def walk_meters(self, doors: Ints, places: Ints, most: float) -> Floats:
+        """The length of each walk, which may be infinite if it is over `most`. Where only drives
+        are known, it is the shorter of the two, unless that seems to be on a motorway or a ferry.
+        """
+        seconds, meters = self.trips(np.append(doors, places), np.append(places, doors))
+        usable = (meters * 3.6 <= (seconds + 1) * MOTORWAY_KMH) & (seconds < UNREACHABLE)
+        usable &= meters * 3.6 >= seconds * _FERRY_KMH
+        return np.where(usable, meters, np.inf).reshape(2, -1).min(axis=0)
 
     def raise_pending(self) -> None:  # noqa: B027
         """Raise any error that an oracle met while a kernel was running."""

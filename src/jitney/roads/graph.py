@@ -22,6 +22,8 @@ class Graph(NamedTuple):
     """NaN stands for the straight line."""
     ids: pl.Series | None = None
     """The id of each node, if they have any."""
+    no_walk: Ints | None = None
+    """The edges that are said to be closed on foot."""
 
 
 class Edges(NamedTuple):
@@ -48,6 +50,7 @@ def fastest_edges(graph: Graph) -> Graph:
         heads=heads[keep],
         seconds=seconds[keep],
         meters=np.rint(meters[keep]),
+        no_walk=None,
     )
 
 

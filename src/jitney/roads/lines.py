@@ -7,7 +7,7 @@ from jitney._portable import scalar_arcsin, scalar_sin
 from jitney.roads.base import OFF_ROAD, Floats, Ints, Paths, Roads, as_ints, tableless
 from jitney.roads.metric import EARTH_RADIUS_M, LINES, Metric, chord
 from jitney.roads.places import PlacePool
-from jitney.roads.sphere import on_earth
+from jitney.roads.sphere import meters_between, on_earth
 
 
 class Lines(Roads):
@@ -44,6 +44,10 @@ class Lines(Roads):
     def paths(self, origins: Ints, ends: Ints) -> Paths:
         lat, lon = self.coordinates(np.column_stack((as_ints(origins), as_ints(ends))).ravel())
         return Paths(np.arange(0, len(lat) + 1, 2), lat, lon)
+
+    def walk_meters(self, doors: Ints, places: Ints, most: float) -> Floats:
+        points = self._places.points
+        return meters_between(points[doors], points[places]) * self._circuity
 
     def release(self, places: Ints) -> None:
         self._places.release(places)

@@ -139,6 +139,9 @@ class Matrix(Roads):
         lat, lon = self.coordinates(np.column_stack((as_ints(origins), as_ints(ends))).ravel())
         return Paths(np.arange(0, len(lat) + 1, 2), lat, lon)
 
+    def corners(self) -> Ints:
+        return self._drawn[self.locate(*self.coordinates(self._drawn)) == self._drawn]
+
     @functools.cached_property
     def _nearest(self) -> Nearest:
         return Nearest(self._lat[self._drawn], self._lon[self._drawn])

@@ -36,6 +36,10 @@ WORK, BLINK = range(2)
 UNKNOWN, OPEN, ABOARD, ARRIVED, SPLIT, REFUSED, CANCELLED = range(7)
 """A leg's status. An OPEN leg may have a car. A SPLIT one was replaced by a chain of legs."""
 
+FIXED, KEPT, UNSEEN, FREE, NO_STOP_AT_ORIGIN, NO_STOP_AT_DESTINATION = range(6)
+"""A leg's `walks`. Its two ends stay where they are, or as in an earlier plan; or its spots are
+still to be looked up; or a search may choose among them; or it has none."""
+
 OFF_DUTY, ON_DUTY, SILENT = range(3)
 
 Tiny = Annotated[Int, np.int8, 0]
@@ -121,6 +125,18 @@ class _Leg(Record, Generic[Int, Real, Flag]):
     ideal: Int
     picked_up: Upper[Int]
     dropped_off: Upper[Int]
+    # Walks. The origin and the destination are the meeting points, and the times are for those.
+    walks: Tiny[Int]
+    max_walk: Short[Int]
+    most_walking: Short[Int]  # At both ends together.
+    walk_to: Short[Int]
+    walk_from: Short[Int]
+    spots: Row[Int]  # Where its spots start: first those for the pickup.
+    pickup_spots: Tiny[Int]
+    dropoff_spots: Tiny[Int]
+    told: Flag
+    told_origin: Row[Int]
+    told_destination: Row[Int]
     # Worth.
     fare: Int
     pay: Int
@@ -151,6 +167,15 @@ class _Leg(Record, Generic[Int, Real, Flag]):
     retry: Lower[Int]  # Transfers are not tried again before this.
     obstacle: Tiny[Int]  # How near it has come to being served, and the word that stood in the way.
     word: Int
+
+
+class _Spot(Record, Generic[Int, Real]):
+    """A place where a rider could be met or left, after or before a walk of so many seconds."""
+
+    place: Row[Int]
+    seconds: Short[Int]
+    lat: Real
+    lon: Real
 
 
 class _Car(Record, Generic[Int, Real, Flag]):
@@ -298,6 +323,8 @@ Stop = _Stop[int, float, bool]
 Stops = _Stop[Ints, Floats, Bools]
 Leg = _Leg[int, float, bool]
 Legs = _Leg[Ints, Floats, Bools]
+Spot = _Spot[int, float]
+Spots = _Spot[Ints, Floats]
 Car = _Car[int, float, bool]
 Cars = _Car[Ints, Floats, Bools]
 Person = _Person[int, bool]

@@ -21,6 +21,7 @@ from jitney.routing.records import (
     People,
     Plan,
     RuleColumns,
+    Spots,
     Stops,
     Words,
 )
@@ -44,7 +45,7 @@ class State:
     def __init__(self, settings: Settings, roads: Roads) -> None:
         self.settings, self.roads = settings, roads
         self.leg_store, self.car_store = Store(Legs.blank), Store(Cars.blank)
-        self.stop_store = Store(Stops.blank)
+        self.stop_store, self.spot_store = Store(Stops.blank), Store(Spots.blank)
         self.person_store, self.word_store = Store(People.blank), Store(Words.blank)
         self.names: dict[int, str] = {}
         """Each person's id."""
@@ -53,6 +54,8 @@ class State:
         self._longest = FIRST_ROOM
         self.has_doubles = False
         """Whether someone both rides and drives."""
+        self.has_walks = False
+        """Whether someone may be met or left away from their door."""
         self.space_kinds: list[str] = []
         self.space = self._space_taken = np.zeros((0, 0), np.int64)
         """See `Plan`."""

@@ -16,6 +16,7 @@ from jitney.search import baselines, diagnosis, effort, ties, waves
 from jitney.search.annealing import improve, seat_together
 from jitney.search.auction import Auction
 from jitney.search.fleet_day import improve_day
+from jitney.search.meeting_points import PointChooser
 from jitney.search.shortlists import Fleet
 from jitney.search.transfers import Transfers
 
@@ -48,6 +49,7 @@ class Planner:
         settings, level = state.settings, level or state.settings.effort
         self._searches = settings.policy == "jitney" and settings.profit_function is None
         self._searches &= not state.by_auction  # A driver keeps what they have won.
+        self._points = PointChooser(state, searches=self._searches)
         self._live, self._work = effort.LIVE[level], effort.IN_ADVANCE[level]
         priorities = state.legs.priority[state.legs.status == OPEN]
         state.rules.lowest_priority[0] = lowest = priorities.min(initial=NEVER)
@@ -57,6 +59,7 @@ class Planner:
         """Seat the waiting legs, moving some of the movable ones, and diagnose those left."""
         state, work = self._state, self._live
         fleet = Fleet(state, cars, work.pool)
+        self._points = PointChooser(state, now, self._searches)
         # Moving others seldom helps those whom no empty car could take, or an endless queue.
         hopeless = (diagnosis.PARTY, diagnosis.OUT_OF_REACH, diagnosis.DRIVER_DEADLINE)
         faint = int(np.isin(state.legs.obstacle[waiting], hopeless).sum())
@@ -72,6 +75,7 @@ class Planner:
                 temperatures = self._temperatures(legs, _LIVE_TEMPERATURES, stages)
                 improve(state, legs, options, work.steps * size, temperatures, random)
                 self._seat(fleet, waiting, options, random, waves.seat)
+            self._points.improve(fleet, legs, options, widely=True)
         self._transfers.arrange(fleet, waiting, work.transfers, now)
         self._close_unprofitable(cars)
         fleet.diagnose(self._unseated(waiting))
@@ -121,6 +125,7 @@ class Planner:
             self._seat_in_turn(fleet, self._unseated(riders), random, report)
             self._search(fleet, riders, temperatures[: passes // 2], steps, random, report, urgent)
             self._search(fleet, riders, temperatures[passes // 2 : -1], steps, random, report)
+        self._points.finish(fleet, riders)
         if passes:
             self._transfers.arrange(fleet, riders, work.transfers)
             if not is_day:
@@ -170,10 +175,13 @@ class Planner:
         """Seat legs that have slots, one priority after another."""
         state, seater = self._state, seater or _SEATERS[self._state.settings.policy]
         if state.by_auction:
-            return Auction(fleet).sell_in_turn(legs)
+            self._points.propose(legs)
+            Auction(fleet).sell_in_turn(legs)
+            return Auction(fleet).sell_in_turn(self._points.withdraw(legs))
         for priority in np.unique(state.legs.priority[legs])[::-1]:
             some = self._unseated(legs[state.legs.priority[legs] == priority])
             tied = state.legs.mate[some] != NOBODY
+            self._points.propose(some)
             if tied.any():
                 fleet.draw_up(
                     ties.with_mates(state, some[tied]), options, options.rows.shape[1] // 2
@@ -181,6 +189,7 @@ class Planner:
                 seat_together(state, some[tied], options, random)
             if not tied.all():
                 seater(fleet, some[~tied], options, self._watch)
+            self._points.improve(fleet, some, options)
 
     def _close_unprofitable(self, cars: Ints) -> None:
         """Empty each car whose new riders do not cover its fixed cost."""
@@ -237,6 +246,7 @@ class Planner:
                     improve(
                         state, batch, options, round(steps * len(batch)), temperatures, random, urge
                     )
+                    self._points.improve(fleet, batch, options)
                 report(len(batch))
         state.legs.urge[riders] = 0
 

@@ -66,7 +66,8 @@ def _earlier_stops(inputs: Inputs) -> pl.DataFrame | None:
         return None
     people = inputs.riders, inputs.drivers
     stops = read_plan(getattr(plan, "stops", plan), *people, inputs.settings, inputs.zone).frame
-    _refuse_shifted_ids(inputs.riders, stops.filter(action="pickup"))
+    if not (inputs.settings.max_walk or inputs.riders["max_walk"].sum()):  # Walkers meet anywhere.
+        _refuse_shifted_ids(inputs.riders, stops.filter(action="pickup"))
     return stops.filter(pl.col("rider").is_not_null()).with_columns(pl.col("leg").fill_null(1))
 
 

@@ -71,6 +71,12 @@ OF_TABLE: Mapping[str, Aliases] = {
         "lon": expand(LON + " {hub,stop,station}{lon,longitude,lng} x"),
         "address": ("address",),
     },
+    "meeting_points": {
+        "lat": expand(f"{LAT} {_PLACE}{{lat,latitude}} y"),
+        "lon": expand(f"{LON} {_PLACE}{{lon,longitude,lng}} x"),
+        "name": expand(f"name {_PLACE}name {_PLACE} id {_PLACE}{{id,code}}"),
+        "address": ("address",),
+    },
     "places": {
         "id": expand(f"id {_PLACE}{{id,code,no,number}} name {_PLACE}{{,name}} code address"),
         "lat": expand(f"{LAT} {_PLACE}{{lat,latitude}} centroid{{lat,latitude}} y"),

@@ -105,10 +105,20 @@ function legSteps(row, [pickup, dropoff]) {
     linkTo(riders, other),
   ]);
   const last = stops.leg[dropoff] === riders.legs[row];
+  const walk = last && term(riders, "dropoff_walk", row);
+  const point = term(riders, "dropoff_point_name", row);
+  const ending = walk ? `Gets out${point ? ` at ${point}` : ""}, and walks ${durationText(walk)}` : "Arrives";
   return [
     step(stops.time[pickup], "Picked up by ", linkTo(drivers, stops.driver[pickup]), others),
-    step(stops.time[dropoff], last ? "Arrives" : "Gets out to change cars"),
+    step(stops.time[dropoff], last ? ending : "Gets out to change cars"),
+    walk && step(stops.time[dropoff] + walk, "Arrives"),
   ];
+}
+
+function walkStep(row) {
+  const walk = term(riders, "pickup_walk", row);
+  const point = term(riders, "pickup_point_name", row) || "the meeting point";
+  return walk && step(riders.set_out[row], `Walks ${durationText(walk)} to ${point}`);
 }
 
 function riderStory(row) {
@@ -118,6 +128,7 @@ function riderStory(row) {
     steps: [
       run.live && riders.requested[row] < riders.ready[row] && step(riders.requested[row], "Books"),
       step(riders.ready[row], "Is ready"),
+      walkStep(row),
       ...legsOf(row).flatMap((leg) => legSteps(row, leg)),
       run.live && riders.status[row] !== "invalid" && step(riders.left[row], ending),
     ],

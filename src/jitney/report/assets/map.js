@@ -92,6 +92,19 @@ function endsOf({ table, row }) {
   return ends.filter(([x]) => !Number.isNaN(x));
 }
 
+/** Dots from a rider's own places to where they get in and out. */
+function drawWalks(row, ends, stretches) {
+  const points = [stretches[0][0], stretches.at(-1)[1] - 1];
+  pen.beginPath();
+  for (const [k, name] of ["pickup_walk", "dropoff_walk"].entries()) {
+    if (!riders[name]?.[row] || ends.length < 2) continue;
+    pen.moveTo(camera.screenX(ends[k][0]), camera.screenY(ends[k][1]));
+    pen.lineTo(camera.screenX(routes.x[points[k]]), camera.screenY(routes.y[points[k]]));
+  }
+  pen.setLineDash([1, 6]);
+  pen.stroke();
+}
+
 function drawPicked(picked) {
   const [stretches, ends] = [stretchesOf(picked), endsOf(picked)];
   pen.beginPath();
@@ -100,9 +113,10 @@ function drawPicked(picked) {
     for (const [x, y] of ends) pen.lineTo(camera.screenX(x), camera.screenY(y));
   pen.setLineDash(stretches.length ? [] : [2, 7]);
   Object.assign(pen, { strokeStyle: "#fff", lineWidth: 3 }).stroke();
+  const { table, row } = picked;
+  if (table === riders && stretches.length) drawWalks(row, ends, stretches);
   pen.setLineDash([]);
 
-  const { table, row } = picked;
   const legs = table === riders ? legsOf(row) : [];
   const halts = table === riders ? legs.flat() : actionsOf(row);
   for (const stop of halts) {

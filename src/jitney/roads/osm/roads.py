@@ -1,5 +1,7 @@
 """A map's roads. A place is a junction, or any meter of the road between two."""
 
+import functools
+
 import numpy as np
 
 from jitney._jit import inline, inner, lean_kernel
@@ -11,6 +13,7 @@ from jitney.roads.hierarchy.search import lightest, seconds_of, walk
 from jitney.roads.hierarchy.weights import OFFSETS, TOO_HEAVY
 from jitney.roads.metric import UNREACHABLE, Metric
 from jitney.roads.native import Words, words
+from jitney.roads.osm.on_foot import MapOnFoot
 from jitney.roads.osm.sites import TICK_BITS, TICKS, Sites
 from jitney.roads.osm.snapping import FERRY, MapSnapper
 from jitney.roads.sphere import to_points
@@ -27,7 +30,7 @@ class MapRoads(Roads):
 
     def __init__(self, arrays: Arrays, pool_bytes: int = POOL_BYTES) -> None:
         self._sites, self._snapper = Sites(arrays), MapSnapper(arrays)
-        self._links, self._roles = arrays["links"], arrays["roles"]
+        self._arrays, self._links, self._roles = arrays, arrays["links"], arrays["roles"]
         self._pace = float(arrays["pace"][0])
         self.direct_is_fastest = bool(arrays["direct_is_fastest"][0])
         self._keys = self._lasting = arrays["keys"]
@@ -104,6 +107,20 @@ class MapRoads(Roads):
         counts = np.diff(shapes.starts)
         points = np.repeat(kept, counts)
         return Paths(starts_of(counts[kept]), shapes.lat[points], shapes.lon[points])
+
+    def corners(self) -> Ints:
+        places = np.flatnonzero(self._on_foot.reaches(self._lasting))
+        junctions = ~self._sites.on_segment(self._lasting[places])
+        kept = np.ones(len(places), np.bool_)
+        kept[junctions] = self._snapper.leads_back(self._lasting[places[junctions]])
+        return places[kept]
+
+    def walk_meters(self, doors: Ints, places: Ints, most: float) -> Floats:
+        return self._on_foot.meters(self._keys[doors], self._keys[places], most)
+
+    @functools.cached_property
+    def _on_foot(self) -> MapOnFoot:
+        return MapOnFoot(self._arrays)
 
     def _number(self, keys: Ints) -> Ints:
         places = np.minimum(self._lasting.searchsorted(keys), len(self._lasting) - 1)

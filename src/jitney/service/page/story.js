@@ -7,10 +7,15 @@ const ENDED = ["served", "unserved", "cancelled"];
 const due = (event) =>
   event.due_from ? `, due from ${clock(event.due_from)} to ${clock(event.due)}` : `, due at ${clock(event.due)}`;
 
+const walk = (event) => `a walk of ${Math.ceil(event.walk_seconds / 60)} min`;
+const point = (event) => `${event.lat.toFixed(5)}, ${event.lon.toFixed(5)}`;
+
 const SENTENCES = {
   requested: (event) => [`Booked at a quote of ${money(event.quote)}`],
   matched: (event) => ["Matched with ", driverLink(event.driver), due(event)],
   reassigned: (event) => ["Moved to ", driverLink(event.driver), due(event)],
+  pickup_point: (event) => [`Told to set out at ${clock(event.due)}: ${walk(event)} to ${point(event)}`],
+  dropoff_point: (event) => [`Told of the dropoff at ${point(event)}, with ${walk(event)}`],
   delayed: (event) => [`Told of a delay: ${event.reason}`],
   pickup: (event) => ["Picked up by ", driverLink(event.driver)],
   dropoff: (event) => ["Dropped off by ", driverLink(event.driver)],
