@@ -194,6 +194,7 @@ def test_any_auction_passes_the_checker(job, seed, streets, tmp_path):  # noqa: 
     bids = [None, 0, 0.25, 0.25, 0.8, 2]
     drivers = [replace(d, min_pay_per_km=dice.choice(bids)) for d in drivers]
     options |= conditions(seed, tmp_path) if seed % 4 == 0 else {}
+    options |= {"max_walk": 200} if seed % 5 == 1 else {}
     options |= {"policy": None, "tariff": options["tariff"] | {"split": "auction"}}
     served = job(riders, drivers, **options).riders.filter(status="served")
     assert (served["fare"] <= served["quote"]).all()

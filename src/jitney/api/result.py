@@ -90,12 +90,15 @@ class Result:
 
 def write_folder(run: Run, folder: Path) -> None:
     """Write the files of FOLDER into a folder that exists."""
-    with ThreadPoolExecutor(1) as background:
-        tables = background.submit(write_tables, run, folder)
+    small = max(len(run.riders), len(run.drivers)) <= MOST_HANDED_OUT
+    handouts = small if run.settings.handouts is None else run.settings.handouts
+    with ThreadPoolExecutor(1) as background:  # For what needs no roads, which may be a server.
+        jobs = [background.submit(write_tables, run, folder)]
+        if handouts:
+            jobs.append(background.submit(workbook.write_workbook, run, folder / WORKBOOK))
         write_routes(run, folder / "routes.geojson")
         (folder / "report.html").write_text(page.render(run), encoding="utf-8")
-        tables.result()
-    small = max(len(run.riders), len(run.drivers)) <= MOST_HANDED_OUT
-    if small if run.settings.handouts is None else run.settings.handouts:
-        (folder / SHEETS).write_text(sheets.render(run), encoding="utf-8")
-        workbook.write_workbook(run, folder / WORKBOOK)
+        if handouts:
+            (folder / SHEETS).write_text(sheets.render(run), encoding="utf-8")
+        for job in jobs:
+            job.result()

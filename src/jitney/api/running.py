@@ -76,7 +76,7 @@ def run_job(
     """Run and write. A folder that cannot be written is refused before the work, not after."""
     refuse_forked_polars()
     named = settings.hubs, settings.places, settings.roads, settings.traffic
-    sources = (riders, drivers, *named, settings.meeting_points, config)
+    sources = (riders, drivers, *named, settings.meeting_points, settings.service_area, config)
     inputs = [
         Path(source).expanduser().absolute()
         for source in sources

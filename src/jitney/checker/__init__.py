@@ -15,6 +15,7 @@ from jitney.checker.preferences import preference_faults
 from jitney.checker.rides import ride_faults
 from jitney.checker.room import room_faults
 from jitney.checker.routes import route_faults
+from jitney.checker.service_area import area_faults
 from jitney.checker.shifts import shift_faults
 from jitney.checker.story import record_faults, story_faults
 from jitney.results.history import History, read_history
@@ -46,4 +47,5 @@ def plan_faults(history: History, ongoing: bool = False, punctual: bool = True) 
     yield from shift_faults(history, ongoing, punctual)
     yield from ride_faults(history, ongoing, punctual)
     yield from booking_faults(history)
+    yield from area_faults(history, punctual)
     yield from preference_faults(history)

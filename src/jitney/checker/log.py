@@ -10,6 +10,7 @@ from polars import col
 
 from jitney.checker import check
 from jitney.model.events import EVENT_SCHEMA
+from jitney.model.service_area import ServiceArea
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA
 from jitney.results.history import STOP_KINDS, of_kind
@@ -50,6 +51,9 @@ class Log:
 
     def set_traffic(self, traffic: Traffic, spread: float) -> None:
         self._inputs = replace(self._inputs, traffic=traffic, spread=spread)
+
+    def set_area(self, area: ServiceArea | None) -> None:
+        self._inputs = replace(self._inputs, area=area)
 
     def add_riders(self, riders: pl.DataFrame) -> None:
         self._riders.append(self._without_places(riders))

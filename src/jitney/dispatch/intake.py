@@ -96,6 +96,7 @@ def whole_trips(state: State, riders: Vetted, live: bool) -> Legs:
 def add_riders(state: State, riders: Vetted, live: bool) -> Ints:
     legs = whole_trips(state, riders, live)
     legs.person, legs.has_preferences = _add_people(state, riders)
+    _hold_to_area(state, legs, riders)
     if state.space_kinds:
         legs.takes_space[:] = state.space[legs.person].any(axis=1)
     legs.pinned[:] = [_word(state, id.casefold()) if id else 0 for id in riders.values("pinned_to")]
@@ -113,6 +114,23 @@ def add_riders(state: State, riders: Vetted, live: bool) -> Ints:
     saving = state.roads.best_shortcut * state.planned.greatest_factor
     state.rules.shortcuts[0] |= not state.roads.direct_is_fastest and saving > dwell
     return rows
+
+
+def _hold_to_area(state: State, legs: Legs, riders: Vetted) -> None:
+    """Narrow the boarding to the hours that `service_area` found, or close it. Hours that have
+    ended since then do not bind, so a quote can be accepted for as long as it holds."""
+    for person in legs.person.tolist() if state.ruled_out else ():
+        state.ruled_out.pop(person, None)
+    if not any(name.startswith("area_") for name in riders.names()):
+        return
+    codes, closes = riders.values("area_code"), riders.numbers("area_closes", NEVER)
+    reasons = zip(legs.person.tolist(), codes, riders.values("area_reason"), strict=True)
+    state.ruled_out.update({person: (code, text) for person, code, text in reasons if code})
+    legs.area_opens = riders.numbers("area_opens", -NEVER)
+    legs.area_closes = np.where(closes < legs.ready, NEVER, closes)
+    legs.area_closes[[code is not None for code in codes]] = -NEVER
+    legs.opens = np.maximum(legs.opens, legs.area_opens)
+    state.close_windows(legs)
 
 
 def _free_flow(people: Vetted) -> Ints:
@@ -133,7 +151,8 @@ def _ride_limits(state: State, riders: Vetted, legs: Legs) -> Ints:
 
 
 def set_limits(state: State, legs: Legs, start: Ints) -> None:
-    """Let whole trips' limits count from `start`. The times that a rider named never move."""
+    """Let whole trips' limits count from `start`. The times that a rider named never move, but
+    the service's closing no longer binds a rider whose limits start anew."""
     settings, own = state.settings, (legs.latest < NEVER) | (legs.latest_pickup < NEVER)
     delay = max(settings.max_delay - state.roads.rounding, 0)
     walk = np.clip(legs.opens - legs.ready, 0, legs.walk_to)  # What is left of it.
@@ -142,6 +161,7 @@ def set_limits(state: State, legs: Legs, start: Ints) -> None:
     longest = legs.board_time + legs.max_ride
     legs.deadline = np.minimum(deadline, legs.pickup_by + longest)
     legs.opens = np.maximum(legs.ready + walk, legs.earliest_arrival - longest)
+    legs.opens, legs.area_closes[:] = np.maximum(legs.opens, legs.area_opens), NEVER
     legs.ideal = np.maximum(legs.ready + legs.direct, legs.earliest_arrival)
     state.close_windows(legs)
 

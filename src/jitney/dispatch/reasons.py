@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 
+from jitney.dispatch import service_area
 from jitney.pricing.quotes import least_pay_per_km
 from jitney.routing import compatibility
 from jitney.routing.records import NO_STOP_AT_DESTINATION, NO_STOP_AT_ORIGIN, NOBODY, Leg
@@ -25,6 +26,8 @@ class Reason(StrEnum):
     OVER_MAX_FARE = "over_max_fare"
     OTHER_RIDE = "other_ride"
     NO_MEETING_POINT = "no_meeting_point"
+    OUTSIDE_AREA = service_area.OUTSIDE_AREA
+    OUTSIDE_HOURS = service_area.OUTSIDE_HOURS
     # The rest come only with real drivers.
     NO_SHOW = "no_show"
     DRIVER_LEFT = "driver_left"
@@ -78,6 +81,8 @@ def explain(state: State, row: int) -> tuple[Reason, str]:
 def _explain(state: State, row: int) -> tuple[Reason, str]:
     leg: Leg = state.legs.rows[row]
     obstacle = int(leg.obstacle)
+    if found := state.ruled_out.get(int(leg.person)):
+        return Reason(found[0]), found[1]
     if leg.off_map:
         return Reason.OUT_OF_REACH, "the map no longer covers their trip"
     if leg.fare > leg.max_fare:

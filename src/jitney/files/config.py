@@ -16,7 +16,7 @@ from jitney.files.formats.encodings import to_utf8
 from jitney.files.formats.unpacking import FilePath
 from jitney.model.settings import Settings
 
-_PATHS = ("roads", "hubs", "meeting_points", "places", "traffic", "keep")
+_PATHS = ("roads", "hubs", "meeting_points", "places", "traffic", "service_area", "keep")
 _MERGED = ("tariff", "columns", "sheet")
 
 

@@ -192,6 +192,9 @@ class Settings:
         "Plan with margins, so that this share of riders has all limits kept.",
     )
     noise: bool = _option(False, _switch, "", "In a replay, drives take random times, by --spread.")
+    service_area: str | None = _option(
+        None, _path, "FILE", "GeoJSON with the zones that are served, and their hours."
+    )
     max_wait: int = _option(300, duration, "TIME", "From earliest to the pickup.")
     max_delay: int = _option(600, duration, "TIME", "Arrival after earliest plus the direct time.")
     stop_time: int = _option(0, duration, "TIME", "Spent at each pickup and dropoff.")

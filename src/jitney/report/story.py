@@ -179,7 +179,7 @@ def options(run: Run) -> list[Figure]:
         if isinstance(value, dict):
             flat |= {f"{name}.{key}": inner for key, inner in value.items()}
         elif value is not None:
-            is_path = name in ("roads", "hubs", "meeting_points", "traffic")
+            is_path = name in ("roads", "hubs", "meeting_points", "traffic", "service_area")
             flat[name] = _last_part(value) if is_path else value
     return [
         Figure(name, str(value).lower() if isinstance(value, bool) else str(value))

@@ -5,6 +5,7 @@ from datetime import tzinfo
 
 import polars as pl
 
+from jitney.model.service_area import ServiceArea
 from jitney.model.settings import Settings
 from jitney.results.own_columns import NO_COLUMNS, OwnColumns
 from jitney.roads.base import Floats, Roads
@@ -27,6 +28,7 @@ class Inputs:
     drivers: pl.DataFrame
     hubs: tuple[Floats, Floats] | None = None
     zone: tzinfo | None = None
+    area: ServiceArea | None = None
     traffic: Traffic = NO_TRAFFIC
     spread: float = 0.0
     notes: tuple[str, ...] = ()

@@ -120,6 +120,8 @@ class _Leg(Record, Generic[Int, Real, Flag]):
     ready: Int  # The first moment of boarding, if no earlier leg is late.
     pickup_by: Upper[Int]
     deadline: Int
+    area_opens: Lower[Int]  # The service's hours for the first pickup.
+    area_closes: Upper[Int]
     opens: Int  # Boarding between these two can keep every limit.
     closes: Int
     ideal: Int

@@ -51,6 +51,8 @@ class State:
         """Each person's id."""
         self.spellings: dict[int, str] = {}
         """The text of each word."""
+        self.ruled_out: dict[int, tuple[str, str]] = {}
+        """The code and the reason, for each person whose ride the service area does not cover."""
         self._longest = FIRST_ROOM
         self.has_doubles = False
         """Whether someone both rides and drives."""
@@ -171,6 +173,7 @@ class State:
         ride = legs.seconds[rows] * (self.roads.best_shortcut <= 1)
         park = self.settings.park_time * (ride > 0)
         last = self.planned.departures(legs.deadline[rows] - park, ride) - legs.board_time[rows]
+        last = np.minimum(last, legs.area_closes[rows])
         least = np.floor(ride * self.planned.least_factor) + park
         fits = (least <= legs.max_ride[rows]) & (legs.earliest_arrival[rows] <= legs.deadline[rows])
         legs.closes[rows] = np.where(fits, np.minimum(legs.pickup_by[rows], last), -NEVER)

@@ -79,7 +79,7 @@ def _extend(
     if chains[0].hubs:
         legs.origin = hubs.places[[chain.hubs[-1] for chain in chains]][parents]
         legs.opens = np.array([chain.ready for chain in chains])[parents]
-        legs.pickup_by[:] = NEVER
+        legs.pickup_by[:] = legs.area_closes[:] = NEVER
     legs.max_ride[:] = NEVER  # It binds the whole chain.
     change = state.settings.transfer_time
     if to_hubs:

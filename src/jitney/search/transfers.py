@@ -118,7 +118,7 @@ class Transfers:
         legs.destination_lat[:-1] = legs.origin_lat[1:] = hubs.lat[used]
         legs.destination_lon[:-1] = legs.origin_lon[1:] = hubs.lon[used]
         legs.ready[1:] = legs.opens[1:] = changes
-        legs.pickup_by[1:] = NEVER
+        legs.pickup_by[1:] = legs.area_closes[1:] = NEVER
         legs.deadline[:-1] = changes - self._state.settings.transfer_time
         if legs.max_ride[0] < NEVER:  # Fixed times at both ends keep the whole ride short.
             legs.opens[0] = chain.pickups[0]
@@ -136,6 +136,7 @@ def add_chain(state: State, legs: Legs) -> Ints:
     legs.pay = legs.pay * meters // max(meters.sum(), 1)
     legs.number, legs.weight[:-1] = np.arange(len(legs)) + 1, 0
     legs.max_ride[:], legs.earliest_arrival[:-1] = NEVER, -NEVER
+    legs.area_closes[1:] = NEVER
     legs.limit[:], legs.has_preferences[:] = np.inf, True  # No two legs may share a car.
     rows = state.leg_store.add(legs)
     state.legs.before[rows] = np.append(NOBODY, rows[:-1])

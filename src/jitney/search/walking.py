@@ -77,7 +77,7 @@ def _window(walking: Walking, leg: Leg, walk: int) -> tuple[int, int]:
     there = max(leg.ready, walking.now) + walk if walk else leg.ready
     waits = leg.latest == NEVER and leg.latest_pickup == NEVER
     return (
-        max(there, leg.earliest_arrival - leg.board_time - leg.max_ride),
+        max(there, leg.earliest_arrival - leg.board_time - leg.max_ride, leg.area_opens),
         leg.pickup_by + (walk - leg.walk_to if waits else 0),
     )
 
@@ -98,7 +98,7 @@ def _meet(plan: Plan, walking: Walking, leg: Leg, boards: bool, s: int) -> bool:
         leg.destination, leg.destination_lat, leg.destination_lon = spot.place, spot.lat, spot.lon
         leg.walk_from = spot.seconds
     leg.seconds, leg.meters = trip(plan.metric, leg.origin, leg.destination, True)
-    leg.closes = min(leg.pickup_by, leg.deadline)
+    leg.closes = min(leg.pickup_by, leg.deadline, leg.area_closes)
     moves = leg.origin != leg.destination and leg.seconds < UNREACHABLE
     return moves and leg.walk_to + leg.walk_from <= leg.most_walking
 
@@ -137,7 +137,7 @@ def choose_alone(plan: Plan, walking: Walking, rows: Ints, soonest: bool) -> Non
         for p in range(first, middle):
             _meet(plan, walking, leg, True, p)
             for d in range(middle, end):
-                if _meet(plan, walking, leg, False, d) and leg.opens <= leg.pickup_by:
+                if _meet(plan, walking, leg, False, d) and leg.opens <= leg.closes:
                     left = leg.deadline - arrives(plan, leg.opens, leg.seconds)
                     cost = float(leg.meters if plan.rules[0].by_meters else leg.seconds)
                     cost += walking.price * (leg.walk_to + leg.walk_from)
@@ -298,7 +298,7 @@ def _suit(plan: Plan, walking: Walking, car: Car, leg: Leg) -> tuple[float, int,
             opens, closes = _window(walking, leg, spot.seconds)
             seconds, cost = _drive(plan, before.place, spot.place)
             boarded = max(arrives(plan, leaves, seconds), opens)
-            if boarded > closes or boarded > (NEVER if last else after.latest):
+            if boarded > min(closes, leg.area_closes, NEVER if last else after.latest):
                 continue
             boarded, cost = boarded + leg.board_time, cost + walking.price * spot.seconds
             seconds, more = _drive(plan, spot.place, leg.destination)

@@ -13,7 +13,16 @@ from jitney.files.config import options_in, read_toml
 from jitney.model.settings import Settings, duration
 from jitney.sweep.ranges import MOST_RUNS, is_range, values_of
 
-_INPUTS = ("riders", "drivers", "roads", "hubs", "meeting_points", "places", "traffic")
+_INPUTS = (
+    "riders",
+    "drivers",
+    "roads",
+    "hubs",
+    "meeting_points",
+    "places",
+    "traffic",
+    "service_area",
+)
 _FIXED = ("columns", "sheet", "time_unit", "timezone", "date_order", "encoding", "threads")
 _TIMES = {option.name for option in fields(Settings) if option.metadata["flag"] == "TIME"}
 
