@@ -1,4 +1,4 @@
-"""Load `jitney serve` with bookings and moving drivers, and time every request.
+"""Load `jitney serve` with firm bookings and moving drivers, and time every request.
 
     python benchmarks/service.py DATA/manhattan [--seconds 300] [--db URL] [flags for serve]
 
@@ -18,6 +18,7 @@ import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +39,7 @@ class Client:
         self.port, self.idle = port, []
         self.by_time, self.longest_pause = defaultdict(list), 0.0
         self.seconds, self.errors, self.overtaken = defaultdict(list), Counter(), 0
+        self.bookings, self.memory = Counter(), []
 
     async def open(self, method, path, body, token, headers=""):
         ends = (
@@ -68,8 +70,10 @@ class Client:
         self.by_time[int(due // 30)].append(self.seconds[kind][-1])
         if status in (200, 201):
             return json.loads(answer)
-        if kind == "pickup" and status == 403:  # The rider had just been given to another car.
+        if kind == "pickup" and status == 409:  # The rider had just been given to another car.
             self.overtaken += 1
+        elif kind == "booking" and status == 409:
+            self.bookings["refused"] += 1
         else:
             self.errors[f"{kind}: {status}"] += 1
         return None
@@ -80,6 +84,12 @@ class Client:
             before = time.monotonic()
             await asyncio.sleep(0.05)
             self.longest_pause = max(self.longest_pause, time.monotonic() - before - 0.05)
+
+    async def watch_memory(self):
+        while True:
+            metrics = (await self.fetch("GET", "/metrics"))[1]
+            self.memory += re.findall(rb"\nprocess_resident_memory_bytes (\S+)", metrics)
+            await asyncio.sleep(15)
 
     async def keep_warm(self):
         """Drop spare connections before the server's keep-alive time does."""
@@ -95,7 +105,7 @@ class Driver:
     def __init__(self, client, roads, answer):
         self.client, self.roads = client, roads
         self.path, self.token = f"/v1/drivers/{answer['id']}", answer["token"]
-        self.place = self.locate(answer["position"])
+        self.place, self.seats = self.locate(answer["position"]), answer["seats"]
         self.stops, self.rerouted, self.clock = [], False, time.monotonic()
 
     def locate(self, point):
@@ -116,7 +126,18 @@ class Driver:
         if self.rerouted:
             self.rerouted = False
             if answer := await self.call("stops", time.monotonic(), "GET", f"{self.path}/stops"):
+                self.check_seats(answer["stops"])
                 self.stops = [stop | {"place": self.locate(stop)} for stop in answer["stops"]]
+
+    def check_seats(self, stops):
+        """Counted back from the end of the route, where the car is empty."""
+        changes = [
+            stop["party"] * (1 if stop["action"] == "dropoff" else -1)
+            for stop in reversed(stops)
+            if stop["rider"]
+        ]
+        if max(accumulate(changes), default=0) > self.seats:
+            self.client.errors["a route with more riders than seats"] += 1
 
     def drive(self, now):
         """Move for the time that has passed. Gives the stops reached, unless they are stale."""
@@ -135,11 +156,16 @@ class Driver:
         return self.client.call(*request, token=self.token)
 
 
-async def book(client, rider, due):
+async def book(client, rider, due, firm):
     if quote := await client.call("quote", due, "POST", "/v1/quotes", rider):
         key = f"Idempotency-Key: {secrets.token_hex(16)}\r\n"
-        body = {"quote": quote["id"]}
-        await client.call("booking", time.monotonic(), "POST", "/v1/rides", body, headers=key)
+        body = {"quote": quote["id"], "firm": firm}
+        client.bookings["offered a car"] += quote["available"]
+        request = "POST", "/v1/rides", body
+        if ride := await client.call("booking", time.monotonic(), *request, headers=key):
+            client.bookings[ride["status"]] += 1
+            if firm and not quote["pickup_from"] <= ride["legs"][0]["pickup"] <= quote["pickup_by"]:
+                client.errors["a pickup outside the quote's window"] += 1
 
 
 async def follow_events(client, drivers):
@@ -175,15 +201,13 @@ async def load(port, options):
     fleet = list(drivers.values())
     fleet[0].roads.along(fleet[0].place, fleet[1].place, np.array([1]))  # Loads its kernel.
     gc.disable()
-    beside = [
-        asyncio.create_task(job)
-        for job in (follow_events(client, drivers), client.keep_warm(), client.watch_clock())
-    ]
+    watchers = client.keep_warm(), client.watch_clock(), client.watch_memory()
+    beside = [asyncio.create_task(job) for job in (follow_events(client, drivers), *watchers)]
     await asyncio.gather(
         at_rate(
             options.bookings,
             options.seconds,
-            lambda n, due: book(client, riders[n % len(riders)], due),
+            lambda n, due: book(client, riders[n % len(riders)], due, not options.waiting),
         ),
         at_rate(options.positions, options.seconds, lambda n, due: fleet[n % len(fleet)].act(due)),
     )
@@ -201,6 +225,8 @@ def report(client, metrics):
     spells = (np.percentile(times, 99) for _, times in sorted(client.by_time.items()))
     print(f"99% in each half minute, ms: {', '.join(f'{1000 * x:.0f}' for x in spells)}")
     print(f"Longest pause of the load itself: {1000 * client.longest_pause:.0f} ms")
+    print(f"Bookings: {dict(client.bookings)}")
+    print(f"Memory every 15 s, MB: {', '.join(f'{float(x) / 1e6:.0f}' for x in client.memory)}")
     print(f"Errors: {dict(client.errors) or 'none'}")
     print(f"Pickups refused because the rider had just changed cars: {client.overtaken}")
     wanted = "jitney_(events_t|rides|failed_rounds_t|round_seconds_(sum|count))|process_(cpu|res)"
@@ -213,6 +239,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=300)
     parser.add_argument("--bookings", type=float, default=60, help="each second")
     parser.add_argument("--positions", type=float, default=300, help="each second")
+    parser.add_argument("--waiting", action="store_true", help="book without firm")
     options, flags = parser.parse_known_args()
     command = [sys.executable, "-m", "jitney", "serve", "--port", "0"]
     with (

@@ -52,6 +52,7 @@ def test_reports_out_of_order_are_refused(world):
 
 
 def test_a_no_show_frees_the_car_for_the_rest(world):
+    world.move("car", 1)
     ride = world.report("no_show", "ann", "car")
     assert (ride.status, ride.reason_code, ride.fare) == ("cancelled", "no_show", 0)
     assert world.route("car") == [("pickup", "bob"), ("dropoff", "bob")]

@@ -7,6 +7,7 @@ import numpy as np
 from jitney.dispatch.engine import Engine
 from jitney.model.settings import Settings
 from jitney.roads.lines import Lines
+from jitney.service import reports
 from jitney.service.ledger import Ledger
 from jitney.service.records import Changes, Preferences, Shift, Trip
 
@@ -73,7 +74,7 @@ class World:
         self.ledger.end_shift(self.ledger.cars[name], self.now)
 
     def report(self, action, name, driver=None):
-        return getattr(self.ledger, action)(self.ledger.rides[name], driver, self.now)
+        return getattr(reports, action)(self.ledger, self.ledger.rides[name], driver, self.now)
 
     def cancel(self, name):
         return self.ledger.cancel(self.ledger.rides[name], self.now)

@@ -47,3 +47,17 @@ def shared(tmp_path_factory):
         yield server.ready()
     finally:
         server.close()
+
+
+@pytest.fixture
+def open_day(monkeypatch, tmp_path):
+    """Opens the service in this process, on a clock that the test holds."""
+    from tests.service.day import Day
+
+    with ExitStack() as days:
+
+        def open_day(db=tmp_path / "day.db", **settings):
+            days.callback((day := Day(monkeypatch, db, **settings)).close)
+            return day
+
+        yield open_day

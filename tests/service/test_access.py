@@ -32,12 +32,14 @@ def _statuses(server, token, ride, driver):
     bodies = {"position": at(1000), "quotes": way(0, 1), "drivers": at(0, "origin")}
     bodies["keys"] = {"name": "Sam"}
     bodies["rides"] = {"quote": server.quote(0, 1)["id"]}
+    bodies |= {"{id}": bodies["rides"], "driver": {"driver": driver}, "roster": bodies["drivers"]}
+    bodies |= {"undo": {"report": "pickup"}, "fare": {"fare": 1}}
     aimed = [("GET", "/v1/events?rider={ride}"), ("GET", "/v1/events?driver={driver}")]
     found = {}
     for method, path in _routes() + aimed:
         if path not in OPEN:
             url = path.format(id=ride if "rides" in path else driver, ride=ride, driver=driver)
-            body = bodies.get(path.rpartition("/")[2])
+            body = {} if method == "PATCH" else bodies.get(path.rpartition("/")[2])
             answer = server.http.request(method, url, json=body, headers=bearer(token))
             found[f"{method} {path}"] = answer.status_code
     return found

@@ -93,7 +93,7 @@ def test_riders_are_replanned_and_told_when_people_let_them_down(start):
     late, ride, absent = server.driver(0), server.book(1, 5), server.book(1, 4)
     for booked in (ride, absent):
         server.until(booked, "matched")
-    server.call("POST", f"/v1/rides/{absent['id']}/no-show", token=late["token"])
+    server.call("POST", f"/v1/rides/{absent['id']}/no-show", at(1), late["token"])
     assert server.ride(absent)["reason_code"] == "no_show"
 
     server.call("PUT", f"/v1/drivers/{late['id']}/position", at(-9))

@@ -61,7 +61,7 @@ def test_a_row_of_a_file_can_be_sent_as_it_is(shared):
 def test_times_are_read_and_written_in_the_areas_zone(start):
     server = start("--timezone", "Asia/Tokyo").ready()
     day = time.strftime("%Y-%m-%d", time.gmtime(time.time() + 2 * 86400))
-    server.driver(0)
+    server.driver(0, latest=f"{day} 12:00")
     ride = server.book(0, 5, earliest=f"{day} 08:00")
     assert server.until(ride, "matched")["legs"][0]["pickup"] == f"{day}T08:00:00+09:00"
 

@@ -4,11 +4,11 @@ When the plan is ready, the copy gives up what the commands have overtaken, is g
 commands, and takes the dispatcher's place.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from jitney.dispatch import placing
+from jitney.dispatch import notices, placing
 from jitney.dispatch.engine import Engine
 from jitney.routing.records import NOBODY, OPEN, PICKUP
 from jitney.routing.state import State
@@ -25,7 +25,7 @@ class BackgroundRound:
         self._before: State | None = None
         self._commands: list[Command] = []
         self._boarded: list[str] = []
-        self._left: list[str] = []
+        self._changed: list[str] = []
 
     def plan(self) -> None:
         engine = self.copy
@@ -35,13 +35,14 @@ class BackgroundRound:
             self._before = engine.state.copy()
             engine.plan_round(self.now)
             placing.place_goals(engine.state)
+            placing.note_anchors(engine)
 
-    def note(self, command: Command, boarded: str | None = None, left: str | None = None) -> None:
-        """Keep a command that the dispatcher has carried out, and any rider who boarded or driver
-        who left by it."""
+    def note(self, command: Command, boarded: str | None = None, cars: Iterable[str] = ()) -> None:
+        """Keep a command that the dispatcher has carried out, any rider who boarded by it, and
+        the drivers whose routes it needs as they were."""
         self._commands.append(command)
         self._boarded += [boarded] if boarded else []
-        self._left += [left] if left else []
+        self._changed += cars
 
     def finish(self, now: int) -> Engine:
         """The dispatcher from now on, with the round's events in its journal."""
@@ -50,17 +51,20 @@ class BackgroundRound:
             self._undo(self._before, self._overtaken())
         for command in self._commands:
             command(engine)
-        list(engine.journal.take_rows())  # These were told when they happened.
+        engine.journal.discard()  # These were told when they happened.
         engine.announce(now)
-        engine.expire(now, self.now + engine.state.settings.round)
+        next_round = self.now + engine.state.settings.round
+        notices.tell_riders(engine, now, next_round)
+        engine.expire(now, next_round)
         return engine
 
     def _overtaken(self) -> list[int]:
-        """The cars whose driver has left, or has picked up someone who is no longer next."""
+        """The cars that a command needs, or that have picked up someone who is no longer next."""
         engine, state = self.copy, self.copy.state
-        cars = [engine.driver_rows[name] for name in self._left if name in engine.driver_rows]
+        cars = [engine.driver_rows[name] for name in self._changed if name in engine.driver_rows]
         for name in self._boarded:
-            for leg in engine.bookings.ahead(engine.rider_rows[name]):
+            rider = engine.rider_rows.get(name)  # They may have booked since.
+            for leg in [] if rider is None else engine.bookings.ahead(rider):
                 if (car := int(state.legs.promised_car[leg])) != NOBODY:
                     route = state.route(car)
                     cars += [] if route.leg[route.leg != NOBODY][:1].tolist() == [leg] else [car]

@@ -4,7 +4,8 @@ import numpy as np
 
 from jitney.dispatch import intake
 from jitney.dispatch.awards import awards
-from jitney.dispatch.journal import Journal, Why
+from jitney.dispatch.journal import RELEASED, Journal, Why
+from jitney.dispatch.promises import NEAR_SECONDS, Promises
 from jitney.dispatch.reasons import Reason, explain
 from jitney.dispatch.surge import surge
 from jitney.model.events import EventKind
@@ -26,6 +27,7 @@ class Bookings:
     def __init__(self, state: State, journal: Journal) -> None:
         self._state, self._journal = state, journal
         self._open = as_ints([])
+        self.promises = Promises(state)
         self.recent = as_ints([])
         """The riders who asked in the last twenty minutes."""
 
@@ -64,6 +66,7 @@ class Bookings:
         state, legs = self._state, self._state.legs
         intake.set_fares(state, riders, self.quote(legs[riders], cars, now))
         legs.status[riders] = OPEN
+        self.promises.clear(riders)
         self.trim_recent(now)
         self._open, self.recent = np.append(self._open, riders), np.append(self.recent, riders)
         new = legs[riders]
@@ -86,14 +89,14 @@ class Bookings:
         state, legs = self._state, self._state.legs
         tied = [r for r in riders[legs.mate[riders] != NOBODY] if ties.is_forfeit(state, r)]
         refused = np.union1d(riders[legs.fare[riders] > legs.max_fare[riders]], as_ints(tied))
-        self._refuse(refused, legs.known[refused])
+        self.refuse(refused, legs.known[refused])
 
     def trim_recent(self, now: int) -> None:
         self.recent = self.recent[self._state.legs.known[self.recent] > now - RECENT]
 
-    def promise(self, now: int | None) -> int:
+    def promise(self, now: int | None, only: Ints | None = None) -> int:
         """Tell riders of new and changed cars, now or else as they asked. Counts those matched."""
-        state, legs, rows = self._state, self._state.legs, self.open()
+        state, legs, rows = self._state, self._state.legs, self.open() if only is None else only
         rows = rows[(legs.car[rows] != legs.promised_car[rows]) & (legs.car[rows] != NOBODY)]
         first = (legs.promised_car[rows] == NOBODY) & ~legs.requeued[rows]
         legs.promised_car[rows], legs.promised_pickup[rows] = legs.car[rows], state.times(rows)[0]
@@ -106,7 +109,7 @@ class Bookings:
                 driver=state.cars.person[told.car],
                 leg=told.number,
                 why=told.recovery.any() and [(RECOVERIES[n], None) for n in told.recovery],
-                **self._windows(told),
+                **self.windows(told),
                 **(
                     awards(state, told)
                     if state.by_auction
@@ -126,9 +129,9 @@ class Bookings:
         over = (hopeless | (legs.closes[rows] < next_round)) & ~aboard
         if len(rows := rows[over]) and not len(cars):
             legs.obstacle[rows] = np.maximum(legs.obstacle[rows], diagnosis.NO_DRIVER)
-        self._refuse(rows, np.maximum(times[over], legs.known[rows]))
+        self.refuse(rows, np.maximum(times[over], legs.known[rows]))
 
-    def _refuse(self, rows: Ints, times: Ints) -> None:
+    def refuse(self, rows: Ints, times: Ints) -> None:
         """These legs, and the waiting rides that go with them."""
         state, legs = self._state, self._state.legs
         refused = dict(zip(rows.tolist(), times.tolist(), strict=True))
@@ -176,18 +179,37 @@ class Bookings:
         return ahead[0]
 
     def requeue(self, rider: int, now: int) -> None:
-        """Put a rider whose driver dropped out at the front of the queue, with their wait and
-        their delay counted anew."""
-        state, row = self._state, self.unseat(rider)
+        """Put a rider whose driver dropped out at the front of the queue. Their wait and their
+        delay count anew, unless they have a firm window. They are told if their time is near."""
+        legs, row = self._state.legs, self.unseat(rider)
+        if row != rider or self.promises.window(rider) is None:
+            self._count_anew(rider, row, now)
+        legs.warned[rider], legs.obstacle[row] = -NEVER, diagnosis.UNTRIED
+        self.put_first([rider, row])
+        if legs.ready[rider] > now + NEAR_SECONDS:
+            legs.recovery[[rider, row]] = 0
+            return self._journal.note_riders(RELEASED, now, [rider])
+        why = Reason.DRIVER_LEFT, "their driver has dropped out, and another is being sought"
+        self._journal.note_riders(EventKind.DELAYED, now, [rider], why=[why])
+
+    def give_up_window(self, rider: int, now: int) -> None:
+        """Let a waiting rider whose firm window cannot be kept have a later car."""
+        self._count_anew(rider, rider, now)
+        self._state.legs.obstacle[rider] = diagnosis.UNTRIED
+        self.put_first([rider])
+        why = Reason.DRIVER_LEFT, "no other car can keep their window, so a later one is sought"
+        self._journal.note_riders(EventKind.DELAYED, now, [rider], why=[why])
+
+    def _count_anew(self, rider: int, row: int, now: int) -> None:
+        """The limits of a whole trip, and of the one leg that is left of it."""
+        state, before = self._state, int(self._state.legs.deadline[rider])
         trip, leg = state.legs[rider : rider + 1], state.legs[row : row + 1]
         trip.ready = np.maximum(trip.ready, now)
         intake.set_limits(state, trip, trip.ready)
+        trip.deadline = np.maximum(trip.deadline, before)
         leg.ready, leg.opens, leg.deadline = trip.ready, trip.opens, trip.deadline
         state.close_windows(leg)
-        trip.warned[:] = -NEVER
-        self.put_first([rider, row])
-        why = Reason.DRIVER_LEFT, "their driver has dropped out, and another is being sought"
-        self._journal.note_riders(EventKind.DELAYED, now, [rider], why=[why])
+        self.promises.clear(as_ints([rider]))
 
     def put_first(self, rows: Ints | list[int]) -> None:
         """Mark legs whose driver dropped out."""
@@ -195,7 +217,7 @@ class Bookings:
         legs.requeued[rows], legs.recovery[rows] = True, RECOVERIES.index(Reason.DRIVER_LEFT)
         legs.prize[rows], legs.limit[rows] = 2 * intake.SERVING, np.inf
 
-    def _windows(self, legs: Legs) -> dict[str, Ints]:
+    def windows(self, legs: Legs) -> dict[str, Ints]:
         """When pickups are `due`. With margins, each falls in its window with the chance `on_time`,
         unless that would end after the rider's limit."""
         state, planned = self._state, legs.promised_pickup

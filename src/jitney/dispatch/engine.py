@@ -19,6 +19,7 @@ from jitney.roads.base import Floats, Ints, Roads, as_ints
 from jitney.routing import records
 from jitney.routing.records import NEVER, ON_DUTY, OPEN, PICKUP
 from jitney.routing.state import State
+from jitney.routing.typed import Bools
 from jitney.search import ties
 from jitney.search.planner import Planner, Progress
 from jitney.search.transfers import Transfers
@@ -56,6 +57,11 @@ class Engine:
         self.driver_rows: dict[str, int] = {}
         self.unmeasured: list[tuple[int, float, float]] = []
         """The car, lat and lon of visits that were reported without their driving."""
+        self.open_ended = as_ints([])
+        """The real drivers who did not say when their shift ends."""
+        self.anchors = np.empty((2, 0))
+        """The lat and lon of each car's `anchor`, as of the last round that was planned apart."""
+        self.seated_between_rounds = False
         self._on_round = on_round
         self._forgotten = as_ints([])
         self._news, self._last_news, self._last_round = False, -NEVER, -NEVER
@@ -119,18 +125,20 @@ class Engine:
                 meters=new.own_meters,
             )
 
-    def end_shift(self, car: int, now: int, reason: str | None = None) -> None:
+    def end_shift(
+        self, car: int, now: int, reason: str | None = None, code: str | None = None
+    ) -> None:
         """Riders aboard are still to be dropped off; the others need another car."""
         state, route = self.state, self.state.route(car)
         state.cars.duty[car], state.cars.done[car], self._news = records.OFF_DUTY, True, True
         state.new_version(car)
-        self.journal.note_driver(OFF_DUTY, now, car, why=[(None, reason)])
+        self.journal.note_driver(OFF_DUTY, now, car, why=[(code, reason)])
         for rider in dict.fromkeys(state.legs.rider[route.leg[route.action == PICKUP]].tolist()):
             self.bookings.requeue(rider, now)
 
-    def report_visits(self, visits: progress.Visits) -> None:
+    def report_visits(self, visits: progress.Visits, why: Why | None = None) -> None:
         """Pickups, dropoffs and turns, each car's in order."""
-        progress.record_visits(self.state, self.journal, visits)
+        progress.record_visits(self.state, self.journal, visits, why)
 
     def report_positions(self, positions: progress.Positions, cars: Ints, now: int) -> None:
         """Bring some cars up to the present. Those with no position are where they were."""
@@ -169,7 +177,7 @@ class Engine:
         self.cars = self.cars[
             ~cars.done[self.cars] | (cars.count[self.cars] > 1 + cars.has_end[self.cars])
         ]
-        usable = (cars.duty == ON_DUTY) & ~cars.done & ~cars.off_map & cars.valid
+        usable = self._usable()
         offered = self.cars[usable[self.cars]]
         ties.link_persons(state)
         self.recovery.move_late_riders(offered, now)
@@ -185,7 +193,15 @@ class Engine:
             self._planner(now).plan_round(offered, waiting, movable, now)
             if state.settings.rebalance:
                 self.rebalancer.send_idle_cars(offered, self.bookings.recent, now)
+        elif self.seated_between_rounds and state.settings.rebalance:
+            self.bookings.trim_recent(now)
+            self.rebalancer.send_idle_cars(offered, self.bookings.recent, now)
+        self.seated_between_rounds = False
         state.roads.raise_pending()
+
+    def usable_cars(self) -> Ints:
+        """Those that can be given riders."""
+        return self.cars[self._usable()[self.cars]]
 
     def announce(self, now: int) -> int:
         """Tell riders of their cars and of delays. Returns how many were matched."""
@@ -203,13 +219,16 @@ class Engine:
 
     def release_places(self) -> None:
         """Give back to the roads the places that are no longer used, once they are many."""
-        legs, cars = self.state.legs, self.state.cars
-        if self.places.lent > len(cars) + len(legs) // 4:
-            stops = self.state.stops.place[self.state.stop_rows(np.arange(len(cars)))]
+        if self.places.lent > len(self.state.cars) + len(self.state.legs) // 4:
             zones = [self.rebalancer.zones.centers] if self.rebalancer.zones else []
-            of_cars = cars.anchor, cars.heading, cars.goal, cars.course
-            hubs = self.transfers.hubs.places
-            self.places.keep_only([legs.origin, legs.destination, stops, *of_cars, *zones, hubs])
+            self.keep_places(*zones, self.transfers.hubs.places)
+
+    def keep_places(self, *more: Ints) -> None:
+        """Give back all places but those of the legs and the cars, and these."""
+        legs, cars = self.state.legs, self.state.cars
+        stops = self.state.stops.place[self.state.stop_rows(np.arange(len(cars)))]
+        of_cars = cars.anchor, cars.heading, cars.goal, cars.course
+        self.places.keep_only([legs.origin, legs.destination, stops, *of_cars, *more])
 
     def finished(self) -> tuple[Ints, Ints]:
         """The riders and the cars for whom it is over."""
@@ -226,6 +245,7 @@ class Engine:
                 if rows.get(name) == row:  # A driver may have started a new shift.
                     del rows[name]
         self.cars = self.cars[~np.isin(self.cars, cars)]
+        self.open_ended = self.open_ended[~np.isin(self.open_ended, cars)]
         self.unmeasured = [visit for visit in self.unmeasured if visit[0] not in cars]
         self.bookings.open()
         self.bookings.trim_recent(now)
@@ -237,6 +257,14 @@ class Engine:
         if state.has_ties:
             ties.link_rides(state)
         return ids
+
+    def drop(self, rider: int) -> None:
+        """Let the next `forget` free the rows of a rider whose id now stands for others."""
+        self._forgotten, self._news = np.append(self._forgotten, rider), True
+
+    def _usable(self) -> Bools:
+        cars = self.state.cars
+        return (cars.duty == ON_DUTY) & ~cars.done & ~cars.off_map & cars.valid
 
     def _planner(self, now: int) -> Planner:
         def watch(wave: Wave) -> None:

@@ -14,7 +14,10 @@ from jitney.routing.typed import Int, Real, Record
 
 SILENT, OFF_DUTY = "silent", "off_duty"
 """Kinds of event that only real drivers have."""
+RETIMED, ARRIVED, UNMATCHED, RELEASED = "retimed", "arrived", "unmatched", "released"
+"""And only real riders. The last is a change of their limits or their car that they do not hear."""
 _KINDS = [*(kind.value for kind in EventKind), SILENT, OFF_DUTY]
+_KINDS += [RETIMED, ARRIVED, UNMATCHED, RELEASED]
 CODES = {kind: code for code, kind in enumerate(_KINDS)}
 
 Why = tuple[str | None, str | None]
@@ -101,6 +104,10 @@ class Journal:
             driver=self._names(frame["driver"]),
             runner_up=self._names(frame["runner_up"]) if self._state.by_auction else None,
         ).select(pl.col(name).cast(kind) for name, kind in self._schema.items())
+
+    def discard(self) -> None:
+        """Drop all events, as they were told some other way."""
+        self._chunks, self._reasons = [], {}
 
     def take_rows(self) -> Iterator[dict[str, Any]]:
         """Like `take`, for all events in the order noted. For a few, it is far quicker."""

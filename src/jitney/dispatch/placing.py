@@ -6,7 +6,7 @@ from jitney.dispatch.engine import Engine
 from jitney.dispatch.progress import Positions
 from jitney.roads.base import Floats, Ints, Roads, as_ints
 from jitney.roads.metric import UNREACHABLE
-from jitney.routing.records import DROPOFF, END, NOBODY, PICKUP, STALE
+from jitney.routing.records import DROPOFF, END, HEAD, NOBODY, PICKUP, STALE
 from jitney.routing.state import State
 
 
@@ -18,15 +18,18 @@ def trips_between(roads: Roads, origins: Ints, ends: Ints) -> tuple[Ints, Ints]:
     return found[0], found[1]
 
 
-def place_all(engine: Engine, now: int) -> bool:
+def place_all(engine: Engine, now: int, some: Ints | None = None) -> bool:
     """Place new legs and cars, and report each car's last position as that of the present.
 
     What is off the map borrows another's place. Returns False if nobody has one to lend.
+    Only `some` cars, if given, are brought up to the present.
     """
     state, legs, cars = engine.state, engine.state.legs, engine.state.cars
     rows = np.flatnonzero((legs.origin == NOBODY) & (legs.rider != NOBODY))
     new, moved = np.flatnonzero(cars.moved & (cars.anchor == NOBODY)), np.flatnonzero(cars.moved)
-    homing = new[cars.has_end[new]]
+    homing = moved[cars.has_end[moved]]
+    ends = cars.first[homing] + cars.count[homing] - 1
+    homing = homing[(state.stops.action[ends] == END) & (state.stops.place[ends] == NOBODY)]
     found = origins, destinations, starts, homes, heads = _locate(
         state.roads,
         (legs.origin_lat[rows], legs.origin_lon[rows]),
@@ -44,19 +47,45 @@ def place_all(engine: Engine, now: int) -> bool:
         places[places < 0] = anywhere
     legs.origin[rows], legs.destination[rows], cars.anchor[new] = origins, destinations, starts
     state.measure(legs, rows[~legs.off_map[rows]])
-    own = trips_between(state.roads, cars.anchor[homing], homes) * cars.carpool[homing][None]
-    cars.own_seconds[homing], cars.own_meters[homing] = own
-    _place_stops(state, new, homes)
+    if len(homing):
+        state.stops.place[cars.first[homing] + cars.count[homing] - 1] = homes
+        is_new = np.isin(homing, new)
+        own = trips_between(state.roads, cars.anchor[homing[is_new]], homes[is_new])
+        cars.own_seconds[homing[is_new]], cars.own_meters[homing[is_new]] = (
+            own * cars.carpool[homing[is_new]][None]
+        )
+    some = engine.cars if some is None else some
+    _place_stops(state, some[cars.relaxed[some]])
     _measure_visits(engine)
     positions = Positions.blank(len(moved))
     positions.car, positions.place, positions.time[:] = moved, heads, now
     positions.parked = ~cars.between_stops[moved] & state.stops.parked[cars.first[moved]]
-    counted = cars.has_conditions[moved]
-    anchors = cars.anchor[moved[counted]]
-    positions.seconds[counted] = trips_between(state.roads, anchors, heads[counted])[0]
+    if (counted := cars.has_conditions[moved]).any():
+        anchors = cars.anchor[moved[counted]]
+        positions.seconds[counted] = trips_between(state.roads, anchors, heads[counted])[0]
     cars.moved[moved] = False
-    engine.report_positions(positions, engine.cars, now)
+    engine.report_positions(positions, some, now)
     return True
+
+
+def note_anchors(engine: Engine) -> None:
+    """Keep what `change_roads` cannot tell from the reports."""
+    anchors = engine.state.cars.anchor
+    engine.anchors = np.full((2, len(anchors)), np.nan)
+    placed = np.flatnonzero(anchors != NOBODY)
+    engine.anchors[:, placed] = engine.state.roads.coordinates(as_ints(anchors[placed]))
+
+
+def change_roads(engine: Engine) -> None:
+    """Forget the places of other roads, so that `place_all` finds them on those it now has."""
+    state, legs, cars = engine.state, engine.state.legs, engine.state.cars
+    legs.origin[:] = legs.destination[:] = state.stops.place[:] = NOBODY
+    cars.goal[:] = cars.course[:] = NOBODY
+    cars.moved[engine.cars] = True
+    cars.relaxed[cars.count > 1 + cars.has_end] = True
+    placed = np.flatnonzero(cars.anchor[: engine.anchors.shape[1]] != NOBODY)
+    cars.anchor[:] = NOBODY
+    cars.anchor[placed] = np.maximum(state.roads.locate(*engine.anchors[:, placed]), NOBODY)
 
 
 def place_goals(state: State) -> None:
@@ -75,13 +104,23 @@ def _locate(roads: Roads, *points: tuple[Floats, Floats]) -> list[Ints]:
     return np.split(roads.locate(lat, lon), np.cumsum([len(part[0]) for part in points[:-1]]))
 
 
-def _place_stops(state: State, cars: Ints, homes: Ints) -> None:
-    """Those of new cars, which have riders only after a restart."""
+def _place_stops(state: State, cars: Ints) -> None:
+    """Those that were put in between rounds. If their rider has gone again, so do they."""
     rows, stops, legs = state.stop_rows(cars), state.stops, state.legs
+    rows = rows[(stops.place[rows] == NOBODY) & (stops.action[rows] != HEAD)]
+    if not len(rows):
+        return
     for action, places in ((PICKUP, legs.origin), (DROPOFF, legs.destination)):
         chosen = rows[stops.action[rows] == action]
         stops.place[chosen] = places[stops.leg[chosen]]
-    stops.place[rows[stops.action[rows] == END]], stops.seconds[rows] = homes, STALE
+    stops.seconds[rows] = STALE
+    if len(gone := rows[stops.leg[rows] == NOBODY]):
+        owners = np.repeat(cars, state.cars.count[cars])[np.isin(state.stop_rows(cars), gone)]
+        for car in np.unique(owners).tolist():
+            route = state.route(car)
+            kept = route[(route.place != NOBODY) | (route.action == HEAD)]
+            kept.seconds[1:] = STALE
+            route[: len(kept)], state.cars.count[car] = kept, len(kept)
 
 
 def _measure_visits(engine: Engine) -> None:

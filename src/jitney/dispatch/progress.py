@@ -5,7 +5,7 @@ from typing import Generic
 import numpy as np
 
 from jitney._jit import inline, lean_kernel
-from jitney.dispatch.journal import CODES, Journal
+from jitney.dispatch.journal import CODES, Journal, Why
 from jitney.model.events import EventKind
 from jitney.roads.base import Floats, Ints
 from jitney.roads.metric import trip
@@ -80,7 +80,7 @@ Position = _Position[int, bool]
 Positions = _Position[Ints, Bools]
 
 
-def record_visits(state: State, journal: Journal, visits: Visits) -> None:
+def record_visits(state: State, journal: Journal, visits: Visits, why: Why | None = None) -> None:
     """Take stops off their routes, and write the events. It needs no travel times."""
     _complete(state.plan, visits.rows)
     legs, cars, leg, car = state.legs, state.cars, visits.leg, visits.car
@@ -108,10 +108,11 @@ def record_visits(state: State, journal: Journal, visits: Visits) -> None:
         meters=visits.meters,
         aboard=visits.aboard,
         place=visits.place,
+        why=why and [why] * len(visits),
     )
     out = np.flatnonzero(visits.action == DROPOFF)
     out = out[legs.after[leg[out]] == NOBODY]
-    journal.note_riders(EventKind.SERVED, visits.time[out], leg[out])
+    journal.note_riders(EventKind.SERVED, visits.time[out], leg[out], why=why and [why] * len(out))
 
 
 @inline

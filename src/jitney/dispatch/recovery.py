@@ -5,6 +5,7 @@ import numpy as np
 from jitney.dispatch.bookings import RECOVERIES, Bookings
 from jitney.dispatch.intake import SERVING, set_limits
 from jitney.dispatch.journal import Journal
+from jitney.dispatch.promises import NEAR_SECONDS
 from jitney.dispatch.reasons import Reason
 from jitney.model.events import EventKind
 from jitney.roads.base import Ints, as_ints
@@ -36,9 +37,8 @@ class Recovery:
 
     def retime(self) -> None:
         """Make every route valid as it stands, and let a rider's next car wait for a late one."""
-        state, legs, cars = self._state, self._state.legs, self._state.cars
-        under_way = cars.started | (cars.count > 1 + cars.has_end)
-        state.relax(np.flatnonzero(cars.relaxed | (under_way & ~cars.valid & (cars.count > 0))))
+        state, legs = self._state, self._state.legs
+        self.relax(np.arange(len(state.cars)))
         later = self._bookings.open()
         later = later[legs.before[later] != NOBODY]
         for _ in range(_LONGEST_KNOCK_ON if len(later) else 0):
@@ -50,6 +50,12 @@ class Recovery:
             legs.deadline[earlier] = legs.opens[moved] - state.settings.transfer_time
             state.close_windows(legs, earlier)
             state.relax(np.setdiff1d(legs.car[np.append(moved, earlier)], NOBODY))
+
+    def relax(self, some: Ints) -> None:
+        """Make the routes of some cars valid as they stand."""
+        cars = self._state.cars
+        under_way = cars.started | (cars.count > 1 + cars.has_end)
+        self._state.relax(some[(cars.relaxed | (under_way & ~cars.valid & (cars.count > 0)))[some]])
 
     def move_late_riders(self, cars: Ints, now: int) -> None:
         """Move those who are not yet aboard: within their limits if possible, else sooner.
@@ -72,6 +78,8 @@ class Recovery:
         """Tell the riders whose limits may not hold, even now."""
         state, legs = self._state, self._state.legs
         rows, late_by = self._in_trouble()
+        far = self._unheard(legs.car[rows]) & (legs.opens[rows] > now + NEAR_SECONDS)
+        rows, late_by = rows[~far], late_by[~far]
         pickups, dropoffs = (times.tolist() for times in state.times(rows))
         unheard = self._unheard(legs.car[rows]) | (late_by > LONGEST_ROUTE)
         for n in np.unique(legs.rider[rows], return_index=True)[1].tolist():

@@ -32,6 +32,7 @@ def restore_legs(engine: Engine, rider: int, saved: Sequence[SavedLeg]) -> list[
             ends
         )
         legs.meters[:], legs.max_transfers[:] = [leg.meters for leg in saved], 0
+        legs.mate[:] = NOBODY
         legs.ready[1:] = legs.opens[1:] = [leg.pickup or legs.ready[0] for leg in saved[1:]]
         legs.pickup_by[1:], legs.deadline[:-1] = (
             NEVER,

@@ -4,15 +4,18 @@ None of them reads the roads. `placing` does that for them, at the start of the 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from jitney._jit import lean_kernel
 from jitney.dispatch import journal, progress
 from jitney.dispatch.engine import Engine
+from jitney.dispatch.journal import Why
 from jitney.dispatch.progress import Visits
 from jitney.dispatch.reasons import Reason
 from jitney.model.events import EventKind
+from jitney.roads.base import Ints
 from jitney.roads.metric import EARTH_RADIUS_M
 from jitney.routing.compatibility import NONE, company
 from jitney.routing.records import (
@@ -39,10 +42,50 @@ from jitney.routing.room import capacity, has_space, load_of, update_loads
 SILENCES_TO_LEAVE = 10
 """A driver who stays silent for this many times the limit is taken off duty."""
 ARRIVED_METERS = 100
+AT_PICKUP_METERS = 60
+"""A rider is told that a car this near is there."""
+NO_SHOW_METERS = 250
+EARLY_SECONDS = 900
+"""A driver cannot report a pickup longer than this before the rider is due."""
+OPEN_SHIFT_SECONDS, OPEN_AHEAD_SECONDS = 10 * 3600, 4 * 3600
+"""A shift with no end takes rides up to so long after its start, or from now if that is later."""
+_LENGTHEN_SECONDS = 600
 
 
 class Conflict(Exception):
     """A report that does not fit what is known. Nothing was changed."""
+
+
+class Report(NamedTuple):
+    """When and where a driver says that something happened. One with a time may come late."""
+
+    time: int | None = None
+    lat: float | None = None
+    lon: float | None = None
+
+    def when(self, now: int) -> int:
+        return now if self.time is None else min(self.time, now)
+
+
+UNTIMED = Report()
+
+
+def start_shifts(engine: Engine, rows: Ints) -> None:
+    """Put real drivers on duty. Nobody drives for ever, whether or not they name an end."""
+    new = rows[engine.state.cars.latest[rows] == NEVER]
+    engine.open_ended = np.append(engine.open_ended, new)
+    _set_ends(engine, new, _horizon(engine, new, 0))
+    engine.start_shifts(rows)
+
+
+def take_position(engine: Engine, c: int, report: Report, now: int) -> None:
+    """Take the position of a report that has one, unless a later one is known."""
+    time = report.when(now)
+    is_news = time == now or time >= engine.state.cars.heard[c]
+    if report.lat is not None and report.lon is not None and is_news:
+        position(engine, c, report.lat, report.lon, time)
+        if now - time < _LENGTHEN_SECONDS:
+            _note_arrivals(engine, c, now)
 
 
 def position(engine: Engine, c: int, lat: float, lon: float, now: int) -> None:
@@ -64,15 +107,39 @@ def position(engine: Engine, c: int, lat: float, lon: float, now: int) -> None:
         _visit(engine, c, END, NOBODY, now)
 
 
-def pickup(engine: Engine, rider: int, driver: int | None, now: int) -> None:
-    """Board a rider, also out of turn if there is room. Any driver's report if `driver` is None."""
-    state, row = engine.state, _next_leg(engine, rider, driver)
-    leg: Leg = state.legs.rows[row]
-    c = int(leg.car)
-    if not _can_board(state.plan, c, row):
+def arrive(
+    engine: Engine, rider: int, driver: int | None, now: int, report: Report = UNTIMED
+) -> None:
+    """Tell a rider that their car is there, as its driver says."""
+    row = _next_leg(engine, rider, driver)
+    check_time(engine.state.legs.ready[rider], now)
+    _tell_arrival(engine, row, now)
+
+
+def pickup(
+    engine: Engine, rider: int, driver: int | None, now: int, report: Report = UNTIMED
+) -> None:
+    """Board a rider, also out of turn. If `driver` is None, the operator says so."""
+    row = _next_leg(engine, rider, driver)
+    if driver is not None:
+        check_time(engine.state.legs.ready[rider], report.when(now))
+    check_room(engine, int(engine.state.legs.car[row]), row, report)
+    board(engine, row, now, report)
+
+
+def check_room(engine: Engine, c: int, row: int, report: Report) -> None:
+    """A timed report needs no room, since the dropoffs that made room may be yet to come in."""
+    if report.time is None and not _can_board(engine.state.plan, c, row):
         raise Conflict("the party cannot ride with those aboard; follow the order of the stops")
-    _move(engine, c, leg.origin_lat, leg.origin_lon, leg.origin, now)
-    _visit(engine, c, PICKUP, row, now)
+
+
+def board(engine: Engine, row: int, now: int, report: Report) -> None:
+    """Make the pickup of a leg that has a car."""
+    state = engine.state
+    leg: Leg = state.legs.rows[row]
+    out = leg.known if leg.before == NOBODY else state.legs.dropped_off[leg.before]
+    c, time = int(leg.car), min(max(report.when(now), int(out)), now)
+    _make_stop(engine, PICKUP, row, time, now)
     if not _all_can_board(state.plan, c):
         # Out of turn, they are in the way of later riders unless they leave first.
         route = state.route(c)[1:]
@@ -81,28 +148,49 @@ def pickup(engine: Engine, rider: int, driver: int | None, now: int) -> None:
         _all_can_board(state.plan, c)
 
 
-def dropoff(engine: Engine, rider: int, driver: int | None, now: int) -> None:
+def dropoff(
+    engine: Engine, rider: int, driver: int | None, now: int, report: Report = UNTIMED
+) -> None:
     """Let out a rider who is aboard."""
     legs = engine.state.legs
     aboard = [row for row in engine.state.chain(rider) if legs.status[row] == ABOARD]
     if not aboard or driver not in (None, legs.car[aboard[0]]):
         raise Conflict("the rider is not in this car; report the pickup first")
-    leg: Leg = legs.rows[aboard[0]]
-    _move(engine, int(leg.car), leg.destination_lat, leg.destination_lon, leg.destination, now)
-    _visit(engine, int(leg.car), DROPOFF, aboard[0], now)
+    alight(engine, aboard[0], now, report)
 
 
-def no_show(engine: Engine, rider: int, driver: int | None, now: int) -> None:
-    """End a ride whose rider was not at the pickup."""
-    _next_leg(engine, rider, driver)
-    if (early := engine.state.legs.ready[rider] - now) > 0:
+def alight(engine: Engine, row: int, now: int, report: Report = UNTIMED) -> None:
+    """Make the dropoff of a leg that is aboard."""
+    time = max(report.when(now), int(engine.state.legs.picked_up[row]))
+    _make_stop(engine, DROPOFF, row, min(time, now), now)
+
+
+def no_show(
+    engine: Engine, rider: int, driver: int | None, now: int, report: Report = UNTIMED
+) -> None:
+    """End a ride whose rider was not at the pickup. A driver must have been there."""
+    state, row = engine.state, _next_leg(engine, rider, driver)
+    if (early := state.legs.ready[rider] - report.when(now)) > 0:
         raise Conflict(f"the rider is not due for another {early} s; wait until then")
+    leg: Leg = state.legs.rows[row]
+    car: Car = state.cars.rows[leg.car]
+    _, lat, lon = report
+    lat, lon = (car.lat, car.lon) if lat is None or lon is None else (lat, lon)
+    away = meters_apart(lat, lon, leg.origin_lat, leg.origin_lon)
+    if driver is not None and away > NO_SHOW_METERS:
+        raise Conflict(
+            f"the car is {away:.0f} m from the pickup; go there and send its position, "
+            "or ask the dispatcher"
+        )
     engine.end_ride(rider, now, (Reason.NO_SHOW, "they were not at the pickup"))
 
 
 def expire_drivers(engine: Engine, now: int, silence: int, listening_since: int) -> None:
     """Find the drivers whose shift is over, and those not heard from for `silence` seconds."""
     state, cars = engine.state, engine.state.cars
+    ends = _horizon(engine, engine.open_ended, now)
+    longer = ends > cars.latest[engine.open_ended] + _LENGTHEN_SECONDS
+    _set_ends(engine, engine.open_ended[longer], ends[longer])
     rows = np.flatnonzero(cars.duty != OFF_DUTY)
     quiet = now - np.maximum(np.maximum(cars.heard, cars.starts), listening_since)
     may_be_over = (now > cars.latest) | (cars.carpool & cars.started)
@@ -118,7 +206,7 @@ def expire_drivers(engine: Engine, now: int, silence: int, listening_since: int)
         ):
             engine.end_shift(c, now, "the shift is over")
         elif quiet[c] > silence * SILENCES_TO_LEAVE:
-            engine.end_shift(c, now, f"nothing was heard for {quiet[c]} s")
+            engine.end_shift(c, now, f"nothing was heard for {quiet[c]} s", Reason.DRIVER_SILENT)
         elif quiet[c] > silence and car.duty != SILENT:
             car.duty = SILENT
             engine.journal.note_driver(journal.SILENT, now, c)
@@ -142,9 +230,85 @@ def _next_leg(engine: Engine, rider: int, driver: int | None) -> int:
     if not ahead or legs.promised_car[ahead[0]] == NOBODY:
         raise Conflict("the ride has no pickup ahead")
     riding = (legs.status[engine.state.chain(rider)] == ABOARD).any()
+    if not riding and driver is not None and driver not in legs.promised_car[ahead]:
+        raise Conflict("the ride has gone to another driver")
     if riding or driver not in (None, legs.promised_car[ahead[0]]):
         raise Conflict("the rider has another leg to finish first")
     return ahead[0]
+
+
+def _horizon(engine: Engine, rows: Ints, now: int) -> Ints:
+    cars = engine.state.cars
+    ends = np.maximum(cars.starts[rows] + OPEN_SHIFT_SECONDS, now + OPEN_AHEAD_SECONDS)
+    return ends + cars.own_seconds[rows]
+
+
+def _set_ends(engine: Engine, rows: Ints, ends: Ints) -> None:
+    cars, stops = engine.state.cars, engine.state.stops
+    last = cars.first[rows] + cars.count[rows] - 1
+    cars.latest[rows] = ends
+    stops.closes[last] = np.where(stops.action[last] == END, ends, stops.closes[last])
+    cars.relaxed[rows] |= cars.count[rows] > 1 + cars.has_end[rows]
+
+
+def check_time(ready: int, time: int) -> None:
+    """Refuse a driver's report that is far too early for a rider."""
+    if (early := ready - time) > EARLY_SECONDS:
+        raise Conflict(
+            f"the rider is not due for another {early // 60} minutes; "
+            "wait, or ask the dispatcher to report it"
+        )
+
+
+def _note_arrivals(engine: Engine, c: int, now: int) -> None:
+    """The next stops are made here if they lie here."""
+    state, route = engine.state, engine.state.route(c)
+    car: Car = state.cars.rows[c]
+    for row, action in zip(route.leg.tolist(), route.action.tolist(), strict=True):
+        if row != NOBODY:
+            leg: Leg = state.legs.rows[row]
+            if meters_apart(car.lat, car.lon, *_place_of(leg, action)) > AT_PICKUP_METERS:
+                return
+            if action == PICKUP and leg.ready - now <= EARLY_SECONDS:
+                _tell_arrival(engine, row, now)
+
+
+def _tell_arrival(engine: Engine, row: int, now: int) -> None:
+    leg: Leg = engine.state.legs.rows[row]
+    known = engine.bookings.promises.rows
+    if (known.met[leg.rider], known.met_car[leg.rider]) != (row, leg.car):
+        known.met[leg.rider], known.met_car[leg.rider] = row, leg.car
+        driver = engine.state.cars.person[leg.car]
+        engine.journal.note_riders(journal.ARRIVED, now, [row], driver=driver, leg=leg.number)
+
+
+def _place_of(leg: Leg, action: int) -> tuple[float, float]:
+    if action == PICKUP:
+        return leg.origin_lat, leg.origin_lon
+    return leg.destination_lat, leg.destination_lon
+
+
+def _make_stop(engine: Engine, action: int, row: int, time: int, now: int) -> None:
+    """The car is there, unless it has been heard of since."""
+    leg: Leg = engine.state.legs.rows[row]
+    c = int(leg.car)
+    if time < min(engine.state.cars.heard[c], now):
+        return visit_unseen(engine, c, action, row, time)
+    course = leg.origin if action == PICKUP else leg.destination
+    _move(engine, c, *_place_of(leg, action), course, time)
+    _visit(engine, c, action, row, time)
+
+
+def visit_unseen(
+    engine: Engine, c: int, action: int, row: int, time: int, why: Why | None = None
+) -> None:
+    """Make a stop that says nothing of where the car is now."""
+    car: Car = engine.state.cars.rows[c]
+    here = car.lat, car.lon, car.between_stops
+    car.lat, car.lon = _place_of(engine.state.legs.rows[row], action)
+    _visit(engine, c, action, row, time, why)
+    car.lat, car.lon, car.between_stops = here
+    car.moved = True
 
 
 def _move(engine: Engine, c: int, lat: float, lon: float, course: int, now: int) -> None:
@@ -158,14 +322,16 @@ def _move(engine: Engine, c: int, lat: float, lon: float, course: int, now: int)
         engine.journal.note_driver(EventKind.ON_DUTY, now, c, lat=lat, lon=lon)
 
 
-def _visit(engine: Engine, c: int, action: int, leg: int, time: int) -> None:
+def _visit(
+    engine: Engine, c: int, action: int, leg: int, time: int, why: Why | None = None
+) -> None:
     car: Car = engine.state.cars.rows[c]
     visit, goal, started = Visits.blank(1), car.goal, car.started
     visit.car[0], visit.time[0], visit.action[0], visit.leg[0] = c, time, action, leg
     visit.left[0] = time if action != VIA else NEVER
     visit.planned[0], visit.lat[0], visit.lon[0] = action not in (VIA, BREAK), car.lat, car.lon
     free = engine.state.stops.earliest[car.first]
-    engine.report_visits(visit)
+    engine.report_visits(visit, why)
     if action == VIA:  # It lies in the past, and may be no more than a parked car's jitter.
         car.goal, car.started, engine.state.stops.earliest[car.first] = goal, started, free
     car.between_stops = False
@@ -173,9 +339,14 @@ def _visit(engine: Engine, c: int, action: int, leg: int, time: int) -> None:
         engine.unmeasured.append((c, car.lat, car.lon))
 
 
+def meters_apart(lat: float, lon: float, other_lat: float, other_lon: float) -> float:
+    """In a straight line, for points in one town."""
+    east = ((other_lon - lon + 180) % 360 - 180) * math.cos(math.radians(other_lat))
+    return math.radians(math.hypot(other_lat - lat, east)) * EARTH_RADIUS_M
+
+
 def _is_near(car: Car, lat: float, lon: float) -> bool:
-    east = (lon - car.lon) * math.cos(math.radians(lat))
-    return math.radians(math.hypot(lat - car.lat, east)) * EARTH_RADIUS_M < ARRIVED_METERS
+    return meters_apart(car.lat, car.lon, lat, lon) < ARRIVED_METERS
 
 
 @lean_kernel

@@ -10,9 +10,15 @@ from weakref import WeakValueDictionary
 
 from jitney._errors import InputError
 from jitney.dispatch.parties import parts_of
+from jitney.dispatch.reasons import Reason
+from jitney.dispatch.tracking import Conflict
+from jitney.dispatch.trials import Offer, Request
+from jitney.pricing.flat_fares import flat_fare_notes
+from jitney.service import roster
 from jitney.service.errors import Expired, NotFound
 from jitney.service.leadership import now
 from jitney.service.ledger import Ledger
+from jitney.service.offers import Offers, rows_of
 from jitney.service.options import KEEP_KEYS_SECONDS
 from jitney.service.quoting import Quoting
 from jitney.service.records import PartRecord, QuoteRecord, RideRecord, Trip, to_row
@@ -26,21 +32,33 @@ class Bookings:
     """Quote ``q_X`` can only become ride ``r_X``, which is why accepting it twice books once."""
 
     def __init__(self, quoting: Quoting, quote_time: int) -> None:
-        self._quoting, self._quote_time = quoting, quote_time
+        self.quoting, self.offers, self._quote_time = quoting, Offers(quoting), quote_time
         self._busy: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     async def quote(self, context: RequestContext, rider: Mapping[str, Any]) -> QuoteRecord:
-        """Price a rider's trip."""
+        """Price a rider's trip, and try it against the present plan."""
+        rider, ledger = dict(rider), context.ledger
+        old = await context.ride(rider.pop("replaces")) if "replaces" in rider else None
         if "return_of" in rider:
-            rider = {**rider, "return_of": await outward_ride(context, rider["return_of"])}
-        trip, ledger = await self._quoting.trip(rider, now()), context.ledger
+            rider["return_of"] = await outward_ride(context, rider["return_of"])
+        trip, notes = await self.quoting.trip(rider, now(), old.trip if old else None)
         parts = tuple(
             PartRecord(trip=part, fare=ledger.quote(part, now())) for part in _split(trip, ledger)
         )
-        fare = sum(part.fare for part in parts) if parts else ledger.quote(trip, now())
-        expires = now() + 1 + self._quote_time  # The present second is partly gone.
-        name = f"q_{secrets.token_hex(10)}"
-        quote = QuoteRecord(id=name, trip=trip, fare=fare, expires=expires, parts=parts)
+        quote = QuoteRecord(
+            id=f"q_{secrets.token_hex(10)}",
+            trip=trip,
+            fare=sum(part.fare for part in parts) if parts else ledger.quote(trip, now()),
+            expires=now() + 1 + self._quote_time,  # The present second is partly gone.
+            parts=parts,
+            notes=notes,
+            replaces=old.id if old else None,
+        )
+        request = Request(rows_of(quote, _ride_ids(quote), now()), None, quote.replaces)
+        window, _, why = await self.offers.ask(context, request)
+        if why[0] == Reason.UNPROFITABLE:
+            quote = replace(quote, notes=(*notes, *flat_fare_notes(ledger.settings)))
+        quote = replace(quote, window=window, reason_code=why[0], reason=why[1])
         context.leadership.batch.quotes.append(quote)
         fresh = context.leadership.quotes
         while fresh and next(iter(fresh.values())).expires < now():
@@ -48,31 +66,50 @@ class Bookings:
         fresh[quote.id] = quote
         return quote
 
-    async def accept(self, context: RequestContext, name: str) -> str:
+    async def accept(self, context: RequestContext, name: str, firm: bool = False) -> str:
         """Book a quote. Gives the ride's id, or that of the party's first part."""
         ride_id = f"r{name[1:]}"
         if not name.startswith("q_"):
             raise NotFound("quote", name)
         async with self._alone(name):
-            if (quote := context.leadership.quotes.pop(name, None)) is None:
-                if await context.find(RideRecord, context.ledger.rides, ride_id):
-                    return ride_id
-                quote = await context.area.read(Reader.find, QuoteRecord, name)
-            if quote is None:
-                raise NotFound("quote", name)
-            if now() >= quote.expires:
-                raise Expired(f"quote {name!r} has expired; ask for a new one")
-            if outward := quote.trip.more.get("return_of"):
-                await outward_ride(context, outward)
-            context.report(_book, ride_id, quote)
+            if name not in context.leadership.quotes and (
+                ride := await context.find(RideRecord, context.ledger.rides, ride_id)
+            ):
+                if firm and ride.window is None and not ride.given:
+                    raise Conflict(f"the quote was booked without firm, as ride {ride_id!r}")
+                return ride_id
+            quote = await self._find(context, name)
+            if quote.replaces is not None:
+                raise Conflict(
+                    f"the quote is for a change; send it to PUT /v1/rides/{quote.replaces}"
+                )
+            await _check_outward(context, quote, firm)
+            offer = await self.offers.keep(context, quote, _ride_ids(quote)) if firm else Offer()
+            context.report(_book, quote, offer)
+            context.leadership.quotes.pop(name, None)
             return ride_id
 
+    async def change(self, context: RequestContext, ride: str, name: str, firm: bool) -> RideRecord:
+        """Put a quote in place of the ride that it `replaces`."""
+        await context.ride(ride)
+        if (quote := await self._find(context, name)).replaces != ride:
+            raise Conflict(f'the quote is not for this ride; ask for one with "replaces": "{ride}"')
+        await _check_outward(context, quote, firm)
+        return await self.offers.change(context, ride, quote, firm)
+
     async def enlist(self, context: RequestContext, driver: Mapping[str, Any]) -> str:
-        """Start a driver's shift. Gives the driver's id."""
-        name = driver.get("id", f"d_{secrets.token_hex(6)}")
-        if "/" in name or name in (".", ".."):
-            raise InputError(f"id is {name!r}; give one that can be part of a URL, with no slash")
-        shift = await self._quoting.shift({**driver, "id": name}, now())
+        """Start a driver's shift, after closing one that they forgot to. Gives the driver's id."""
+        name, ledger = (
+            roster.check_id(driver.get("id", f"d_{secrets.token_hex(6)}")),
+            context.ledger,
+        )
+        shift = await self.quoting.shift({**driver, "id": name}, now())
+        roster.check_free([car for car in ledger.cars.values() if car.shift.person], name, shift)
+        if (old := ledger.cars.get(name)) and old.active:
+            if (old := context.report(Ledger.close_shift, old)).active:
+                own = ledger.snapshot(now())._replace(cars={name: old})
+                context.report(Ledger.settle, await self.quoting.share_costs(own))
+            await context.leadership.stored()
         return context.report(Ledger.start_shift, name, shift).id
 
     async def once(
@@ -97,6 +134,14 @@ class Bookings:
             raise InputError("this Idempotency-Key was used for another request; send a new one")
         return reply.made
 
+    async def _find(self, context: RequestContext, name: str) -> QuoteRecord:
+        quote = context.leadership.quotes.get(name)
+        if (quote := quote or await context.area.read(Reader.find, QuoteRecord, name)) is None:
+            raise NotFound("quote", name)
+        if now() >= quote.expires:
+            raise Expired(f"quote {name!r} has expired; ask for a new one")
+        return quote
+
     def _alone(self, name: str) -> asyncio.Lock:
         return self._busy.setdefault(name, asyncio.Lock())
 
@@ -115,9 +160,22 @@ def _split(trip: Trip, ledger: Ledger) -> list[Trip]:
     return [replace(trip, party=part.pop("party"), more=trip.more | part) for part in parts]
 
 
-def _book(ledger: Ledger, ride_id: str, quote: QuoteRecord, now: int) -> None:
-    if not quote.parts:
-        ledger.book(ride_id, quote.trip, quote.fare, now)
-    tie = {"part_of": ride_id, "parts": len(quote.parts)}
-    for name, part in zip(part_ids(ride_id, len(quote.parts)), quote.parts, strict=True):
-        ledger.book(name, replace(part.trip, more=part.trip.more | tie), part.fare, now)
+def _ride_ids(quote: QuoteRecord) -> list[str]:
+    return part_ids(f"r{quote.id[1:]}", len(quote.parts) or 1)
+
+
+async def _check_outward(context: RequestContext, quote: QuoteRecord, firm: bool) -> None:
+    if outward := quote.trip.more.get("return_of"):
+        await outward_ride(context, outward)
+        if firm and (ride := context.ledger.rides.get(outward)) and not ride.legs:
+            raise Conflict("the outward ride has no car yet, so its return cannot be firm")
+
+
+def _book(ledger: Ledger, quote: QuoteRecord, offer: Offer, now: int) -> RideRecord:
+    ids = _ride_ids(quote)
+    tie = {"part_of": ids[0], "parts": len(ids)}
+    parts = [(replace(part.trip, more=part.trip.more | tie), part.fare) for part in quote.parts]
+    for n, (trip, fare) in enumerate(parts or [(quote.trip, quote.fare)]):
+        firm = (quote.window, offer.seats[n]) if quote.window and offer.seats else None
+        ledger.book(ids[n], trip, fare, now, firm)
+    return ledger.rides[ids[0]]

@@ -12,6 +12,7 @@ from jitney._errors import InputError
 from jitney.dispatch.tracking import Conflict
 from jitney.model.settings import Settings
 from jitney.roads.base import Roads, as_ints
+from jitney.service import reports
 from jitney.service.access import OPERATOR
 from jitney.service.errors import Unavailable
 from jitney.service.http.context import Service
@@ -114,7 +115,7 @@ class Traffic:
             return True
         if stop.rider is None:
             return False
-        report = Ledger.pickup if stop.action == "pickup" else Ledger.dropoff
+        report = reports.pickup if stop.action == "pickup" else reports.dropoff
         here.report(report, here.ledger.rides[stop.rider], driver)
         return True
 

@@ -1,18 +1,21 @@
 """Hands requests to the dispatcher, and keeps the stored records in step with its events."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from jitney.dispatch import tracking
+from jitney.dispatch import incidents, seats, tracking
 from jitney.dispatch.background import BackgroundRound, Command
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.intake import Vetted
-from jitney.dispatch.reasons import Reason
-from jitney.dispatch.tracking import Conflict
+from jitney.dispatch.journal import RELEASED
+from jitney.dispatch.promises import Window
+from jitney.dispatch.seats import Seat
+from jitney.dispatch.tracking import UNTIMED, Conflict, Report
+from jitney.dispatch.trials import Trials
 from jitney.routing.records import NEVER, OFF_DUTY
 from jitney.service import projection, settling
 from jitney.service.records import (
@@ -32,14 +35,13 @@ from jitney.service.resuming import resume
 Drafts = tuple[dict[int, tuple[int, tuple[StopRecord, ...]]], dict[str, settling.Settled]]
 """Made beside a round: each car's version and stops, and the costs that can now be shared."""
 
+T = TypeVar("T")
+
 _CALLED_OFF = "cancelled", "the rider called it off"
 
 
 class Ledger:
-    """One area's present state. Only one thread may use it.
-
-    A report that repeats the last one changes nothing, so a client may always send it again.
-    """
+    """One area's present state. Only one thread may use it."""
 
     def __init__(self, engine: Engine, known: Changes | None = None, last_event: int = 0) -> None:
         known = known or Changes()
@@ -47,22 +49,37 @@ class Ledger:
         self.rides, self.cars, self.positions = known.rides, known.cars, known.positions
         self.last_event = last_event
         self.changes = Changes()
+        self.recalls = 0
+        """How often a record that was only on disk has been changed."""
         self._round: BackgroundRound | None = None
+        self._trials: Trials | None = None
         resume(engine, known)
         self._versions = engine.state.cars.version.copy()
 
     def quote(self, trip: Trip, now: int) -> int:
         return int(self.engine.quote(Vetted([to_row(trip, requested=now)]), now)[0])
 
-    def book(self, name: str, trip: Trip, quote: int, now: int) -> RideRecord:
+    def trials(self) -> Trials:
+        """A copy of the present plan, which is made for the first quote after each round."""
+        if self._trials is None or self._trials.failed:
+            self._trials = Trials(self.engine)
+        return self._trials
+
+    def book(
+        self, name: str, trip: Trip, quote: int, now: int, firm: tuple[Window, Seat] | None = None
+    ) -> RideRecord:
+        """A `firm` booking's seat must be free."""
         row = Vetted([to_row(trip, id=name, requested=now, quote=quote)])
-        limits: dict[str, Any] = {
-            "ready": 0,
-            "pickup_by": 0,
-            "arrive_by": 0,
-        }  # As yet.
+
+        def command(engine: Engine) -> None:
+            engine.request(rows := engine.add_riders(row), now)
+            if firm is not None:
+                engine.bookings.promises.make_firm(int(rows[0]), firm[0])
+                seats.take(engine, firm[1], now)
+
+        limits: dict[str, Any] = dict.fromkeys(("ready", "pickup_by", "arrive_by"), 0)  # As yet.
         self.rides[name] = RideRecord(id=name, trip=trip, quote=quote, requested=now, **limits)
-        self._run(lambda engine: engine.request(engine.add_riders(row), now), now)
+        self.run(command, now, reroutes=firm is not None)
         return self.rides[name]
 
     def cancel(self, ride: RideRecord, now: int) -> RideRecord:
@@ -70,78 +87,93 @@ class Ledger:
             return ride
         if ride.status not in ("waiting", "matched"):
             raise Conflict(f"the ride is {ride.status}; it can be cancelled only before the pickup")
-        self._run(lambda engine: engine.cancel(engine.rider_rows[ride.id], now, _CALLED_OFF), now)
+        self.run(lambda e: e.end_ride(e.rider_rows[ride.id], now, _CALLED_OFF), now)
         return self.rides[ride.id]
-
-    def no_show(self, ride: RideRecord, driver: str | None, now: int) -> RideRecord:
-        """These three take any driver's report if `driver` is None."""
-        if ride.reason_code == Reason.NO_SHOW:
-            return ride
-        ended = self._report(tracking.no_show, ride, driver, now)
-        return self._put_ride(replace(ended, reported_by=ride.legs[len(ride.begun)].driver))
-
-    def pickup(self, ride: RideRecord, driver: str | None, now: int) -> RideRecord:
-        if ride.aboard and driver in (None, ride.aboard.driver):
-            return ride
-        return self._report(tracking.pickup, ride, driver, now, boarded=ride.id)
-
-    def dropoff(self, ride: RideRecord, driver: str | None, now: int) -> RideRecord:
-        is_new = ride.aboard and driver in (None, ride.aboard.driver)
-        if not is_new and any(driver in (None, leg.driver) for leg in ride.begun):
-            return ride
-        return self._report(tracking.dropoff, ride, driver, now)
 
     def start_shift(self, name: str, shift: Shift, now: int) -> CarRecord:
         if name in self.cars and self.cars[name].active:
-            raise Conflict(
-                f"driver {name!r} has a shift that is not over; end it, and drop off anyone aboard"
-            )
-        row = Vetted([to_row(shift, id=name)])
-        self._put_car(CarRecord(id=name, shift=shift, split=self.settings.tariff.split))
-        self._run(lambda engine: engine.start_shifts(engine.add_drivers(row, True, now)), now)
+            raise Conflict(f"driver {name!r} has a shift that is not over; end it first")
+        row, split = Vetted([to_row(shift, id=name)]), self.settings.tariff.split
+        self.put_car(CarRecord(id=name, shift=shift, split=split, first_event=self.last_event))
+        self.run(lambda e: tracking.start_shifts(e, e.add_drivers(row, True, now)), now)
         return self.move(self.cars[name], shift.origin_lat, shift.origin_lon, now)
 
-    def move(self, car: CarRecord, lat: float, lon: float, now: int) -> CarRecord:
+    def move(
+        self, car: CarRecord, lat: float, lon: float, now: int, time: int | None = None
+    ) -> CarRecord:
         """Take a position from a driver who is on duty, or still has riders."""
         if car.status == "off_duty" and not car.stops:
             raise Conflict("the driver is off duty; start a new shift first")
-        self._run(lambda e: tracking.position(e, e.driver_rows[car.id], lat, lon, now), now)
-        self._put_position(car.id, PositionRecord(lat=lat, lon=lon, time=now))
+        report = Report(time, lat, lon)
+        self.run(lambda e: tracking.take_position(e, e.driver_rows[car.id], report, now), now)
+        self._put_position(car.id)
         return self.cars[car.id]
 
     def end_shift(self, car: CarRecord, now: int) -> CarRecord:
         if car.status == "off_duty":
             return car
-        self._run(lambda e: e.end_shift(e.driver_rows[car.id], now), now, left=car.id)
+        self.run(lambda e: e.end_shift(e.driver_rows[car.id], now), now, reroutes=True)
         return self.cars[car.id]
+
+    def close_shift(self, car: CarRecord, now: int) -> CarRecord:
+        """Make way for a driver's next shift, if they have only forgotten to finish this one."""
+        has_run_out = car.shift.latest is not None and now > car.shift.latest
+        is_left = car.status == "silent" and any(s.action == "dropoff" for s in car.stops[:1])
+        if car.status == "off_duty" or has_run_out or is_left:
+            if self.end_shift(car, now).has_riders:
+                self.run(
+                    lambda e: incidents.assume_dropoffs(e, e.driver_rows[car.id], now),
+                    now,
+                    reroutes=True,
+                )
+            return self.cars[car.id]
+        raise Conflict(f"driver {car.id!r} has a shift that is not over; end it first")
+
+    def break_down(self, car: CarRecord, now: int, report: Report = UNTIMED) -> CarRecord:
+        if car.broke_down is None and car.id in self.cars:
+            self.put_car(replace(car, broke_down=report.when(now)))
+        if car.status != "off_duty" or car.stops:
+            self.run(
+                lambda e: incidents.break_down(e, e.driver_rows[car.id], now, report),
+                now,
+                reroutes=True,
+            )
+            self._put_position(car.id)
+        return self.cars.get(car.id, car)
 
     def start_round(self, now: int, silence: int, listening_since: int) -> Callable[[], Drafts]:
         """Returns the round's work, for another thread. Then call `finish_round`."""
         engine = self.engine
-        self._run(
+        self.run(
             partial(
                 tracking.expire_drivers, now=now, silence=silence, listening_since=listening_since
             ),
             now,
         )
-        self._run(partial(tracking.start_breaks, now=now), now)
+        self.run(partial(tracking.start_breaks, now=now), now)
+        self.run(partial(incidents.close_forgotten, now=now), now)
         riders, cars = engine.finished()
         engine.forget(riders, cars[engine.state.cars.duty[cars] == OFF_DUTY], now)
-        self._round = BackgroundRound(engine, now)
+        self._round, self._versions = BackgroundRound(engine, now), engine.state.cars.version.copy()
         return partial(_plan, self._round, self.snapshot(now))
 
     def finish_round(self, drafts: Drafts, now: int) -> list[EventRecord]:
         """Carry out as much of the plan as still fits. Returns its events."""
         assert self._round is not None
         self.engine, self._round, told = self._round.finish(now), None, len(self.changes.events)
-        self._versions = self._versions[:0]
-        self._record(now, drafts[0])
-        for driver, settled in drafts[1].items():
-            car, rides = settling.apply(self.cars[driver], self.rides, settled)
-            self._put_car(car)
-            for ride in rides:
-                self._put_ride(ride)
+        self._versions, self._trials = self._versions[:0], None
+        self._record(now, drafts[0], {})
+        self.settle(drafts[1], now)
         return self.changes.events[told:]
+
+    def settle(self, shares: Mapping[str, settling.Settled], now: int) -> None:
+        """Write shared costs into the records of each driver and their rides."""
+        for driver, settled in shares.items():
+            if driver in self.cars and settled.fits(self.cars[driver]):
+                car, rides = settling.apply(self.cars[driver], self.rides, settled)
+                self.put_car(car)
+                for ride in rides:
+                    self.put_ride(ride)
 
     def drop_round(self) -> None:
         """Give up any round that is not finished."""
@@ -165,89 +197,109 @@ class Ledger:
             if not car.active and self.cars.get(car.id) is car:
                 del self.cars[car.id], self.positions[car.id]
 
-    def _report(
+    def recall(self, stored: Changes, change: Callable[..., T], *arguments: Any) -> T:
+        """Call ``change(ledger, *arguments)`` with some records that were shed. Only those that
+        it changes stay."""
+        self.rides |= stored.rides
+        self.cars |= stored.cars
+        self.positions |= stored.positions
+        try:
+            return change(self, *arguments)
+        finally:
+            for name in stored.rides.keys() - self.changes.rides.keys():
+                del self.rides[name]
+            for name in stored.cars.keys() - self.changes.cars.keys():
+                del self.cars[name], self.positions[name]
+            self.recalls += bool(
+                stored.rides.keys() & self.rides.keys() or stored.cars.keys() & self.cars.keys()
+            )
+
+    def run(
         self,
-        report: Callable[..., None],
-        ride: RideRecord,
-        driver: str | None,
+        command: Command,
         now: int,
-        **who: str,
-    ) -> RideRecord:
-        def command(engine: Engine) -> None:
-            car = None if driver is None else engine.driver_rows.get(driver, len(engine.state.cars))
-            report(engine, engine.rider_rows[ride.id], car, now)
-
-        if ride.ended is not None:
-            raise Conflict(f"the ride is {ride.status}, and has no stop ahead")
-        self._run(command, now, **who)
-        return self.rides[ride.id]
-
-    def _run(self, command: Command, now: int, **who: str) -> None:
+        *,
+        boarded: str | None = None,
+        reroutes: bool = False,
+        told: Mapping[str, str | None] | None = None,
+    ) -> None:
+        """Give a command to the dispatcher and its copies. If it `reroutes` cars, a round that is
+        being planned leaves those as they are. Events may be `told` as other kinds, or not at all.
+        """
         command(self.engine)
+        changed = self._record(now, {}, told or {})
+        if self._trials is not None:
+            self._trials.note(command)
         if self._round is not None:
-            self._round.note(command, **who)
-        self._record(now, {})
+            self._round.note(command, boarded, changed if reroutes else ())
 
-    def _record(self, now: int, drafts: dict[int, tuple[int, tuple[StopRecord, ...]]]) -> None:
-        """Bring the records up to date with the dispatcher's events and routes."""
+    def _record(
+        self,
+        now: int,
+        drafts: dict[int, tuple[int, tuple[StopRecord, ...]]],
+        told: Mapping[str, str | None],
+    ) -> Iterable[str]:
+        """Bring the records up to date with the dispatcher's events and routes. Returns the
+        drivers whose routes have changed."""
         engine, state = self.engine, self.engine.state
         for event in engine.journal.take_rows():
-            self._take(event, now)
+            self._take(event, now, told.get(event["kind"], event["kind"]))
         seen, self._versions = self._versions, state.cars.version.copy()
         changed = np.flatnonzero(self._versions[: len(seen)] != seen).tolist()
         changed += range(len(seen), len(self._versions))
         routes = {c: drafts[c][1] for c in changed if drafts.get(c, [None])[0] == self._versions[c]}
         routes |= projection.routes(state, [c for c in changed if c not in routes], now)
+        names = {row: state.names.get(state.cars.person[row], "") for row in routes}
         for row, stops in routes.items():
-            name = state.names.get(state.cars.person[row], "")
-            car = self.cars.get(name)
-            if car and engine.driver_rows.get(name) == row and stops != car.stops:
-                self._put_car(replace(car, stops=stops))
+            car = self.cars.get(names[row])
+            if car and engine.driver_rows.get(car.id) == row and stops != car.stops:
+                self.put_car(replace(car, stops=stops))
                 if projection.outline(stops) != projection.outline(car.stops, self.rides):
-                    self._tell(time=now, kind="rerouted", driver=name)
+                    self.tell(time=now, kind="rerouted", driver=car.id)
+        return names.values()
 
-    def _take(self, event: dict[str, Any], now: int) -> None:
-        kind, ride, car = (
-            event["kind"],
-            self.rides.get(event["rider"]),
-            self.cars.get(event["driver"]),
-        )
+    def _take(self, event: dict[str, Any], now: int, told: str | None) -> None:
+        kind, time = event["kind"], now
+        ride, car = self.rides.get(event["rider"]), self.cars.get(event["driver"])
         if ride is not None:
-            ride = self._put_ride(projection.ride_after(ride, event, self.engine, now))
+            ride = self.put_ride(projection.ride_after(ride, event, self.engine, self.cars, now))
         if kind in ("matched", "reassigned") and ride is not None:
             leg = ride.legs[event["leg"] - 1]
             event |= {"lat": leg.origin_lat, "lon": leg.origin_lon}
         elif car is not None:
             if kind == "dropoff" and ride is not None:
                 car, ride = settling.settle_dropoff(car, ride, event["leg"], self.settings.tariff)
-                self._put_ride(ride)
+                self.put_ride(ride)
             if (after := projection.car_after(car, event)) is not self.cars[car.id]:
-                self._put_car(after)
+                self.put_car(after)
             if kind in ("pickup", "dropoff"):
-                self._put_position(
-                    car.id, PositionRecord(lat=event["lat"], lon=event["lon"], time=now)
-                )
-        if kind != "via":
-            names = ("kind", "rider", "driver", "leg", "lat", "lon", "due", "due_from", "quote")
+                self._put_position(car.id)
+        if kind in ("pickup", "dropoff", "served"):
+            time = event["time"]
+        if told not in (None, "via", RELEASED):
+            names = ("rider", "driver", "leg", "lat", "lon", "due", "due_from", "quote")
             same = {name: event[name] for name in names}
-            self._tell(time=now, reason_code=event["reason"], reason=event["detail"], **same)
+            why = {"reason_code": event["reason"], "reason": event["detail"]}
+            self.tell(time=time, kind=told, **why, **same)
 
-    def _tell(self, **fields: Any) -> None:
+    def tell(self, **fields: Any) -> None:
         self.last_event += 1
         self.changes.events.append(EventRecord(id=self.last_event, **fields))
 
-    def _put_ride(self, ride: RideRecord) -> RideRecord:
+    def put_ride(self, ride: RideRecord) -> RideRecord:
         self.rides[ride.id] = self.changes.rides[ride.id] = ride
         return ride
 
-    def _put_car(self, car: CarRecord) -> None:
+    def put_car(self, car: CarRecord) -> None:
         self.cars[car.id] = self.changes.cars[car.id] = car
 
-    def _put_position(self, driver: str, position: PositionRecord) -> None:
-        self.positions[driver] = self.changes.positions[driver] = position
+    def _put_position(self, driver: str) -> None:
         cars, row = self.engine.state.cars, self.engine.driver_rows[driver]
+        lat, lon, time = float(cars.lat[row]), float(cars.lon[row]), int(cars.heard[row])
+        position = PositionRecord(lat=lat, lon=lon, time=time)
+        self.positions[driver] = self.changes.positions[driver] = position
         if cars.has_limits[row] and cars.left[row] < NEVER and self.cars[driver].left is None:
-            self._put_car(replace(self.cars[driver], left=int(cars.left[row])))
+            self.put_car(replace(self.cars[driver], left=int(cars.left[row])))
 
 
 def _plan(round: BackgroundRound, before: Snapshot) -> Drafts:

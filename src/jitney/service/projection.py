@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from jitney.dispatch.engine import Engine
+from jitney.dispatch.incidents import Incident
 from jitney.dispatch.recovery import LONGEST_ROUTE
 from jitney.dispatch.views import rider_status
 from jitney.model.tariff import COST_SPLITS
@@ -29,26 +30,51 @@ from jitney.service.records import CarRecord, LegRecord, RideRecord, StopRecord
 _ENDINGS = ("served", "unserved", "cancelled")
 
 
-def ride_after(ride: RideRecord, event: Mapping[str, Any], engine: Engine, now: int) -> RideRecord:
+def ride_after(
+    ride: RideRecord,
+    event: Mapping[str, Any],
+    engine: Engine,
+    cars: Mapping[str, CarRecord],
+    now: int,
+) -> RideRecord:
     """A ride as the dispatcher has it, after an event about it."""
-    state, legs, row = engine.state, engine.state.legs, engine.rider_rows[ride.id]
-    news: dict[str, Any] = {}
-    if event["kind"] in _ENDINGS:
-        news = {"ended": now, "reason_code": event["reason"], "reason": event["detail"]}
-    elif event["kind"] in ("matched", "reassigned") and event["leg"] == 1:
-        news = {"due_from": event["due_from"], "due": event["due"]}
+    state, rows, row = engine.state, engine.state.legs, engine.rider_rows[ride.id]
+    kind, why = event["kind"], {"reason_code": event["reason"], "reason": event["detail"]}
     prices = {number: leg.price for number, leg in enumerate(ride.legs, 1)}
-    if event["kind"] in ("matched", "reassigned"):
+    news: dict[str, Any] = {}
+    if kind in ("matched", "reassigned"):
         prices[event["leg"]] = event["quote"]
+        shift = cars[event["driver"]].shift.id, event["leg"]
+        news = dict.fromkeys(why) | {"given": tuple(dict.fromkeys((*ride.given, shift)))}
+    elif kind in _ENDINGS:
+        news = why | {"ended": event["time"] if kind == "served" else now}
+    elif kind == "unmatched":
+        news = why
+    elif kind == "delayed" and event["reason"] == Incident.BREAKDOWN:
+        news = why | {"trip": ride.trip.pinned(None)}
+    legs = _legs(ride, state, state.chain(row), prices, cars)
+    if kind == "dropoff" and event["reason"] in (Incident.BREAKDOWN, Incident.ENDED_EARLY):
+        legs[event["leg"] - 1] = replace(legs[event["leg"] - 1], cut_short=True)
+    begun = [leg for leg in legs if leg.picked_up is not None]
+    status = rider_status(state, row)
+    is_next = event["leg"] in (None, len(begun) + 1)
+    if status == "riding" and begun[-1].cut_short:
+        status = "matched" if legs[len(begun) :] else "waiting"
+    if event["due"] is not None and kind != "requested" and is_next:
+        news |= {"due_from": event["due_from"], "due": event["due"]}
+    waits_for = [leg.driver for leg in legs[len(begun) :][:1]]
+    is_same = waits_for == [leg.driver for leg in ride.legs[len(ride.begun) :][:1]]
     return replace(
         ride,
-        status=rider_status(state, row),
-        legs=_legs(ride, state, state.chain(row), prices),
-        ready=int(legs.ready[row]),
-        pickup_by=int(min(legs.pickup_by[row], legs.deadline[row])),
-        arrive_by=int(legs.deadline[row]),
-        deserted=bool(legs.requeued[row]),
-        warned=_time(legs.warned[row]),
+        status=status,
+        legs=tuple(legs),
+        ready=int(rows.ready[row]),
+        pickup_by=int(min(rows.pickup_by[row], rows.deadline[row])),
+        arrive_by=int(rows.deadline[row]),
+        deserted=bool(rows.requeued[row]),
+        warned=_time(rows.warned[row]),
+        window=engine.bookings.promises.window(row),
+        arrived=kind == "arrived" or (ride.arrived and is_same),
         **news,
     )
 
@@ -57,15 +83,19 @@ def car_after(car: CarRecord, event: Mapping[str, Any]) -> CarRecord:
     """A car after an event about it. Its way is kept only where money or a detour depends on it."""
     kind, shares_costs = event["kind"], car.split in COST_SPLITS
     if kind in ("on_duty", "silent", "off_duty"):
-        return replace(car, status=kind)
+        return replace(car, status=kind, ended_by=event["reason"])
     if kind == "break":
         return replace(car, rested=True)
-    if not (shares_costs or car.shift.carpool):
+    if kind == "arrived" or not (shares_costs or car.shift.carpool):
         return car
     stop = StopRecord(
         action=kind, **{name: event[name] for name in ("rider", "leg", "lat", "lon", "time")}
     )
-    return replace(car, driven=(*car.driven, stop), settled=car.settled + (not shares_costs))
+    n = len(car.driven)
+    while kind != "via" and n > car.settled and car.driven[n - 1].time > stop.time:
+        n -= 1  # Its report came late.
+    driven = (*car.driven[:n], stop, *car.driven[n:])
+    return replace(car, driven=driven, settled=car.settled + (not shares_costs))
 
 
 def routes(state: State, cars: list[int], now: int) -> dict[int, tuple[StopRecord, ...]]:
@@ -138,15 +168,21 @@ def outline(
 
 
 def _legs(
-    ride: RideRecord, state: State, chain: list[int], prices: dict[int, int | None]
-) -> tuple[LegRecord, ...]:
+    ride: RideRecord,
+    state: State,
+    chain: list[int],
+    prices: dict[int, int | None],
+    cars: Mapping[str, CarRecord],
+) -> list[LegRecord]:
     legs, meters = state.legs, state.legs.meters[chain].tolist()
     found = [leg for leg in ride.legs if leg.dropped_off is not None]
     for n, row in list(enumerate(chain))[len(found) :]:
         if legs.car[row] == NOBODY or (legs.status[row] != OPEN and legs.picked_up[row] == NEVER):
             break
+        car = cars[state.names[state.cars.person[legs.car[row]]]]
         leg = LegRecord(
-            driver=state.names[state.cars.person[legs.car[row]]],
+            driver=car.id,
+            shift=car.shift.id,
             origin_lat=float(legs.origin_lat[row]),
             origin_lon=float(legs.origin_lon[row]),
             destination_lat=float(legs.destination_lat[row]),
@@ -158,7 +194,7 @@ def _legs(
             dropped_off=_time(legs.dropped_off[row]),
         )
         found.append(leg)
-    return tuple(found)
+    return found
 
 
 def _via(lat: float, lon: float, time: int) -> StopRecord:

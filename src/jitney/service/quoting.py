@@ -1,13 +1,14 @@
-"""Checks riders and drivers against the roads and measures their trips, on a thread of its own."""
+"""Does all that requests need the roads for, on a thread of its own: it checks riders and drivers,
+measures their trips, and tries rides against the plan."""
 
 import asyncio
 import logging
 import secrets
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import polars as pl
@@ -15,17 +16,21 @@ import polars as pl
 from jitney._errors import InputError
 from jitney.dispatch.named_places import place_names
 from jitney.dispatch.scoped_places import ScopedPlaces
+from jitney.dispatch.tracking import meters_apart
+from jitney.dispatch.trials import Offer, Request, Trials
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.files.records import driver_row, rider_row
+from jitney.model.fields import Kind, specs_of
 from jitney.model.people import Driver, Rider
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA, frame_of
 from jitney.roads.base import Roads, RoadsError
 from jitney.roads.metric import UNREACHABLE
 from jitney.roads.traffic import NO_TRAFFIC, Traffic
+from jitney.service import settling
 from jitney.service.errors import Unavailable
 from jitney.service.options import MAX_DAYS_AHEAD
-from jitney.service.records import Shift, Trip, from_row
+from jitney.service.records import Shift, Snapshot, Trip, from_row, to_row
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -34,6 +39,10 @@ Vet = Callable[[pl.DataFrame, Any, Settings], pl.DataFrame]
 log = logging.getLogger("jitney.service")
 
 _PATIENCE_SECONDS = 10
+_PAST_SECONDS = 60
+_LONG_SECONDS, _LONGEST_SECONDS = 3 * 3600, 48 * 3600
+_DETAILS = ("name", "phone", "note", "vehicle")
+_ENDS = ("origin", "destination")
 _DERIVED = (
     *("earliest", "earliest_arrival", "carpool", "problem"),
     *("direct_seconds", "free_seconds", "direct_meters"),
@@ -46,39 +55,68 @@ class Quoting:
     def __init__(
         self, settings: Settings, roads: Roads, zone: tzinfo, traffic: Traffic = NO_TRAFFIC
     ) -> None:
-        self._traffic = traffic
-        self._settings, self._roads, self._zone = settings, ScopedPlaces(roads), zone
+        self._traffic, self.zone = traffic, zone
+        self._settings, self._roads = settings, ScopedPlaces(roads)
+        self._trial_roads = ScopedPlaces(roads)
         self._names = place_names(settings, lambda: roads, by_coordinates=True)
         self._thread = ThreadPoolExecutor(1, "quoting")
 
-    async def trip(self, given: Mapping[str, Any], now: int) -> Trip:
-        """A rider's trip."""
-        return await self._call(self._trip, given, now)
+    async def trip(
+        self, given: Mapping[str, Any], now: int, old: Trip | None = None
+    ) -> tuple[Trip, tuple[str, ...]]:
+        """A rider's trip, and notes on how it was read. What is not given is as in any `old` one,
+        but for the times."""
+        return await self._call(self._trip, given, now, old)
+
+    async def offer(self, trials: Trials, request: Request, now: int) -> Offer:
+        return await self._call(trials.offer, self._trial_roads, request, now)
+
+    async def share_costs(self, records: Snapshot) -> dict[str, settling.Settled]:
+        roads = cast(Roads, self._roads)  # The next vetting gives the places back.
+        return await self._call(settling.share_costs, records, self._settings.tariff, roads)
+
+    def suggest(self, text: str, most: int) -> list[Row]:
+        """Places for a search box. Any thread may ask."""
+        found = self._names.suggest(text, most)
+        return [{"label": place.label, "lat": place.lat, "lon": place.lon} for place in found]
 
     async def shift(self, given: Mapping[str, Any], now: int) -> Shift:
         """A driver's shift."""
         return await self._call(self._shift, given, now)
 
-    def _trip(self, given: Mapping[str, Any], now: int) -> Trip:
+    def _trip(
+        self, given: Mapping[str, Any], now: int, old: Trip | None
+    ) -> tuple[Trip, tuple[str, ...]]:
         times: Row = {} if "earliest" in given else {"requested": now}
-        rider = Rider(**times | _without_name(given))
-        row = _dated(rider_row(rider, self._zone, self._names), "requested", now)
+        kept = _kept(old, given) if old else {}
+        ends = {name: value for name, value in kept.items() if name.endswith(("_lat", "_lon"))}
+        row = rider_row(Rider(**times | ends | _fields(given)), self.zone, self._names) | kept
+        notes = self._past(row["earliest"], now)
+        row = _dated(row, "requested", now)
         if row["max_transfers"] is None:
             row["max_transfers"] = self._settings.max_transfers
         by_option = row["arrive_by"] and self._settings.max_early is not None
         is_plain = not (row["no_earliest"] and (by_option or row["earliest_arrival"]))
         vet = partial(vet_riders, traffic=self._traffic)
         row = _dated(self._vet(row, vet, RIDER_SCHEMA, is_plain), "requested", now)
-        return from_row(Trip, row | {"person": row["id"], "name": given.get("name")})
+        details = {name: given.get(name, getattr(old, name, None)) or None for name in _DETAILS}
+        return from_row(Trip, row | details | {"person": row["id"]}), notes
+
+    def _past(self, asked: int | None, now: int) -> tuple[str, ...]:
+        if asked is None or asked > now - _PAST_SECONDS:
+            return ()
+        time = datetime.fromtimestamp(max(asked, 0), self.zone).isoformat(" ", "minutes")
+        return (f"The time asked for, {time}, has passed, so this quote is for now.",)
 
     def _shift(self, given: Mapping[str, Any], now: int) -> Shift:
-        driver = Driver(**_without_name({"seats": self._settings.seats, **given}))
-        row = _dated(driver_row(driver, self._zone, names=self._names), "announced", now)
+        driver = Driver(**_fields({"seats": self._settings.seats, **given}))
+        row = _dated(driver_row(driver, self.zone, names=self._names), "announced", now)
         is_plain = row["fleet"] is None and row["max_shift"] is None
         row = self._vet(
             row, partial(vet_drivers, live=True, traffic=self._traffic), DRIVER_SCHEMA, is_plain
         )
-        own = {"id": secrets.token_hex(8), "name": given.get("name")}
+        own = {name: given.get(name) or None for name in _DETAILS}
+        own |= {"id": secrets.token_hex(8), "person": None}
         return from_row(Shift, row | own | {"depot": not row.get("carpool", True)})
 
     def _vet(self, row: Row, vet: Vet, schema: pl.Schema, is_plain: bool) -> Row:
@@ -93,6 +131,7 @@ class Quoting:
             self._roads.keep_only()
         if found.get("problem"):
             raise InputError(found["problem"])
+        _check_length(row, found.get("direct_seconds") or 0)
         return row | found
 
     def _plain_trip(self, row: Row) -> Row | None:
@@ -121,8 +160,37 @@ class Quoting:
             raise Unavailable("travel times cannot be had now; try again shortly") from None
 
 
-def _without_name(given: Mapping[str, Any]) -> Row:
-    return {field: value for field, value in given.items() if field != "name"}
+def _fields(given: Mapping[str, Any]) -> Row:
+    return {field: value for field, value in given.items() if field not in _DETAILS}
+
+
+def _kept(old: Trip, given: Mapping[str, Any]) -> Row:
+    """The columns of a trip's row about which nothing new is given."""
+    plain = {name for name, spec in specs_of(Rider).items() if spec.kind != Kind.TIME}
+    moved = tuple(name.partition("_")[0] for name in given if name.startswith(_ENDS))
+    row = to_row(old, id=old.person)
+    row["max_ride_factor"] = None if "max_ride" in given else row.get("max_ride_factor")
+    return {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in row.items()
+        if (name in plain or name.startswith((*_ENDS, "space_", "max_ride_")))
+        and not (name in given or name.startswith(moved) or value is None)
+    }
+
+
+def _check_length(row: Row, seconds: int) -> None:
+    """Without a map, nothing else shows that a latitude and a longitude were swapped."""
+    if seconds < _LONG_SECONDS:
+        return
+    a, b = ((row[f"{end}_lat"], row[f"{end}_lon"]) for end in _ENDS)
+    if None in (*a, *b):
+        return
+    swapped = [meters_apart(*one[::-1], *other) for one, other in ((a, b), (b, a))]
+    takes = f"the trip would take {seconds / 3600:.0f} hours"
+    if 10 * min(swapped) < meters_apart(*a, *b):
+        raise InputError(f"{takes}, as one end has its lat and lon swapped; swap them back")
+    if seconds > _LONGEST_SECONDS:
+        raise InputError(f"{takes}; check its coordinates, their order and their signs")
 
 
 def _dated(row: Row, known: str, now: int) -> Row:

@@ -5,9 +5,10 @@ never renamed or given another meaning. They are frozen, so that other threads c
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from jitney.dispatch.promises import Window
 from jitney.dispatch.views import RideStatus
 from jitney.files.schema.persons import person_of
 from jitney.model.fields import specs_of
@@ -15,6 +16,7 @@ from jitney.model.people import Driver, Rider
 
 DriverStatus = Literal["on_duty", "silent", "off_duty"]
 Action = Literal["pickup", "dropoff", "via", "break"]
+Undoable = Literal["pickup", "dropoff", "no_show", "cancel"]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -35,6 +37,8 @@ class Trip:
     person: str | None = None
     """The caller's id for the rider, which others' `avoid` may name."""
     name: str | None = None
+    phone: str | None = None
+    note: str | None = None
     origin_lat: float
     origin_lon: float
     destination_lat: float
@@ -50,6 +54,11 @@ class Trip:
     direct_meters: int
     more: dict[str, Any] = field(default_factory=dict)
     """The other columns of its row that are filled. A part of a party has `part_of` and `parts`."""
+
+    def pinned(self, driver: str | None) -> "Trip":
+        """The same trip, for this driver only or for any."""
+        more = {name: value for name, value in self.more.items() if name != "pinned_to"}
+        return replace(self, more=more | ({"pinned_to": driver} if driver else {}))
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -70,6 +79,13 @@ class QuoteRecord:
     expires: int
     parts: tuple[PartRecord, ...] = ()
     """If the party has to be split. `fare` is then their sum."""
+    window: Window | None = None
+    """What the plan had room for. With none, the next two say why."""
+    reason_code: str | None = None
+    reason: str | None = None
+    notes: tuple[str, ...] = ()
+    replaces: str | None = None
+    """The ride that it would change."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -95,6 +111,13 @@ class LegRecord:
     """The fare that its auction reached."""
     settled: bool = False
     """Under cost sharing, `fare` is only a ceiling until the car's costs are known."""
+    shift: str | None = None
+    cut_short: bool = False
+    """Whether it ended where the car happened to be."""
+
+    def is_by(self, car: "CarRecord") -> bool:
+        """Whether it belongs to this shift of its driver's."""
+        return self.driver == car.id and self.shift in (None, car.shift.id)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -123,6 +146,15 @@ class RideRecord:
     reason: str | None = None
     reported_by: str | None = None
     """The driver who found nobody at the pickup."""
+    window: Window | None = None
+    """That of a firm booking."""
+    given: tuple[tuple[str, int], ...] = ()
+    """The id of each shift that has ever been given a leg of it, and that leg's number."""
+    arrived: bool = False
+    """Whether the car is at their next pickup."""
+    corrected: bool = False
+    correction: str | None = None
+    """Why the staff changed its fare."""
 
     @property
     def booking(self) -> str:
@@ -148,6 +180,13 @@ class RideRecord:
     def fare(self) -> int | None:
         """What the rider pays, once that is known."""
         return None if self.active else sum(leg.fare for leg in self.legs)
+
+    @property
+    def undoable(self) -> Undoable | None:
+        """The last report, if it can be taken back."""
+        if self.status == "cancelled":
+            return "no_show" if self.reason_code == "no_show" else "cancel"
+        return "pickup" if self.aboard else "dropoff" if self.status == "served" else None
 
     @property
     def wait(self) -> int | None:
@@ -177,7 +216,11 @@ class Shift:
 
     id: str
     """Tells it from the same driver's other shifts."""
+    person: str | None = None
+    """On the roster: the driver's own id, where each of their shifts has another."""
     name: str | None = None
+    phone: str | None = None
+    vehicle: str | None = None
     origin_lat: float
     origin_lon: float
     destination_lat: float | None = None
@@ -223,6 +266,11 @@ class CarRecord:
     rested: bool = False
     earned: int = 0
     """The pay for the legs driven in this shift, counting unsettled ones at their ceiling."""
+    first_event: int = 0
+    """The events up to this one are not of this shift."""
+    ended_by: str | None = None
+    """The reason's code, if the driver did not end the shift and it did not just run out."""
+    broke_down: int | None = None
 
     @property
     def has_riders(self) -> bool:
@@ -309,9 +357,7 @@ def from_row(kind: type[T], row: Mapping[str, Any]) -> T:
 def to_row(record: Trip | Shift, **others: Any) -> dict[str, Any]:
     """The other way round."""
     row = {f.name: getattr(part, f.name) for part in (record, record.wishes) for f in fields(part)}
-    name = others.get("id") if isinstance(record, Shift) else record.person
+    name = record.person or (others.get("id") if isinstance(record, Shift) else None)
     row["person"] = person_of(row | {"id": name, "origin_node": None, "destination_node": None})
-    derived = (
-        {"carpool": record.carpool} if isinstance(record, Shift) else {"known_as": record.person}
-    )
-    return row | record.more | derived | others
+    derived = {"carpool": record.carpool} if isinstance(record, Shift) else {}
+    return row | record.more | derived | {"known_as": record.person} | others

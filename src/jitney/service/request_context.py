@@ -9,7 +9,8 @@ from jitney.service.actions import ActionRecord
 from jitney.service.area import Area
 from jitney.service.errors import Forbidden, NotFound
 from jitney.service.leadership import now
-from jitney.service.records import CarRecord, RideRecord
+from jitney.service.ledger import Ledger
+from jitney.service.records import CarRecord, Changes, PositionRecord, RideRecord
 from jitney.service.store.reader import Reader
 
 T = TypeVar("T")
@@ -77,15 +78,29 @@ class RequestContext:
             raise Forbidden
         return car
 
-    async def carried(self, name: str) -> tuple[RideRecord, str | None]:
-        """A ride and who reports on it: one of its drivers, or None for the operator."""
-        if self.caller.is_staff:
-            return await self.ride(name), None
-        car = await self.car(self.caller.id)
-        ride = await self.find(RideRecord, self.ledger.rides, name)
-        if ride is None or car.id not in (ride.reported_by, *(leg.driver for leg in ride.legs)):
+    async def report_on(self, name: str, change: Callable[..., T], *arguments: Any) -> T:
+        """Call ``change(ledger, ride, *arguments, now)``, with the ride and its drivers in the
+        ledger even if they are over. A driver reaches the rides that their shift was given."""
+        if not self.caller.is_staff and self.caller.role != "driver":
             raise Forbidden
-        return ride, car.id
+        while True:
+            stored, recalls = Changes(), self.ledger.recalls
+            while await self._fetch(name, stored):
+                pass
+            if recalls == self.ledger.recalls:
+                break
+        ride = self.ledger.rides.get(name) or stored.rides[name]
+        if not self.caller.is_staff:
+            car = self.ledger.cars.get(self.caller.id) or stored.cars[self.caller.id]
+            if self.caller != Caller.driving(car) or not _was_given(ride, car):
+                raise Forbidden
+        cars = stored.cars.keys() - self.ledger.cars.keys()
+        shed = Changes(
+            {} if name in self.ledger.rides else stored.rides,
+            {driver: stored.cars[driver] for driver in cars},
+            {driver: stored.positions[driver] for driver in cars},
+        )
+        return self.report(Ledger.recall, shed, change, ride, *arguments)
 
     async def find(self, kind: type[T], in_memory: dict[str, T], name: str) -> T | None:
         """A record that is under way, or else a stored one. Use it before the next ``await``."""
@@ -93,6 +108,27 @@ class RequestContext:
             return in_memory[name]
         stored = await self.area.read(Reader.find, kind, name)
         return in_memory.get(name, stored)
+
+    async def _fetch(self, name: str, stored: Changes) -> bool:
+        """Read one of the records that `report_on` lacks. False, without waiting, if it has all."""
+        is_staff, read = self.caller.is_staff, self.area.read
+        if (ride := self.ledger.rides.get(name) or stored.rides.get(name)) is None:
+            if (ride := await self.find(RideRecord, self.ledger.rides, name)) is None:
+                raise NotFound("ride", name) if is_staff else Forbidden()
+            stored.rides[name] = ride
+            return True
+        drivers = [leg.driver for leg in ride.legs] if is_staff else [self.caller.id]
+        for driver in drivers:
+            if driver not in self.ledger.cars and driver not in stored.cars:
+                if (car := await read(Reader.find, CarRecord, driver)) is None:
+                    if is_staff:
+                        continue
+                    raise Forbidden
+                last = await read(Reader.find, PositionRecord, driver)
+                start = PositionRecord(lat=car.shift.origin_lat, lon=car.shift.origin_lon, time=0)
+                stored.cars[driver], stored.positions[driver] = car, last or start
+                return True
+        return False
 
     def _log(self) -> None:
         if self._action is None:
@@ -113,3 +149,11 @@ class RequestContext:
         elif (entry := replace(self._logged, details=details, **about)) == self._logged:
             return
         self._logged = self.leadership.batch.actions[entry.id] = entry
+
+
+def _was_given(ride: RideRecord, car: CarRecord) -> bool:
+    if any(shift == car.shift.id for shift, _ in ride.given):
+        return True
+    return any(leg.is_by(car) for leg in ride.legs) or (
+        ride.reported_by == car.id and not ride.given
+    )

@@ -1,5 +1,7 @@
 """Gives a new dispatcher the rides and shifts that are under way, from their stored records."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from jitney.dispatch import progress, tracking
@@ -7,7 +9,7 @@ from jitney.dispatch.engine import Engine
 from jitney.dispatch.intake import Vetted
 from jitney.dispatch.restoring import SavedLeg, restore_legs, restore_route
 from jitney.routing.records import DROPOFF, NEVER, NOBODY, OFF_DUTY, ON_DUTY, PICKUP, SILENT
-from jitney.service.records import CarRecord, Changes, RideRecord, to_row
+from jitney.service.records import CarRecord, Changes, PositionRecord, RideRecord, to_row
 
 _DUTIES = {"on_duty": ON_DUTY, "silent": SILENT, "off_duty": OFF_DUTY}
 
@@ -17,8 +19,8 @@ def resume(engine: Engine, known: Changes) -> None:
     cars = [car for car in known.cars.values() if car.status != "off_duty" or car.stops]
     rides = [ride for ride in known.rides.values() if ride.ended is None]
     if cars:
-        _resume_cars(engine, cars, known)
-    legs = _resume_rides(engine, rides, cars) if rides else {}
+        resume_cars(engine, cars, known.positions)
+    legs = resume_rides(engine, rides, cars) if rides else {}
     for car in cars:
         stops = [
             (
@@ -30,15 +32,18 @@ def resume(engine: Engine, known: Changes) -> None:
             if stop.rider
         ]
         restore_route(engine, engine.driver_rows[car.id], stops)
-    list(engine.journal.take_rows())
+    engine.journal.discard()
 
 
-def _resume_cars(engine: Engine, cars: list[CarRecord], known: Changes) -> None:
+def resume_cars(
+    engine: Engine, cars: list[CarRecord], positions: Mapping[str, PositionRecord]
+) -> None:
+    """With no riders as yet."""
     rows = engine.add_drivers(Vetted([to_row(car.shift, id=car.id) for car in cars]), True, 0)
-    engine.start_shifts(rows)
+    tracking.start_shifts(engine, rows)
     new = engine.state.cars
     for row, car in zip(rows.tolist(), cars, strict=True):
-        last = known.positions[car.id]
+        last = positions[car.id]
         if car.left is not None:
             progress.note_leaving(engine.state.plan, row, car.left)
         new.break_time[row] *= not car.rested
@@ -51,20 +56,26 @@ def _resume_cars(engine: Engine, cars: list[CarRecord], known: Changes) -> None:
             engine.unmeasured += [(row, stop.lat, stop.lon) for stop in car.driven]
 
 
-def _resume_rides(
+def resume_rides(
     engine: Engine, rides: list[RideRecord], cars: list[CarRecord]
 ) -> dict[str, list[int]]:
+    """Gives the rows of each ride's legs. Limits of 0 are worked out anew."""
     given = [
         to_row(r.trip, id=r.id, requested=r.requested, quote=r.quote, earliest=r.ready)
         for r in rides
     ]
     rows, legs = engine.add_riders(Vetted(given)), engine.state.legs
-    own = (legs.latest[rows] < NEVER) | (legs.latest_pickup[rows] < NEVER)
-    legs.pickup_by[rows] = np.where(own, legs.pickup_by[rows], [ride.pickup_by for ride in rides])
-    legs.deadline[rows] = np.where(own, legs.deadline[rows], [ride.arrive_by for ride in rides])
+    anew = [not ride.arrive_by for ride in rides]
+    legs.pickup_by[rows] = np.where(anew, legs.pickup_by[rows], [ride.pickup_by for ride in rides])
+    legs.deadline[rows] = np.where(anew, legs.deadline[rows], [ride.arrive_by for ride in rides])
     legs.warned[rows] = [ride.warned or -NEVER for ride in rides]
     engine.state.close_windows(legs, rows)
     engine.request(rows, rides[-1].requested)
+    promises = engine.bookings.promises
+    promises.rows.doubted[rows] = [ride.reason_code is not None for ride in rides]
+    for ride, row in zip(rides, rows.tolist(), strict=True):
+        if ride.window is not None:
+            promises.make_firm(row, ride.window)
     engine.bookings.put_first(rows[[ride.deserted for ride in rides]])
     due = {(s.rider, s.leg): s.time for car in cars for s in car.stops if s.action == "pickup"}
     return {

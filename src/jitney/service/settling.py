@@ -1,6 +1,6 @@
 """Writes money into the records, by the rules in `jitney.pricing`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
@@ -10,10 +10,10 @@ import numpy as np
 from jitney.dispatch.placing import trips_between
 from jitney.model.tariff import Tariff
 from jitney.pricing import sharing
-from jitney.pricing.quotes import shares_costs
-from jitney.pricing.settlement import Share, settle_leg
+from jitney.pricing.quotes import driver_pay, shares_costs
+from jitney.pricing.settlement import Share, apportion, settle_leg
 from jitney.roads.base import Ints, Roads
-from jitney.service.records import CarRecord, RideRecord, Snapshot, StopRecord
+from jitney.service.records import CarRecord, LegRecord, RideRecord, Snapshot, StopRecord
 
 
 class Settled(NamedTuple):
@@ -21,6 +21,11 @@ class Settled(NamedTuple):
 
     stops: int
     fares: dict[tuple[str, int], int]
+    driven: tuple[StopRecord, ...]
+
+    def fits(self, car: CarRecord) -> bool:
+        """Whether no report or other settlement has changed those stops since."""
+        return car.settled < self.stops and car.driven[: self.stops] == self.driven
 
 
 def settle_dropoff(
@@ -42,11 +47,32 @@ def settle_dropoff(
     return replace(car, earned=car.earned + share.pay), ride
 
 
+def shares(car: CarRecord) -> bool:
+    """Whether its riders share its costs."""
+    return shares_costs(Tariff(split=car.split))
+
+
+def as_agreed(leg: LegRecord, before: LegRecord) -> LegRecord:
+    """A leg that is put back keeps any price that its auction reached."""
+    return replace(leg, price=before.price)
+
+
+def with_fare(legs: Sequence[LegRecord], cents: int, tariff: Tariff) -> tuple[LegRecord, ...]:
+    """Settled legs, with another fare for them all."""
+    fares = apportion(cents, [leg.ceiling or leg.fare for leg in legs])
+    return tuple(
+        replace(leg, fare=fare, commission=fare - int(driver_pay(tariff, fare)))
+        for leg, fare in zip(legs, fares, strict=True)
+    )
+
+
 def share_costs(before: Snapshot, tariff: Tariff, roads: Roads) -> dict[str, Settled]:
     """For each driver with something to settle."""
     return {
         car.id: Settled(
-            end, _fares(car, end, before.rides, replace(tariff, split=car.split), roads)
+            end,
+            _fares(car, end, before.rides, replace(tariff, split=car.split), roads),
+            car.driven[:end],
         )
         for car in before.cars.values()
         if car.settled < len(car.driven) and (end := _known_costs(car)) > car.settled

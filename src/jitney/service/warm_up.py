@@ -3,11 +3,14 @@
 import numpy as np
 
 from jitney.dispatch.engine import Engine
+from jitney.dispatch.scoped_places import ScopedPlaces
+from jitney.dispatch.trials import Request
 from jitney.model.settings import Settings
 from jitney.roads.base import Roads
 from jitney.roads.lines import Lines
+from jitney.service import reports
 from jitney.service.ledger import Ledger
-from jitney.service.records import Changes, Shift, Trip
+from jitney.service.records import Changes, Shift, Trip, to_row
 
 
 def warm_up(settings: Settings, roads: Roads) -> None:
@@ -41,10 +44,15 @@ def _play(settings: Settings) -> None:
             direct_meters=2900,
         )
         ledger.book(str(number), trip, 1000, 0)
+    roads = ScopedPlaces(Lines(settings.speed, settings.circuity))
+    request = Request([to_row(trip, id="firm", requested=0, quote=1000)], at_any_cost=True)
+    window, found, _ = ledger.trials().offer(roads, request, 0)
+    if window is not None:
+        ledger.book("firm", trip, 1000, 0, (window, found[0]))
     ledger.finish_round(ledger.start_round(0, 300, 0)(), 0)
     ledger = Ledger(empty.copy(), Changes(ledger.rides, ledger.cars, ledger.positions))
     for ride in [ride for ride in ledger.rides.values() if ride.legs][:1]:
-        ledger.pickup(ride, None, 0)
+        reports.pickup(ledger, ride, None, 0)
     for car in [car for car in ledger.cars.values() if car.has_riders]:
         ledger.move(car, 1, 1, 0)  # Far away, so that its riders have to be moved.
     ledger.finish_round(ledger.start_round(1, 300, 0)(), 1)

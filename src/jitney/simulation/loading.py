@@ -20,6 +20,7 @@ from jitney.files.people import read_people
 from jitney.files.traffic import read_traffic
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA
+from jitney.pricing.flat_fares import flat_fare_notes
 from jitney.results.inputs import Inputs, opening, usable
 from jitney.results.own_columns import NO_COLUMNS, OwnColumns
 from jitney.roads.base import Roads
@@ -56,7 +57,7 @@ def load_conditions(settings: Settings, zone: tzinfo | None) -> Conditions:
     if spread is None and (settings.on_time or settings.noise):
         name = "on_time" if settings.on_time else "noise"
         notes.append(f"{name} does nothing without a spread; give one, or calibrate the roads.")
-    return Conditions(traffic, spread or 0.0, tuple(notes))
+    return Conditions(traffic, spread or 0.0, (*notes, *flat_fare_notes(settings)))
 
 
 def refuse_keep(settings: Settings) -> None:

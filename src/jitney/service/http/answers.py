@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from jitney.dispatch.views import RideStatus
-from jitney.service.records import Action, DriverStatus
+from jitney.service.records import Action, DriverStatus, Undoable
 
 Json = dict[str, Any]
 
@@ -25,9 +25,19 @@ class Position(BaseModel):
     time: datetime
 
 
-class Driver(BaseModel):
+class Car(BaseModel):
     id: str
     name: str | None
+    vehicle: str | None
+    phone: str | None
+
+
+class Driver(Car):
+    person: str = Field(description="The id that the roster knows them by.")
+    earliest: datetime
+    latest: datetime | None
+    aboard: int = Field(description="People.")
+    stops: int = Field(description="How many pickups and dropoffs are ahead.")
     status: DriverStatus
     seats: int
     wheelchairs: int = Field(description="Wheelchair places.")
@@ -39,15 +49,43 @@ class NewDriver(Driver):
     token: str = Field(description="For the driver's app, during this shift.")
 
 
+class Drivers(BaseModel):
+    drivers: list[Driver]
+    next: str | None = Field(description="Send it as `after` to get the next page.")
+
+
+class Shifts(BaseModel):
+    shifts: list[Driver]
+
+
+class NewShifts(BaseModel):
+    shifts: list[NewDriver]
+
+
+class Address(BaseModel):
+    label: str
+    lat: float | None
+    lon: float | None
+
+
+class Addresses(BaseModel):
+    addresses: list[Address]
+
+
 class Stop(BaseModel):
     action: Action
     rider: str | None = Field(description="The ride's id.")
     name: str | None
+    phone: str | None
+    note: str | None
+    needs: list[str]
+    spaces: dict[str, int] = Field(description="Room other than seats and wheelchair places.")
+    arrived: bool = Field(description="Whether the rider was told that the car is there.")
     party: int | None
     wheelchairs: int | None
     leg: int | None
     time: datetime = Field(description="Expected, as of the last round.")
-    earliest: datetime | None = Field(description="With `latest`, the window that was asked for.")
+    earliest: datetime | None = Field(description="With `latest`, the window asked or promised.")
     latest: datetime | None
     stay_seconds: int | None = Field(description="The length of a break.")
     lat: float
@@ -59,15 +97,7 @@ class Stops(BaseModel):
     driver: str
     status: DriverStatus
     stops: list[Stop]
-
-
-class Quote(BaseModel):
-    id: str
-    fare: float = Field(description="The most that the rider will pay.")
-    expires: datetime
-    direct_seconds: int
-    direct_meters: int
-    parts: list[int] = Field(description="The people in each car, if the party has to be split.")
+    time: datetime = Field(description="Now, by the server's clock.")
 
 
 class Places(BaseModel):
@@ -77,12 +107,35 @@ class Places(BaseModel):
     destination_lon: float
 
 
+class Window(BaseModel):
+    pickup_from: datetime | None
+    pickup_by: datetime | None
+    arrival_by: datetime | None
+
+
+class Quote(Window, Places):
+    id: str
+    available: bool = Field(description="Whether the present plan has room, within these times.")
+    reason_code: str | None
+    reason: str | None
+    origin: str | None = Field(description="Its name or address, if it was given by one.")
+    destination: str | None
+    earliest: datetime = Field(description="As it was understood.")
+    notes: list[str]
+    fare: float = Field(description="The most that the rider will pay.")
+    expires: datetime
+    direct_seconds: int
+    direct_meters: int
+    parts: list[int] = Field(description="The people in each car, if the party has to be split.")
+
+
 class Leg(Places):
     driver: str
     pickup: datetime | None = Field(description="When it happened, or else is expected.")
     dropoff: datetime | None
     picked_up: bool
     dropped_off: bool
+    cut_short: bool = Field(description="Whether it ended before its planned end.")
 
 
 class Progress(BaseModel):
@@ -90,9 +143,18 @@ class Progress(BaseModel):
     status: RideStatus
 
 
-class Ride(Progress, Places):
+class Ride(Progress, Window, Places):
     person: str | None = Field(description="The `id` that the quote was asked with.")
     name: str | None
+    phone: str | None
+    note: str | None
+    needs: list[str]
+    firm: bool = Field(description="Whether the window was promised. Otherwise it is the limits.")
+    pinned_to: str | None
+    car: Car | None
+    arrived: bool = Field(description="Whether the car is at the pickup.")
+    undoable: Undoable | None
+    erased: bool
     party: int
     wheelchairs: int
     origin: str | None = Field(description="Its name, if it was given by one.")
@@ -107,13 +169,18 @@ class Ride(Progress, Places):
     quote: float
     fare: float | None = Field(description="Once the ride is settled.")
     driver: str | None = Field(description="Of the present, next or last leg.")
-    position: Position | None = Field(description="That driver's, while the ride is under way.")
+    position: Position | None = Field(description="Theirs, from 30 minutes before the pickup.")
     legs: list[Leg]
     due_from: datetime | None = Field(description="With margins, the start of the pickup's window.")
-    due: datetime | None = Field(description="The first pickup, as told with the present driver.")
+    due: datetime | None = Field(description="The pickup, as it was last told.")
     delayed: bool
     reason_code: str | None
     reason: str | None
+
+
+class Rides(BaseModel):
+    rides: list[Ride]
+    next: str | None = Field(description="Send it as `after` to get the next page.")
 
 
 class BookedRide(Ride):
@@ -140,6 +207,8 @@ class LegMoney(Money):
 class Receipt(Money, Progress):
     quote: float
     legs: list[LegMoney]
+    corrected: bool = Field(description="Whether the staff have changed the fare.")
+    reason: str | None = Field(description="Why they did.")
 
 
 class Event(BaseModel):

@@ -13,7 +13,7 @@ from jitney import __version__
 from jitney._errors import InputError
 from jitney.dispatch.tracking import Conflict
 from jitney.service.errors import Refusal
-from jitney.service.http import drivers, events, export, operator, people, rides, staff
+from jitney.service.http import console, drivers, events, export, operator, people, rides, staff
 from jitney.service.http.context import Service
 from jitney.service.http.guard import Guard, problem
 from jitney.service.options import MAX_STREAMS
@@ -21,6 +21,7 @@ from jitney.service.options import MAX_STREAMS
 ROUTERS = (
     drivers.router,
     rides.router,
+    console.router,
     events.router,
     operator.router,
     staff.router,

@@ -1,6 +1,7 @@
 """The JSON that callers send. `files.records` judges the values, as it does a file's."""
 
 from collections.abc import Callable
+from datetime import date, tzinfo
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import (
@@ -13,8 +14,13 @@ from pydantic import (
     model_validator,
 )
 
+from jitney._errors import InputError
+from jitney.dispatch.tracking import Report
+from jitney.files.records import whole_seconds
 from jitney.model.fields import FieldSpec, Kind, space_spec, specs_of
 from jitney.model.people import Driver, Rider
+from jitney.service.records import Undoable
+from jitney.service.roster import Day
 
 _MOST_SPACES = 20
 _PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
@@ -84,8 +90,8 @@ def _field(spec: FieldSpec, help: str) -> tuple[Any, Any]:
     return kind | None, Field(None, description=help, **limits)
 
 
-def _body(person: type, doc: str, id_help: str) -> Any:
-    """A `name`, and the declared fields. A ride is cancelled by its own route."""
+def _body(person: type, doc: str, id_help: str, **more: Any) -> Any:
+    """A `name`, the declared fields and some more. A ride is cancelled by its own route."""
     specs = specs_of(person)
     names = [
         name for name in dict.fromkeys([*_FIRST, *specs]) if name in specs.keys() - {"cancelled"}
@@ -93,6 +99,9 @@ def _body(person: type, doc: str, id_help: str) -> Any:
     fields: dict[str, Any] = {"name": (Text | None, None)}
     fields |= {
         name: _field(specs[name], id_help if name == "id" else specs[name].help) for name in names
+    }
+    fields |= {
+        name: (kind | None, Field(None, description=help)) for name, (kind, help) in more.items()
     }
     return create_model(f"{person.__name__}Body", __base__=PersonBody, __doc__=doc, **fields)
 
@@ -105,12 +114,42 @@ else:
         Rider,
         "A rider's fields. A time is ISO 8601, or seconds since 1970. With none, it is for now.",
         "Your id for the person, which `avoid` may name.",
+        phone=(Text, "For the driver and the staff."),
+        note=(Text, "For the driver, such as which door."),
+        replaces=(Id, "A ride to change. Fields that are not given stay, but for the times."),
     )
-    DriverBody = _body(Driver, "A driver's fields.", "Made up if absent. It cannot hold a slash.")
+    DriverBody = _body(
+        Driver,
+        "A driver's fields.",
+        "Made up if absent. It cannot hold a slash.",
+        phone=(Text, "For the riders and the staff."),
+        vehicle=(Text, "What riders should look out for."),
+    )
 
 
-class PositionBody(Body):
-    """Where a driver is now."""
+class RosterBody(DriverBody):
+    """A driver's fields, with `id`, `earliest` and `latest`."""
+
+    days: list[Day] | None = Field(None, max_length=7, description="Repeat it on these.")
+    until: date | None = Field(None, description="The last day. With `days` alone, a week.")
+
+
+class ReportBody(Body):
+    """When and where it happened, for a report that may arrive late."""
+
+    time: float | Text | None = Field(None, description="ISO 8601, or seconds since 1970.")
+    lat: Lat | None = None
+    lon: Lon | None = None
+
+    def report(self, zone: tzinfo) -> Report:
+        if (self.lat is None) != (self.lon is None):
+            raise InputError("give both lat and lon, or neither")
+        time = None if self.time is None else whole_seconds(self.time, zone)
+        return Report(time) if self.lat == self.lon == 0 else Report(time, self.lat, self.lon)
+
+
+class PositionBody(ReportBody):
+    """Where a driver is now, or was at `time`."""
 
     lat: Lat
     lon: Lon
@@ -120,3 +159,32 @@ class BookingBody(Body):
     """Accepts a quote."""
 
     quote: Id
+    firm: bool = Field(False, description="A car within the quote's times, or else 409.")
+
+
+class DetailsBody(Body):
+    """What no plan depends on."""
+
+    name: Text | None = None
+    phone: Text | None = None
+    note: Text | None = None
+
+
+class MoveBody(Body):
+    """Names the driver who is to take a ride."""
+
+    driver: Text
+    force: bool = Field(False, description="This rider may be up to an hour late.")
+
+
+class UndoBody(Body):
+    """Names the report, so that sending it twice does not undo two."""
+
+    report: Undoable
+
+
+class FareBody(Body):
+    """What the rider is to pay."""
+
+    fare: float = Field(ge=0, le=1e9)
+    reason: Text | None = None

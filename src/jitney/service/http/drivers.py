@@ -1,12 +1,15 @@
 """Routes for drivers."""
 
+from functools import partial
+
 from fastapi import APIRouter, Request
 
 from jitney._errors import InputError
+from jitney.dispatch.tracking import UNTIMED
 from jitney.service.access import Caller
 from jitney.service.http import answers
 from jitney.service.http.answers import Json
-from jitney.service.http.bodies import DriverBody, PositionBody
+from jitney.service.http.bodies import DriverBody, PositionBody, ReportBody
 from jitney.service.http.context import IdempotencyKey, context, problems, require_operator, service
 from jitney.service.ledger import Ledger
 
@@ -20,7 +23,8 @@ async def report_position(request: Request, id: str, body: PositionBody) -> Json
         car = await here.car(id)
         if body.lat == body.lon == 0:
             raise InputError("lat 0, lon 0 is what a device gives with no fix; wait for one")
-        car = here.report(Ledger.move, car, body.lat, body.lon)
+        time = body.report(service(request).views.zone).time
+        car = here.report(partial(Ledger.move, time=time), car, body.lat, body.lon)
         return service(request).views.driver(car, here.ledger)
 
 
@@ -59,4 +63,14 @@ async def end_shift(request: Request, id: str) -> Json:
     """Go off duty. Riders aboard are still to be dropped off; the others get another car."""
     async with context(request) as here:
         car = here.report(Ledger.end_shift, await here.car(id))
+        return service(request).views.driver(car, here.ledger)
+
+
+@router.post("/{id}/breakdown", response_model=answers.Driver)
+async def report_breakdown(request: Request, id: str, body: ReportBody | None = None) -> Json:
+    """End the shift here. Those aboard wait at the car's last position for another."""
+    async with context(request) as here:
+        car = await here.car(id)
+        report = body.report(service(request).views.zone) if body else UNTIMED
+        car = here.report(partial(Ledger.break_down, report=report), car)
         return service(request).views.driver(car, here.ledger)

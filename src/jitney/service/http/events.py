@@ -77,7 +77,8 @@ async def _stored(here: RequestContext, topic: Topic, after: int) -> list[EventR
         return [gap(here.leadership.feed.last_event, "restored", now())]
     if 0 < after < numbering.expired and not topic.rider:
         return [gap(numbering.expired, "expired", now())]
-    notices = await here.area.read(Reader.events, topic, after, _PAGE)
+    first = (await here.car(here.caller.id)).first_event if here.caller.role == "driver" else 0
+    notices = await here.area.read(Reader.events, topic, max(after, first), _PAGE)
     if after and topic != Topic():
         notices += [restore_gap(number) for number in numbering.restores if number > after]
     return sorted(notices, key=lambda notice: notice.id)[:_PAGE]

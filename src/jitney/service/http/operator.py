@@ -9,6 +9,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 
+from jitney.pricing.flat_fares import flat_fare_notes
 from jitney.service.errors import Unavailable
 from jitney.service.http import answers
 from jitney.service.http.context import context, problems, require_operator, service
@@ -71,7 +72,11 @@ async def get_overview(request: Request) -> Response:
         ledger = here.ledger.snapshot(now())
     totals = await here.area.read(Reader.totals, ledger.time - RECENT_SECONDS)
     ended = await here.area.read(Reader.last_ended, LISTED)
-    body = await asyncio.to_thread(overview, here.area.name, ledger, totals, ended)
+    more = {
+        "zone": str(service(request).views.zone),
+        "warnings": flat_fare_notes(here.area.settings),
+    }
+    body = await asyncio.to_thread(overview, ledger, totals, ended, area=here.area.name, **more)
     return Response(body, media_type="application/json")
 
 

@@ -1,15 +1,17 @@
 """Routes for quotes and rides."""
 
 from collections.abc import Callable
+from functools import partial
 
 from fastapi import APIRouter, Request
 
-from jitney.dispatch.tracking import Conflict
+from jitney.dispatch.tracking import UNTIMED, Conflict
+from jitney.service import reports
 from jitney.service.access import Caller
 from jitney.service.bookings import part_ids
 from jitney.service.http import answers
 from jitney.service.http.answers import Json
-from jitney.service.http.bodies import BookingBody, RiderBody
+from jitney.service.http.bodies import BookingBody, ReportBody, RiderBody
 from jitney.service.http.context import IdempotencyKey, context, problems, require_operator, service
 from jitney.service.http.views import receipt
 from jitney.service.ledger import Ledger
@@ -20,7 +22,7 @@ router = APIRouter(prefix="/v1", tags=["rides"], responses=problems(404, 409))
 
 @router.post("/quotes", status_code=201, response_model=answers.Quote)
 async def ask_quote(request: Request, body: RiderBody) -> Json:
-    """Price a trip. A quote promises a price, not a car."""
+    """Price a trip, and say when a car could come or why none can. It holds no seat."""
     require_operator(request)
     async with context(request) as here:
         quote = await service(request).bookings.quote(here, body.given())
@@ -33,10 +35,10 @@ async def book_ride(
 ) -> Json:
     """Accept a quote. Accepting it again gives the same ride."""
     require_operator(request)
-    bookings = service(request).bookings
+    bookings, asked = service(request).bookings, f"ride {body.quote}{' firm' * body.firm}"
     async with context(request) as here:
         name = await bookings.once(
-            here, idempotency_key, f"ride {body.quote}", lambda: bookings.accept(here, body.quote)
+            here, idempotency_key, asked, lambda: bookings.accept(here, body.quote, body.firm)
         )
 
         def booked(ride: RideRecord) -> Json:
@@ -63,22 +65,28 @@ async def cancel_ride(request: Request, id: str) -> Json:
         return service(request).views.ride(ride, here.ledger)
 
 
+@router.post("/rides/{id}/arrived", response_model=answers.Progress)
+async def report_arrival(request: Request, id: str, body: ReportBody | None = None) -> Json:
+    """The car is at the pickup. A position there says so too."""
+    return await _report(request, id, reports.arrive, body)
+
+
 @router.post("/rides/{id}/pickup", response_model=answers.Progress)
-async def report_pickup(request: Request, id: str) -> Json:
+async def report_pickup(request: Request, id: str, body: ReportBody | None = None) -> Json:
     """The rider has boarded their next leg."""
-    return await _report(request, id, Ledger.pickup)
+    return await _report(request, id, reports.pickup, body)
 
 
 @router.post("/rides/{id}/dropoff", response_model=answers.Progress)
-async def report_dropoff(request: Request, id: str) -> Json:
+async def report_dropoff(request: Request, id: str, body: ReportBody | None = None) -> Json:
     """The rider has got out, at their destination or to change cars."""
-    return await _report(request, id, Ledger.dropoff)
+    return await _report(request, id, reports.dropoff, body)
 
 
 @router.post("/rides/{id}/no-show", response_model=answers.Progress)
-async def report_no_show(request: Request, id: str) -> Json:
+async def report_no_show(request: Request, id: str, body: ReportBody | None = None) -> Json:
     """The rider was not at the pickup, which cancels the ride."""
-    return await _report(request, id, Ledger.no_show)
+    return await _report(request, id, reports.no_show, body)
 
 
 @router.get("/rides/{id}/receipt", response_model=answers.Receipt)
@@ -93,7 +101,11 @@ async def get_receipt(request: Request, id: str) -> Json:
         return receipt(ride)
 
 
-async def _report(request: Request, name: str, change: Callable[..., RideRecord]) -> Json:
+async def _report(
+    request: Request, name: str, change: Callable[..., RideRecord], body: ReportBody | None
+) -> Json:
+    report = body.report(service(request).views.zone) if body else UNTIMED
     async with context(request) as here:
-        ride = here.report(change, *await here.carried(name))
+        driver = None if here.caller.is_staff else here.caller.id
+        ride = await here.report_on(name, partial(change, report=report), driver)
         return {"id": ride.id, "status": ride.status}

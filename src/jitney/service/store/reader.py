@@ -33,6 +33,7 @@ class Search(NamedTuple):
     statuses: Collection[str] = ()
     active: bool | None = None
     person: str | None = None
+    ids: Collection[str] | None = None
     since: int | None = None
     until: int | None = None
     """The first second that is left out."""
@@ -136,6 +137,8 @@ class Reader:
         if search.text:
             text = search.text.casefold().replace("\0", "\1")
             query = query.where(table.c.words.contains(text, autoescape=True))
+        if search.ids is not None:
+            query = query.where(table.c.id.in_(search.ids))
         if search.statuses:
             query = query.where(table.c.status.in_(search.statuses))
         if search.active is not None:

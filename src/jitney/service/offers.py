@@ -1,0 +1,139 @@
+"""Seats rides at once: tries them on the quoting thread, and takes the seats if they are still
+free when the answer is back."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from contextlib import AsyncExitStack
+from dataclasses import replace
+from typing import Any
+
+from jitney.dispatch import seats
+from jitney.dispatch.incidents import STRANDED_SECONDS
+from jitney.dispatch.promises import Window
+from jitney.dispatch.tracking import Conflict
+from jitney.dispatch.trials import Offer, Request
+from jitney.service import reopening
+from jitney.service.errors import Unavailable
+from jitney.service.leadership import now
+from jitney.service.ledger import Ledger
+from jitney.service.quoting import Quoting
+from jitney.service.records import CarRecord, QuoteRecord, RideRecord, Trip, to_row
+from jitney.service.request_context import RequestContext
+
+_TRIES = 8
+
+
+class Offers:
+    def __init__(self, quoting: Quoting) -> None:
+        self._quoting = quoting
+        self._retrying = asyncio.Lock()
+
+    async def ask(self, context: RequestContext, request: Request) -> Offer:
+        """What the present plan has room for. Nothing is held."""
+        return await self._quoting.offer(context.ledger.trials(), request, now())
+
+    async def seat(self, context: RequestContext, request: Callable[[], Request]) -> Offer:
+        """Seats that are free until the next ``await``, or else why there are none.
+
+        Requests that have lost a seat to another take turns, so that they do not do so again.
+        """
+        async with AsyncExitStack() as turn:
+            for attempt in range(_TRIES):
+                if attempt == 1:
+                    await turn.enter_async_context(self._retrying)
+                offer = await self.ask(context, asked := request())
+                if seats.are_free(context.ledger.engine, offer.seats) and request() == asked:
+                    return offer
+        raise Unavailable("the cars' routes kept changing; send the request again")
+
+    async def keep(self, context: RequestContext, quote: QuoteRecord, ids: Sequence[str]) -> Offer:
+        """Seats within a quote's window."""
+        if quote.window is None:
+            why = quote.reason or "it has no window"
+            raise Conflict(f"the quote offered no car: {why}; book it without firm to wait for one")
+        request = Request(rows_of(quote, ids, now()), quote.window, quote.replaces)
+        if not (offer := await self.seat(context, lambda: request)).seats:
+            raise Conflict(f"the quote's times can no longer be kept: {offer.why[1]}; ask anew")
+        return offer
+
+    async def change(
+        self, context: RequestContext, name: str, quote: QuoteRecord, firm: bool
+    ) -> RideRecord:
+        """Put a quote's trip and fare in place of a ride's."""
+        ride = await context.ride(name)
+        if quote.parts or "part_of" in ride.trip.more:
+            raise Conflict("a party that is split cannot be changed; cancel it and book anew")
+        if (ride.trip, ride.quote) == (quote.trip, quote.fare) and (ride.window or not firm):
+            return ride
+        _before_pickup(context, name, first=True)
+        offer = await self.keep(context, quote, [name]) if firm else Offer()
+        return context.report(_change, _before_pickup(context, name, first=True), quote, offer)
+
+    async def move(
+        self, context: RequestContext, name: str, car: CarRecord | None, force: bool = False
+    ) -> RideRecord:
+        """Seat a ride with a driver and pin it there or, given none, with whoever has room."""
+        start = now()
+
+        def request() -> Request:
+            ride = _before_pickup(context, name)
+            trip = ride.trip.pinned(car.shift.person or car.id) if car else ride.trip
+            within = Window(ride.ready, ride.pickup_by, ride.arrive_by)
+            if force:
+                last = max(ride.pickup_by, max(ride.ready, start) + STRANDED_SECONDS)
+                spare = 2 * trip.direct_seconds + context.ledger.settings.max_delay
+                within = Window(ride.ready, last, max(ride.arrive_by, last + spare))
+            return Request([_rest_of(ride, trip)], within, name, at_any_cost=car is not None)
+
+        if not (offer := await self.seat(context, request)).seats:
+            hint = "" if force else "; with force, the rider may be up to an hour late"
+            raise Conflict(f"the ride does not fit that car: {offer.why[1]}{hint}")
+        return context.report(_move, _before_pickup(context, name), car, offer, force)
+
+
+def rows_of(quote: QuoteRecord, ids: Sequence[str], now: int) -> list[dict[str, Any]]:
+    """The rides that a quote would become."""
+    parts = [(part.trip, part.fare) for part in quote.parts] or [(quote.trip, quote.fare)]
+    return [
+        to_row(trip, id=name, requested=now, quote=fare)
+        for name, (trip, fare) in zip(ids, parts, strict=True)
+    ]
+
+
+def _before_pickup(context: RequestContext, name: str, first: bool = False) -> RideRecord:
+    ride = context.ledger.rides.get(name)
+    if ride is None or ride.ended is not None or ride.aboard or (first and ride.begun):
+        raise Conflict("the ride can be changed or moved only while it waits for its pickup")
+    return ride
+
+
+def _rest_of(ride: RideRecord, trip: Trip) -> dict[str, Any]:
+    row = to_row(trip, id=ride.id, requested=ride.requested, quote=ride.quote, earliest=ride.ready)
+    if ride.begun:
+        here = ride.begun[-1]
+        row |= {"origin_lat": here.destination_lat, "origin_lon": here.destination_lon}
+    return row
+
+
+def _change(
+    ledger: Ledger, ride: RideRecord, quote: QuoteRecord, offer: Offer, now: int
+) -> RideRecord:
+    ride = replace(ride, trip=quote.trip, quote=quote.fare, ready=max(quote.trip.earliest, now))
+    window = quote.window if offer.seats else None
+    ride = reopening.reopened(ride, deserted=False, window=window, **reopening.ANEW)
+    ledger.tell(time=now, kind="changed", rider=ride.id, quote=quote.fare)
+    return reopening.enter(ledger, ride, next(iter(offer.seats), None), now)
+
+
+def _move(
+    ledger: Ledger, ride: RideRecord, car: CarRecord | None, offer: Offer, force: bool, now: int
+) -> RideRecord:
+    assert offer.window is not None
+    if car is not None:
+        ride = replace(ride, trip=ride.trip.pinned(car.shift.person or car.id))
+    if force:
+        limits = max(ride.pickup_by, offer.window.pickup_by), offer.window.arrival_by
+        window = Window(ride.ready, limits[0], max(ride.arrive_by, limits[1]))
+        ride = replace(ride, pickup_by=window.pickup_by, arrive_by=window.arrival_by)
+        ride = replace(ride, window=ride.window and window)
+    return reopening.enter(ledger, reopening.reopened(ride), offer.seats[0], now)
