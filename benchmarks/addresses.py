@@ -7,12 +7,12 @@ respell the map's own addresses and streets.
 """
 
 import argparse
-import copy
 import csv
 import random
 import re
 import time
 from collections import Counter, defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import osmium
@@ -27,6 +27,7 @@ from jitney.roads.addresses.gazetteer import Gazetteer
 from jitney.roads.addresses.geometry import meters
 from jitney.roads.addresses.index import build_index
 from jitney.roads.addresses.layout import STREET
+from jitney.roads.addresses.words import core_of, words_of
 from jitney.roads.osm.maps import form_of
 
 SHORT = {
@@ -39,7 +40,14 @@ SHORT = {
 def slip(text, rng):
     at = rng.choice([n for n in range(1, len(text) - 1) if text[n].isalpha()] or [0])
     letter = rng.choice("abcdefghijklmnopqrstuvwxyz")
-    middle = rng.choice([text[at + 1 : at + 2], text[at : at + 2][::-1], letter + text[at + 1 : at + 2], letter + text[at : at + 2]])
+    middle = rng.choice(
+        [
+            text[at + 1 : at + 2],
+            text[at : at + 2][::-1],
+            letter + text[at + 1 : at + 2],
+            letter + text[at : at + 2],
+        ]
+    )
     return text[:at] + middle + text[at + 2 :]
 
 
@@ -56,6 +64,11 @@ def respell(street, number, postcode, town, rng):
     parts = [line.strip(", "), where.strip()][:: -1 if rng.random() < 0.1 else 1]
     text = rng.choice([", ", ", ", " "]).join(filter(None, parts))
     return rng.choice([str, str, str.lower, str.upper])(text)
+
+
+def core(name):
+    """The same for a map's several spellings of one name."""
+    return core_of(words_of(name))[0]
 
 
 def read_truth(path):
@@ -88,11 +101,22 @@ def report(title, gazetteer, cases, show):
         else:
             outcome = "absent" if found.absent else "ambiguous"
         counts[outcome] += 1
-        if show and counts[outcome] <= show and outcome in (("further", "absent", "ambiguous") if truth else ("further",)):
-            print(f"    {outcome}: {text} -> {found[-1] if isinstance(found, Found) else found[0][:170]}")
+        is_miss = outcome == "further" or (truth and not isinstance(found, Found))
+        if is_miss and counts[outcome] <= show:
+            print(f"    {outcome}: {text} -> {found}")
     order = ("within 100 m", "to 300 m", "further", "ambiguous", "absent")
     shares = ", ".join(f"{name} {counts[name] / max(len(cases), 1):.1%}" for name in order)
     print(f"{title} ({len(cases):,}): {shares}")
+
+
+def many_texts(houses, streets, town, rng):
+    """Half of the streets come with one town, which for most is wrong: a refusal costs most."""
+    texts = set()
+    pool = [*houses, *((name, "", "", rng.choice(["", town])) for name in streets)]
+    while len(texts) < 10_000:
+        street, number, postcode, own = rng.choice(pool)
+        texts.add(respell(street, number or rng.randint(1, 99), postcode, own, rng))
+    return texts
 
 
 def main():
@@ -106,15 +130,13 @@ def main():
 
     start = time.process_time()
     features = read_features(given.map, form_of(given.map))
-    index = build_index(copy.copy(features))
+    index = build_index(features)
     size = sum(array.nbytes for array in index.values()) / 1e6
     print(f"index: {time.process_time() - start:.1f} s of CPU, {size:.1f} MB")
     whole = Gazetteer(Atlas(index), given.map.name)
 
     def without(spots):
-        part = copy.copy(features)
-        part.spots = spots
-        return Gazetteer(Atlas(build_index(part)), given.map.name)
+        return Gazetteer(Atlas(build_index(replace(features, spots=spots))), given.map.name)
 
     if given.typed:
         with given.typed.open(encoding="utf-8") as file:
@@ -124,14 +146,17 @@ def main():
         report("typed, absent", whole, [(r["typed"], []) for r in rows if not r["lat"]], given.show)
 
     chosen = rng.choices(list(houses), k=1000) if houses else []
-    report("houses", whole, [(respell(*h, rng), houses[h]) for h in chosen], given.show)
+    for title, has_town in (("houses", True), ("houses, no town", False)):
+        cases = [(respell(*h, rng), houses[h]) for h in chosen if bool(h[3]) == has_town]
+        report(title, whole, cases, given.show)
     names = rng.choices(list(streets), k=1000)
     cases = [(respell(name, "", "", "", rng), streets[name]) for name in names]
     report("streets, no town", whole, cases, given.show)
 
     towns = [place.names[0] for place in features.settlements] or ["Tampere"]
     gone = set(rng.sample(list(streets), min(len(streets) // 5, 500)))
-    rest = without([spot for spot in features.spots if gone.isdisjoint(spot.names)])
+    cores = set(map(core, gone))
+    rest = without([s for s in features.spots if cores.isdisjoint(map(core, s.names))])
     report("streets taken out of the map", rest, [(f"{n} 5", []) for n in sorted(gone)], given.show)
     cases = [(respell(name, 5, "", "Tampere", rng), []) for name in names]
     report("streets with a town beyond the map", whole, cases, given.show)
@@ -144,18 +169,15 @@ def main():
     ]
     report("the streets of houses, in a map without addresses", bare, cases, given.show)
 
-    texts = set()
-    pool = [*houses, *((name, "", "", rng.choice(["", *towns[:1]])) for name in streets)]
-    while len(texts) < 10_000:
-        street, number, postcode, town = rng.choice(pool)
-        texts.add(respell(street, number or rng.randint(1, 99), postcode, town, rng))
+    texts = many_texts(houses, streets, towns[0], rng)
     settings = Settings(roads=str(given.map))
     place_names(settings, None).prepare()
     start, cpu = time.perf_counter(), time.process_time()
     places = place_names(settings, None).look_up(sorted(texts))
+    refused = sum(bool(place.problem) for place in places)
     print(
         f"10,000 different texts, with opening the index: {time.perf_counter() - start:.1f} s "
-        f"({time.process_time() - cpu:.1f} s of CPU), {sum(bool(p.problem) for p in places):,} refused"
+        f"({time.process_time() - cpu:.1f} s of CPU), {refused:,} refused"
     )
 
 

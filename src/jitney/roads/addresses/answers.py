@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from rapidfuzz.distance import OSA
 
 from jitney.roads.addresses import vocabulary
-from jitney.roads.addresses.found import MOST_CANDIDATES, Found, Refused, ambiguous, either, pinned
+from jitney.roads.addresses.found import MOST_CANDIDATES, Found, Refused, absent, ambiguous, pinned
 from jitney.roads.addresses.geometry import span_of
 from jitney.roads.addresses.words import (
     core_of,
@@ -22,7 +22,6 @@ from jitney.roads.addresses.words import (
 
 _TOWNS = ("city", "town", "village", "municipality", "hamlet")
 _AREAS = ("place", "boundary")
-_PRECISIONS = ("house", "place", "street")
 _ONE_PLACE_M = {"house": 300, "place": 400, "street": 1500}
 
 
@@ -50,10 +49,8 @@ def choose(text: str, hits: list[Hit], title: str) -> Found | Refused:
         hit for hit, own in zip(exact, misses, strict=True) if own == min(misses) and not own[0]
     ]
     if not fitting:
-        labels = _labels(exact)[:3]
-        remedy = f"if you mean {either(labels)}, write that, or else" if labels else "correct it,"
-        reason = f"which {title} does not find as a street or a named place; {remedy}"
-        return Refused(f"{reason} give coordinates, or add it to --places", tuple(labels), True)
+        reason = f"which {title} does not find as a street or a named place"
+        return absent(reason, _labels(exact)[:3])
     precision = fitting[0].precision
     if span_of([hit[:2] for hit in fitting]) > _ONE_PLACE_M[precision]:
         return ambiguous(_labels(fitting), len(fitting), "copy the one that is meant")

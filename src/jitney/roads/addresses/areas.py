@@ -21,6 +21,7 @@ _WEIGHTS = {"city": 3.0, "town": 1.3, "village": 1.0}
 _VILLAGE_REACH_M, _DISTRICT_REACH_M = 4000, 1500
 _NEIGHBOUR_M, _LONE_NEIGHBOUR_M = 250, 2500
 _BORDER_DEGREES = 0.002
+_LEAST_HALF = 6
 _NEARLY_AS_CLOSE, _MARGIN_M = 1.5, 300
 
 
@@ -58,7 +59,8 @@ class _Areas:
             names = [getattr(spot, field) for spot in self._features.spots]
             ids = {name: self._area((name,), kind) for name in dict.fromkeys(names) if name}
             areas = np.array([ids.get(name, -1) for name in names], np.int64)
-            self._tagged[kind] = spots = np.flatnonzero(areas >= 0)
+            spots = np.flatnonzero(areas >= 0)
+            self._tagged[kind] = spots[np.unique(self._points[spots], return_index=True, axis=0)[1]]
             self._join(spots, areas[spots], INSIDE, kind)
 
     def add_boundaries(self) -> None:
@@ -168,12 +170,14 @@ def _identity(name: str, is_code: bool) -> str:
 
 
 def _with_short_names(names: Iterable[str]) -> list[str]:
-    """Frankfurt am Main is also Frankfurt, and Rabat (Victoria) is either."""
+    """Frankfurt am Main is also Frankfurt, and Rabat (Victoria) and Edingen-Neckarhausen either."""
     found: dict[str, None] = {}
     for name in names:
         found[name] = None
         found[re.split(r" (?:am|an der|im|bei|ob der|upon|on) |-(?:sur|en|upon|on)-", name)[0]] = (
             None
         )
+        halves = name.split("-")
+        found |= dict.fromkeys(h for h in halves[: 1 + (len(halves) == 2)] if len(h) >= _LEAST_HALF)
         found |= dict.fromkeys(filter(None, map(str.strip, re.split("[(),/]", name))))
     return list(found)

@@ -10,7 +10,7 @@ import osmium
 import shapely
 from osmium.filter import IdFilter, KeyFilter
 
-from jitney.roads.addresses.geometry import Point, along, length_of
+from jitney.roads.addresses.geometry import Point, along, length_of, meters, middle_of
 from jitney.roads.addresses.layout import (
     HOUSE,
     INTERPOLATED,
@@ -24,8 +24,9 @@ from jitney.roads.osm.extract import read_osm
 
 Tags = dict[str, str]
 
-_KEYS = ("name", "addr:housenumber", "addr:housename", "addr:interpolation", "addr:city")
+_KEYS = ("aeroway", "name", "addr:housenumber", "addr:housename", "addr:interpolation", "addr:city")
 _NAME = re.compile(r"((alt|official|short|loc|int|nat|reg)_)?name(_\d|:[a-z]{2,3}([-_]\w+)?)?")
+_SAYS_STATION = re.compile(r"(?i)sta[tzc]i|estaci|bahnhof|hbf|asema|\bgare\b|dworzec")
 _TOWN_KEYS = ("addr:city", "addr:town", "addr:village", "is_in:city", "is_in:town")
 _DISTRICT_KEYS = ("addr:suburb", "addr:district", "addr:hamlet", "addr:quarter")
 _REGION_KEYS = ("addr:state", "addr:province", "addr:county", "is_in:country", "is_in:state")
@@ -39,7 +40,8 @@ _SETTLEMENTS = {
     *("city", "town", "village", "borough", "suburb", "quarter", "neighbourhood", "hamlet"),
     "locality",
 }
-_STEP_M = 120
+_ISLAND_LEVEL = 4
+_STEP_M, _AIRPORT_M = 120, 3000
 _WIDEST_RANGE = 12
 _MOST_INTERPOLATED = 500
 
@@ -59,6 +61,8 @@ class Spot(NamedTuple):
     suffix: str = ""
     """After the number. "-" marks one out of a range."""
     rank: int = STREET
+    repeated: bool = False
+    """Whether it is there under another name too, which is its usual one."""
 
 
 class Settlement(NamedTuple):
@@ -95,8 +99,10 @@ class _Reader:
         self._file, self._found = file, Features()
         self._locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
         self._locations.ignore_errors()
-        self._street_of: dict[tuple[str, int], str] = {}
+        self._street_of: dict[tuple[str, int], Tags] = {}
         self._numbered: dict[int, Tags] = {}
+        self._airports: list[int] = []
+        self._terminals: list[Point] = []
 
     def read(self) -> Features:
         outlines = self._relations()
@@ -114,7 +120,16 @@ class _Reader:
         lines = {way.id: _line(way) for way in self._ways(IdFilter(members))} if members else {}
         for tags, ways in outlines:
             self._outline(tags, [lines.get(way, []) for way in ways])
+        self._move_airports()
         return self._found
+
+    def _move_airports(self) -> None:
+        """To the middle one of their terminals, since their own middle is a runway."""
+        for n in self._airports:
+            airport = self._found.spots[n]
+            if near := [at for at in self._terminals if meters(at, airport[:2]) < _AIRPORT_M]:
+                lat, lon = near[middle_of(near)]
+                self._found.spots[n] = airport._replace(lat=lat, lon=lon)
 
     def _ways(self, wanted: Any) -> Any:
         ways: Any = osmium.FileProcessor(self._file, osmium.osm.WAY)
@@ -129,23 +144,22 @@ class _Reader:
         for relation in relations.with_filter(KeyFilter(*_KEYS, "postal_code")):
             kind = relation.tags.get("type")
             if kind in ("associatedStreet", "street") and (name := relation.tags.get("name")):
-                self._street_of |= {(m.type, m.ref): name for m in relation.members}
+                shared = {key: value for key, value in relation.tags if key.startswith("addr:")}
+                shared["addr:street"] = name
+                self._street_of |= {(m.type, m.ref): shared for m in relation.members}
             elif kind in ("multipolygon", "boundary", "site") and relation.visible:
                 ways = [member.ref for member in relation.members if member.type == "w"]
                 outlines.append((dict(relation.tags), ways))
         return outlines
 
     def _tags(self, item: Any) -> Tags:
-        tags = dict(item.tags)
-        if street := self._street_of.get((item.type_str(), item.id)):
-            tags.setdefault("addr:street", street)
-        return tags
+        return self._street_of.get((item.type_str(), item.id), {}) | dict(item.tags)
 
     def _way(self, way: Any, tags: Tags, line: list[Point]) -> None:
         if "addr:interpolation" in tags:
             self._interpolate(way, tags)
         elif "highway" in tags and tags["highway"] not in _NO_STREETS:
-            self._note_regions(tags)
+            self._point({key: tags[key] for key in tags if key != "name"}, line[len(line) // 2])
             if names := _names(tags):
                 where = _whereabouts(tags)
                 self._found.spots += [Spot(*at, STREET, names, *where) for at in _spaced(line)]
@@ -158,10 +172,13 @@ class _Reader:
             self._boundary(lines, 0, (tags["postal_code"],))
         elif tags.get("boundary") == "administrative" and level.isdecimal():
             self._note_regions(tags)
-            if int(level) <= 6:
+            if not 6 < int(level) <= 8:
                 codes = (tags.get("ref", ""), tags.get("ISO3166-2", "").partition("-")[2])
                 self._found.regions.update(_names(tags), filter(str.isalpha, codes))
             self._boundary(lines, max(int(level), 1), _names(tags))
+        elif tags.get("place") == "island":
+            self._found.regions.update(_names(tags))
+            self._boundary(lines, _ISLAND_LEVEL, _names(tags))
         elif points := [point for line in lines for point in line[line[:1] == line[-1:] :]]:
             lat, lon = zip(*points, strict=True)
             self._point(tags, (sum(lat) / len(lat), sum(lon) / len(lon)))
@@ -181,6 +198,8 @@ class _Reader:
             spots += [Spot(*at, HOUSE, street, *where, *number) for number in numbers]
         if house := tags.get("addr:housename"):
             spots.append(Spot(*at, PLACE, (house,), *where, rank=LANDMARK))
+        if tags.get("aeroway") == "terminal":
+            self._terminals.append(at)
         if not names:
             return
         if tags.get("place") in _SETTLEMENTS:
@@ -190,7 +209,11 @@ class _Reader:
         elif known := _landmark(tags):
             rank, word = known
             longer = [f"{name} {word}" for name in names if word and word not in name.lower()]
+            if word == "station" and not _SAYS_STATION.search(names[0]):
+                names = (longer[0], *names)  # Its name is often that of the town.
             spots.append(Spot(*at, PLACE, (*names, *longer), *where, rank=rank))
+            if word == "airport":
+                self._airports.append(len(spots) - 1)
 
     def _note_regions(self, tags: Tags) -> None:
         self._found.regions.update(tags[key] for key in _REGION_KEYS if key in tags)
@@ -236,8 +259,10 @@ def _names(tags: Tags) -> tuple[str, ...]:
     if "name" not in tags:
         return ()
     others = (value for key, value in tags.items() if "name" in key and _NAME.fullmatch(key))
-    parts = (part for value in (tags["name"], *others) for part in re.split(";| / | - ", value))
-    codes = [f"{tags['iata']} airport"] if "iata" in tags else []
+    # Streets and towns with two languages have both in one name.
+    between = ";| / | - " if tags.keys() & {"highway", "place", "boundary"} else ";| / "
+    parts = (part for value in (tags["name"], *others) for part in re.split(between, value))
+    codes = [f"{tags['iata']} airport", "airport"] if "iata" in tags else []
     return tuple(dict.fromkeys([tags["name"], *map(str.strip, parts), *codes]))
 
 

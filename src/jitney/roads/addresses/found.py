@@ -28,10 +28,17 @@ def ambiguous(labels: list[str], count: int, remedy: str) -> Refused:
     """`labels` are the first of `count` candidates."""
     labels = labels[:MOST_CANDIDATES]
     more = f" or {count - len(labels):,} more" if count > len(labels) else ""
-    return Refused(f"which may be {either(labels)}{more}; {remedy}", tuple(labels))
+    return Refused(f"which may be {_either(labels)}{more}; {remedy}", tuple(labels))
 
 
-def either(labels: list[str]) -> str:
+def absent(reason: str, labels: list[str]) -> Refused:
+    remedy = f"if you mean {_either(labels)}, write that, or else" if labels else "correct it,"
+    return Refused(
+        f"{reason}; {remedy} give coordinates, or add it to --places", tuple(labels), True
+    )
+
+
+def _either(labels: list[str]) -> str:
     return " or ".join(f"'{label}'" for label in labels)
 
 

@@ -3,6 +3,8 @@
 import hashlib
 import logging
 from collections import Counter, defaultdict
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -17,11 +19,12 @@ from jitney.roads.addresses.areas import area_arrays
 from jitney.roads.addresses.extract import Features, Spot, read_features
 from jitney.roads.addresses.geometry import in_space
 from jitney.roads.addresses.layout import HOUSE, INTERPOLATED, PLACE, STREET, packed
-from jitney.roads.addresses.words import key_of, words_of, written_forms
+from jitney.roads.addresses.words import Words, key_of, words_of, written_forms
 from jitney.roads.osm.maps import form_of
 
 _GAP_M = 400
 """Spots of one name that are further apart than this are different streets or places."""
+_BESIDE_M = 100
 _APART = 1e5
 """A fourth coordinate keeps different names this far apart."""
 
@@ -39,15 +42,15 @@ def _prepare(path: Path) -> store.Arrays:
 
 
 def build_index(features: Features) -> store.Arrays:
-    spots = features.spots
-    points = in_space([spot[:2] for spot in spots])
-    groups = _groups(spots, points) if spots else np.empty(0, np.int64)
-    order = np.argsort(groups, kind="stable")
-    features.spots = spots = [spots[n] for n in order.tolist()]
-    starts = np.searchsorted(groups[order], np.arange(groups.max(initial=-1) + 2))
-    members = [spots[start:end] for start, end in pairwise(starts)]
     forms_of = cache(written_forms)
-    names = sorted(
+    spots, names = _under_each_name(features.spots, forms_of)
+    points = in_space([spot[:2] for spot in spots])
+    groups = _groups(points, names)
+    order = np.argsort(groups, kind="stable")
+    spots, points, groups = [spots[n] for n in order.tolist()], points[order], groups[order]
+    starts = np.searchsorted(groups, np.arange(groups.max(initial=-1) + 2))
+    members = [spots[start:end] for start, end in pairwise(starts)]
+    forms = sorted(
         {
             (form, group)
             for group, own in enumerate(members)
@@ -55,22 +58,75 @@ def build_index(features: Features) -> store.Arrays:
             for form in forms_of(name)
         }
     )
-    suffixes = sorted({spot.suffix for spot in spots})
-    return area_arrays(features, points[order]) | {
+    suffixes, kinds = sorted({spot.suffix for spot in spots}), np.array([s.kind for s in spots])
+    return area_arrays(replace(features, spots=spots), points) | {
         "lat": np.array([spot.lat for spot in spots], np.float64),
         "lon": np.array([spot.lon for spot in spots], np.float64),
-        "kind": np.array([spot.kind for spot in spots], np.int8),
+        "kind": kinds.astype(np.int8),
         "number": np.array([spot.number for spot in spots], np.int32),
         "suffix": np.searchsorted(suffixes, [spot.suffix for spot in spots]).astype(np.int16),
         "suffixes": packed(suffixes),
         "group_start": starts,
         "group_rank": np.array([min(spot.rank for spot in own) for own in members], np.int8),
         "group_label": packed(map(_label, members)),
-        "name_form": packed(" ".join(form) for form, _ in names),
-        "name_group": np.array([group for _, group in names], np.int32),
+        "group_street": _streets_beside(points[starts[:-1]], points, groups, spots),
+        "name_form": packed(" ".join(form) for form, _ in forms),
+        "name_group": np.array([group for _, group in forms], np.int32),
         "regions": packed(sorted({key_of(words_of(name)) for name in features.regions})),
         "countries": packed(sorted(features.countries)),
     }
+
+
+def _under_each_name(
+    spots: list[Spot], forms_of: Callable[[str], set[Words]]
+) -> tuple[list[Spot], np.ndarray]:
+    """The spots, and a number for each one's name.
+
+    A second name often holds for only a part of a street, so its spots are repeated under each of
+    their names. A house takes all those of the street in front of it.
+    """
+    ids: dict[tuple[bool, str], int] = defaultdict(lambda: len(ids))
+
+    @cache
+    def number(name: str, is_place: bool = False) -> int:
+        return ids[is_place, key_of(max(forms_of(name) or [()], key=_long_first))]
+
+    streets = [(spot, name) for spot in spots if spot.kind == STREET for name in spot.names]
+    houses = [spot for spot in spots if spot.kind in (HOUSE, INTERPOLATED)]
+    if streets and houses:
+        tree = KDTree(_apart([s for s, _ in streets], [number(name) for _, name in streets]))
+        at = _apart(houses, [number(house.names[0]) for house in houses])
+        _, nearest = tree.query(at, distance_upper_bound=_GAP_M)
+        houses = [
+            house._replace(names=house.names + streets[n][0].names) if n < len(streets) else house
+            for house, n in zip(houses, nearest.tolist(), strict=True)
+        ]
+    named = [(spot, number(spot.names[0], True)) for spot in spots if spot.kind == PLACE]
+    for spot in [*(spot for spot in spots if spot.kind == STREET), *houses]:
+        by_number: dict[int, tuple[str, ...]] = defaultdict(tuple)
+        for name in dict.fromkeys(spot.names):
+            by_number[number(name)] += (name,)
+        named += [
+            (spot._replace(names=names, repeated=n != number(spot.names[0])), n)
+            for n, names in by_number.items()
+        ]
+    return [spot for spot, _ in named], np.array([n for _, n in named], np.int64)
+
+
+def _apart(spots: list[Spot], names: list[int]) -> np.ndarray:
+    return np.column_stack([in_space([spot[:2] for spot in spots]), np.array(names) * _APART])
+
+
+def _groups(points: np.ndarray, names: np.ndarray) -> np.ndarray:
+    """A number for each spot, the same for those of one name that lie together."""
+    if not len(names):
+        return names
+    # One spot stands for each small cell, or a thousand flats would make a million pairs.
+    cells = np.column_stack([np.round(points / 50) * 50, names * _APART])
+    cells, cell_of = np.unique(cells, axis=0, return_inverse=True)
+    pairs = KDTree(cells).query_pairs(_GAP_M, output_type="ndarray")
+    links = coo_array((np.ones(len(pairs), np.int8), tuple(pairs.T)), (len(cells), len(cells)))
+    return connected_components(links, directed=False)[1][cell_of.ravel()]
 
 
 def _label(spots: list[Spot]) -> str:
@@ -79,31 +135,13 @@ def _label(spots: list[Spot]) -> str:
     return Counter(s.names[0] for s in spots if (s.kind, s.rank) == first).most_common(1)[0][0]
 
 
-def _groups(spots: list[Spot], points: np.ndarray) -> np.ndarray:
-    """A number for each spot, the same for those of one name that lie together."""
-    ids: dict[tuple[bool, str], int] = defaultdict(lambda: len(ids))
-
-    @cache
-    def number(name: str, is_place: bool = False) -> int:
-        return ids[is_place, key_of(max(written_forms(name.casefold()) or [()], key=_long_first))]
-
-    names = np.array([number(spot.names[0], spot.kind == PLACE) for spot in spots])
-    # A house may name its street in another language than the street itself does.
-    streets = [
-        (n, number(name)) for n, s in enumerate(spots) if s.kind == STREET for name in s.names
-    ]
-    houses = np.flatnonzero([spot.kind in (HOUSE, INTERPOLATED) for spot in spots])
-    if streets and len(houses):
-        rows, aliases = np.array(streets).T
-        tree = KDTree(np.column_stack([points[rows], aliases * _APART]))
-        meters, nearest = tree.query(np.column_stack([points[houses], names[houses] * _APART]))
-        names[houses[meters < _GAP_M]] = names[rows[nearest[meters < _GAP_M]]]
-    # One spot stands for each small cell, or a thousand flats would make a million pairs.
-    cells = np.column_stack([np.round(points / 50) * 50, names * _APART])
-    cells, cell_of = np.unique(cells, axis=0, return_inverse=True)
-    pairs = KDTree(cells).query_pairs(_GAP_M, output_type="ndarray")
-    links = coo_array((np.ones(len(pairs), np.int8), tuple(pairs.T)), (len(cells), len(cells)))
-    return connected_components(links, directed=False)[1][cell_of.ravel()]
+def _streets_beside(
+    places: np.ndarray, points: np.ndarray, groups: np.ndarray, spots: list[Spot]
+) -> np.ndarray:
+    """The group of the street that is nearest to each of the places, or -1."""
+    on_streets = np.flatnonzero([spot.kind != PLACE and not spot.repeated for spot in spots])
+    _, nearest = KDTree(points[on_streets]).query(places, distance_upper_bound=_BESIDE_M)
+    return np.append(groups[on_streets], -1)[nearest].astype(np.int32)
 
 
 def _long_first(words: tuple[str, ...]) -> tuple[int, tuple[str, ...]]:

@@ -8,7 +8,7 @@ its houses, or of one named place. An area is a town, a district or a postcode.
 | `lat`, `lon`, `kind`, `number`; `suffix`, a row of `suffixes` | Spot |
 | `town`, `district`, `postcode` | Spot: the area that labels it, or -1 |
 | `member_area`, `member_fit`, from each spot's `member_start` | Area that a spot may be in |
-| `group_start`, `group_rank`, `group_label` | Group |
+| `group_start`, `group_rank`, `group_label`; a place's `group_street`, or -1 | Group |
 | `name_form`, `name_group` | Way to write a group's name |
 | `area_label`, `area_kind` | Area |
 | `area_form`, `area_of_form` | Way to write an area's name |

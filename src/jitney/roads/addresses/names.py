@@ -1,6 +1,5 @@
 """Finds the names that some typed words may mean."""
 
-import itertools
 import re
 from bisect import bisect_left
 from collections import defaultdict
@@ -13,22 +12,26 @@ from rapidfuzz.distance import OSA
 from jitney.roads.addresses import vocabulary
 from jitney.roads.addresses.words import Words, core_of, key_of, loose_key, spellings
 
-EXACT, REWORDED, MISTYPED, SHORTENED = range(4)
-"""How far typed words are from a name."""
+EXACT, REWORDED, MISTYPED, SHORTENED, DOUBTFUL = range(5)
+"""How far typed words are from a name. DOUBTFUL is a slip in a very short one."""
 
 Matches = dict[int, int]
 """How far the words are from each thing that they may name."""
 
 _LEAST_STEM = 4
 """With fewer letters than this, one that differs makes another name."""
-_MOST_COMPARED = 50_000
-_DIGITS = re.compile(r"\d+")
+_MOST_COMPARED, _MOST_SIMILAR = 50_000, 50
+_DIGITS, _MARK = re.compile(r"\d+"), re.compile("[a-z]|[ivx]+")
 
 
 class Names:
-    """Each of `forms` is a name's words with spaces between, and names the thing beside it."""
+    """Each of `forms` is a name's words with spaces between, and names the thing beside it.
 
-    def __init__(self, forms: Iterable[str], things: Iterable[int]) -> None:
+    `typed` names are those of streets, from which a word such as Road may be missing.
+    """
+
+    def __init__(self, forms: Iterable[str], things: Iterable[int], *, typed: bool = True) -> None:
+        self._typed = typed
         self._things: dict[Words, list[int]] = defaultdict(list)
         for form, thing in zip(forms, things, strict=True):
             self._things[tuple(form.split())].append(thing)
@@ -39,8 +42,15 @@ class Names:
             core, types = core_of(name)
             if core:
                 self._loose[loose_key(core)].append((name, types))
+        self.numbers = {word for name in self._things for word in name if word.isdigit()}
+        """Those that are part of some name."""
+        self.similar = lru_cache(1 << 12)(self._similar)
         self.spelt = lru_cache(1 << 16)(self._spelt)
         self.misspelt = lru_cache(1 << 16)(self._misspelt)
+
+    def exactly(self, words: Words) -> Matches:
+        self._add(found := Matches(), self._exact.get(key_of(words), ()), EXACT)
+        return found
 
     def _spelt(self, words: Words) -> Matches:
         """Names as they are, abbreviated, in another order, or without their small words."""
@@ -56,11 +66,12 @@ class Names:
         found: Matches = {}
         for spelling in spellings(words, short_ending=dotted[-1]):
             core, types = core_of(spelling)
-            if _stem_length(core) >= _LEAST_STEM:
-                for key in self._exact_slips.near(key_of(spelling)):
-                    names = (name for name in self._exact[key] if _same_marks(spelling, name))
-                    self._add(found, names, MISTYPED)
-                for key in self._loose_slips.near(loose_key(core)) if types else ():
+            is_long = _stem_length(core) >= _LEAST_STEM
+            for key in self._exact_slips.near(key_of(spelling)) if core else ():
+                names = (name for name in self._exact[key] if _same_marks(spelling, name))
+                self._add(found, names, MISTYPED if is_long else DOUBTFUL)
+            if is_long and types:
+                for key in self._loose_slips.near(loose_key(core)):
                     names = (n for n in self._of_type(key, types) if _same_marks(spelling, n))
                     self._add(found, names, SHORTENED)
             if len(spelling) > 1 or dotted[0]:
@@ -68,7 +79,7 @@ class Names:
                 self._add(found, self._by_surname(spelling, core, types), SHORTENED)
         return found
 
-    def similar(self, words: Words, most: int) -> list[int]:
+    def _similar(self, words: Words) -> list[int]:
         """Things whose names are too far from the words to be taken, but may be offered."""
         key, found = key_of(words), Matches()
         for spelling in spellings(words):
@@ -78,7 +89,13 @@ class Names:
         limit = min(len(key) // 4, 3)
         for near, *_ in process.extract(key, keys, scorer=OSA.distance, score_cutoff=limit):
             self._add(found, self._exact[near], EXACT)
-        return list(found)[:most]
+        return list(found)[:_MOST_SIMILAR]
+
+    def containing(self, words: Words) -> list[int]:
+        """Things whose names have all these words, and more."""
+        names = min((self._by_word.get(word, []) for word in words), key=len)[:_MOST_SIMILAR]
+        self._add(found := Matches(), (name for name in names if {*words} <= {*name}), EXACT)
+        return list(found)
 
     def completions(self, words: Words) -> Matches:
         """Things whose names start with the words (EXACT), or have words that do (REWORDED)."""
@@ -100,7 +117,7 @@ class Names:
 
     def _of_type(self, key: str, types: frozenset[str]) -> Iterator[Words]:
         for name, own in self._loose.get(key, ()):
-            if not types or not own or types & own:
+            if types & own or types == own or (self._typed and not (types and own)):
                 yield name
 
     def _cut_short(self, words: Words, dotted: tuple[bool, ...]) -> Iterator[Words]:
@@ -115,9 +132,13 @@ class Names:
         )
         for word in _starting(self._words, rarest):
             for name in self._by_word[word]:
-                if len(name) == len(words) and all(
-                    own == typed or (cut and typed.isalpha() and own.startswith(typed))
-                    for own, typed, cut in zip(name, words, short, strict=True)
+                if (
+                    len(name) == len(words)
+                    and _same_marks(words, name)
+                    and all(
+                        own == typed or (cut and typed.isalpha() and own.startswith(typed))
+                        for own, typed, cut in zip(name, words, short, strict=True)
+                    )
                 ):
                     yield name
 
@@ -167,13 +188,16 @@ class Slips:
                 self._by_half[half].append(key)
 
     def near(self, key: str) -> list[str]:
-        halves = (half for size in (-1, 0, 1) for half in self._halves(key, len(key) + size))
-        keys = itertools.chain.from_iterable(self._by_half.get(half, ()) for half in halves)
-        return sorted({other for other in keys if OSA.distance(key, other, score_cutoff=1) == 1})
+        keys: list[str] = []
+        for length in range(len(key) - 1, len(key) + 2):
+            for half in self._halves(key, length):
+                keys += self._by_half.get(half, ())
+        found = process.extract(key, keys, scorer=OSA.distance, score_cutoff=1, limit=None)
+        return sorted({other for other, distance, _ in found if distance})
 
     @staticmethod
     def _halves(key: str, length: int) -> tuple[tuple[int, str], tuple[int, str]]:
-        head = (length - 1) // 3  # Names differ most at their start.
+        head = (length - 1) // 2
         return (length, key[:head]), (-length, key[head + 1 - length :])
 
 
@@ -192,5 +216,5 @@ def _same_marks(typed: Words, name: Words) -> bool:
     """5th Avenue is no slip for 6th Avenue, nor Pier A for Pier B, nor Albert I for Albert II."""
     if _DIGITS.findall(" ".join(typed)) != _DIGITS.findall(" ".join(name)):
         return False
-    marks = [re.fullmatch("[a-z]|[ivx]+", words[-1]) for words in (typed, name)]
-    return not (marks[0] and marks[1]) or typed[-1] == name[-1]
+    pairs = zip(typed, name, strict=True) if len(typed) == len(name) else [(typed[-1], name[-1])]
+    return all(a == b or not (_MARK.fullmatch(a) and _MARK.fullmatch(b)) for a, b in pairs)

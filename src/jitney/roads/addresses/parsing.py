@@ -7,13 +7,14 @@ from jitney.roads.addresses import vocabulary
 from jitney.roads.addresses.atlas import Atlas, shape_of
 from jitney.roads.addresses.names import MISTYPED, Matches
 from jitney.roads.addresses.vocabulary import NUMBER_SIGNS, NUMBER_SUFFIXES, UNITS
-from jitney.roads.addresses.words import Token, key_of
+from jitney.roads.addresses.words import key_of, tokens_of
 
 _LONGEST_TOWN = _LONGEST_POSTCODE = 6
 _POSTCODE = re.compile(
     r"\d{5,9}|[a-z]{1,2}\d[a-z\d]?\d[a-z]{2}|\d{4}[a-z]{2}|[a-z]\d[a-z]\d[a-z]\d|[a-z]{1,3}\d{4,5}"
 )
 _LEAST_MISTYPED_TOWN = 5
+_MOST_CHARACTERS, _MOST_WORDS = 300, 30
 
 
 @dataclass
@@ -30,15 +31,21 @@ class Rest:
 
 
 class Parser:
-    """For the tokens of one text."""
+    """For one text."""
 
-    def __init__(self, atlas: Atlas, tokens: list[Token]) -> None:
-        self._atlas, self.tokens = atlas, tokens
-        self.words = tuple(token.word for token in tokens)
+    def __init__(self, atlas: Atlas, text: str) -> None:
+        tokens = tokens_of(text[:_MOST_CHARACTERS])
+        self.is_cut_short = len(text) > _MOST_CHARACTERS or len(tokens) > _MOST_WORDS
+        self.atlas, self.tokens = atlas, tokens[:_MOST_WORDS]
+        self.words = tuple(token.word for token in self.tokens)
+        self._postcodes: dict[tuple[int, int], int] = {}
+        self._rests: dict[tuple[int, int], Rest] = {}
 
     def rest(self, start: int, end: int) -> Rest:
         """What surrounds the name that runs from `start` to before `end`."""
-        rest = Rest()
+        if (start, end) in self._rests:
+            return self._rests[start, end]
+        rest = self._rests[start, end] = Rest()
         after, before = self._number_after(end), self._number_before(start)
         if after and before:  # Flat 3, 12 High Street; or High Street 12, 3.
             touches = self._joined(end - 1, end), self._joined(before[0] - 1, start)
@@ -102,8 +109,13 @@ class Parser:
 
     def _postcode_at(self, at: int, end: int) -> int:
         """How many words it has, or 0."""
-        if not any(word.isdigit() for word in self.words[at : at + 2]):
+        if not (self.words[at].isdigit() or (len(self.words[at]) < 4 and self._is_number(at + 1))):
             return 0
+        if (at, end) not in self._postcodes:
+            self._postcodes[at, end] = self._postcode_size(at, end)
+        return self._postcodes[at, end]
+
+    def _postcode_size(self, at: int, end: int) -> int:
         lasts = [
             n for n in range(min(end, at + _LONGEST_POSTCODE), at, -1) if self._joined(at, n - 1)
         ]
@@ -114,7 +126,7 @@ class Parser:
             code = "".join(self.words[at:last])
             if self.words[at] in UNITS or self._known_postcode(at + 1, last):
                 break
-            if len(code) > 3 and shape_of(code) in self._atlas.postcode_shapes:
+            if len(code) > 3 and shape_of(code) in self.atlas.postcode_shapes:
                 return last - at
             numbers = sum(word.isdigit() for word in self.words[at:last])
             if _POSTCODE.fullmatch(code) and (numbers == 1 or not code.isdigit()):
@@ -125,17 +137,17 @@ class Parser:
         code = "".join(self.words[at:end])
         # A spreadsheet drops the zeros in front of a number.
         padded = code.zfill(5) if code.isdigit() and not self._joined(at - 1, at) else code
-        return len(code) > 2 and not self._atlas.postcodes.keys().isdisjoint((code, padded))
+        return len(code) > 2 and not self.atlas.postcodes.keys().isdisjoint((code, padded))
 
     def _take_town(self, at: int, end: int, rest: Rest, *, mistyped: bool) -> int:
-        towns = self._atlas.towns
+        towns = self.atlas.towns
         for last in range(min(end, at + _LONGEST_TOWN), at, -1):
-            if not self._joined(at, last - 1):
+            if self.words[at][0] <= "9" or not self._joined(at, last - 1):
                 continue
             words = self.words[at:last]
-            is_region = key_of(words) in self._atlas.regions
+            is_region = key_of(words) in self.atlas.regions
             if not mistyped:
-                areas = towns.spelt(words) if words[0][0] > "9" else {}
+                areas = towns.spelt(words)
             elif len(key_of(words)) >= _LEAST_MISTYPED_TOWN:
                 near = towns.misspelt(words, (False,) * len(words))
                 areas = {area: far for area, far in near.items() if far == MISTYPED}
@@ -156,6 +168,8 @@ class Parser:
         word, before, after = self.words[at], self._word(at - 1), self._word(at + 1)
         if word.isdigit():
             return not self.tokens[at].ordinal or after in UNITS
+        if word in self.atlas.postcode_heads or word in vocabulary.POSTAL_WORDS:
+            return True
         if word in UNITS or word in NUMBER_SIGNS:
             return before.isdigit() or before in UNITS or after.isdigit() or len(after) == 1
         if len(word) == 1 or word in NUMBER_SUFFIXES:
@@ -168,7 +182,7 @@ class Parser:
         return self.words[at] if 0 <= at < len(self.words) else ""
 
     def _is_number(self, at: int) -> bool:
-        return self._word(at).isdigit() and not self.tokens[at].ordinal
+        return 0 <= at < len(self.tokens) and self.tokens[at].is_number
 
     def _is_suffix(self, at: int) -> bool:
         word = self._word(at)

@@ -1,29 +1,24 @@
 """Completes a half-typed address, for a search box."""
 
 from jitney.roads.addresses.found import Found
-from jitney.roads.addresses.gazetteer import MOST_CHARACTERS, Gazetteer, Reading
+from jitney.roads.addresses.gazetteer import Gazetteer
 from jitney.roads.addresses.parsing import Parser
-from jitney.roads.addresses.words import key_of, tokens_of
+from jitney.roads.addresses.readings import Order, Reading, read
+from jitney.roads.addresses.words import key_of
 
-_LEAST_LETTERS, _MOST_WORDS, _MOST_TRIED = 2, 12, 2000
+_LEAST_LETTERS, _MOST_TRIED = 2, 2000
 
 
 def suggest(gazetteer: Gazetteer, text: str, most: int) -> list[Found]:
     """Best first. Each label leads back to its own place."""
-    parser = Parser(gazetteer.atlas, tokens_of(text[:MOST_CHARACTERS])[:_MOST_WORDS])
-    readings = gazetteer.readings(parser)[0][:most] + _completed(gazetteer, parser, most)
-    readings = readings or gazetteer.readings(parser, mistyped=True)[0]
-    found: dict[str, Found] = {}
-    for reading in readings:
-        if len(found) < most:
-            each = gazetteer.unmistakable(gazetteer.located(reading))
-            found.setdefault(each.label, each)
-    return list(found.values())
+    parser = Parser(gazetteer.atlas, text)
+    readings = read(parser).standing[:most] + _completed(parser, most)
+    return gazetteer.candidates.of(readings or read(parser, mistyped=True).standing, most)
 
 
-def _completed(gazetteer: Gazetteer, parser: Parser, most: int) -> list[Reading]:
+def _completed(parser: Parser, most: int) -> list[Reading]:
     """The text is a name or its start, with perhaps a number, and then a town or its start."""
-    atlas, words = gazetteer.atlas, parser.words
+    atlas, words = parser.atlas, parser.words
     start = int(len(words) > 1 and words[0].isdigit())
     readings: list[Reading] = []
     for end in range(len(words), start, -1):
@@ -32,13 +27,14 @@ def _completed(gazetteer: Gazetteer, parser: Parser, most: int) -> list[Reading]
         rest, groups = parser.rest(start, end), atlas.names.completions(words[start:end])
         towns = [areas for areas, _ in rest.towns]
         towns += [atlas.towns.completions(words[first:last]) for first, last in rest.unknown]
-        order = sorted((far, atlas.ranks[g], len(atlas.labels[g]), g) for g, far in groups.items())
-        for *rank, group in order[: _MOST_TRIED if all(towns) else 0]:
-            sites = atlas.sites(group)
+        order = sorted((far, atlas.ranks[n], len(atlas.labels[n]), n) for n, far in groups.items())
+        for distance, rank, _, number in order[: _MOST_TRIED if all(towns) else 0]:
+            group = atlas.group(number)
+            sites = group.sites
             for areas in towns:
                 sites = [site for site in sites if not areas.keys().isdisjoint(site.fits)]
             if sites:
-                readings.append(Reading(group, sites, rest, tuple(rank)))
+                readings.append(Reading(Order(False, 0, distance, 0, rank), group, sites, rest))
             if len(readings) > 2 * most:
                 break
     return readings

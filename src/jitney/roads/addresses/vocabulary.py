@@ -26,7 +26,7 @@ ABBREVIATIONS = _table("""
     stn,sta=station sta=santa sto=santo ste=sainte hosp=hospital univ=university
     n=north s=south,san,sao,santa e=east w=west,weg ne=northeast nw=northwest se=southeast
     sw=southwest first=1 second=2 third=3 fourth=4 fifth=5 sixth=6 seventh=7 eighth=8
-    ninth=9 tenth=10
+    ninth=9 tenth=10 ier,premier=1
     r=rue,rua ch,chem=chemin rte=route imp=impasse all=allee al=allee,aleja,alameda qu=quai
     fg,fbg=faubourg esc=escalier pass,psg=passage prom=promenade crs=cours gal,gen=general
     mal=marechal pdt,pres=president pce=prince psse,pcesse=princesse prof=professor,professeur
@@ -40,6 +40,8 @@ ABBREVIATIONS = _table("""
     lant=lantinen
 """)
 """What a word may be short for."""
+LAST_ONLY = _words("g k t u")
+"""Anywhere but at the end of a name, these are somebody's initials."""
 
 ENDINGS = _table("""
     str=strasse,straat,straede st=strasse,straat pl=platz,plein,plads,plass,plan ln=laan
@@ -92,6 +94,7 @@ UNITS = _words("""
 """)
 """Words for a part of a building."""
 
+POSTAL_WORDS = _words("cedex")
 NUMBER_SIGNS = _words("no nr nro num number numero n nru hausnummer dom d")
 NUMBER_SUFFIXES = _words("bis ter quater")
 

@@ -26,6 +26,8 @@ class Token(NamedTuple):
     """How many commas come before it."""
     dotted: bool = False
     ordinal: bool = False
+    is_number: bool = False
+    """Digits that are no ordinal."""
 
 
 def tokens_of(text: str) -> list[Token]:
@@ -38,7 +40,11 @@ def tokens_of(text: str) -> list[Token]:
         if comma:
             part += 1
         else:
-            tokens.append(Token(digits or letters, part, bool(dot), bool(ordinal)))
+            tokens.append(
+                Token(
+                    digits or letters, part, bool(dot), bool(ordinal), bool(digits) and not ordinal
+                )
+            )
     return tokens
 
 
@@ -46,6 +52,7 @@ def words_of(text: str) -> Words:
     return tuple(token.word for token in tokens_of(text))
 
 
+@lru_cache(1 << 16)
 def key_of(words: Words) -> str:
     """The words run together, since people differ on spaces and hyphens. Numbers stay apart."""
     key = ""
@@ -65,12 +72,14 @@ def written_forms(name: str) -> set[Words]:
 
 def spellings(words: Words, *, short_ending: bool = False) -> list[Words]:
     """What typed words may stand for, themselves first."""
-    choices = [_long_forms(word) for word in words]
+    choices = [(w,) if w in vocabulary.LAST_ONLY else _long_forms(w) for w in words[:-1]]
+    choices.append(_long_forms(words[-1]))
     if short_ending:
         choices[-1] += _long_endings(words[-1])
     return list(itertools.islice(itertools.product(*choices), _MOST_SPELLINGS))
 
 
+@lru_cache(1 << 16)
 def core_of(words: Words) -> tuple[Words, frozenset[str]]:
     """The words that tell a name from others, and what kinds of street it says it is."""
     core, types = [], set[str]()
@@ -94,6 +103,7 @@ def _long_forms(word: str) -> Words:
     return (word, *ABBREVIATIONS.get(word, ()))
 
 
+@lru_cache(1 << 16)
 def _long_endings(word: str) -> Words:
     return tuple(
         word[:-size] + ending
