@@ -36,7 +36,7 @@ _PARTS = {
 }
 _PART_OF = {alias: part for part, known in _PARTS.items() for alias in known}
 _ANY_NUMBER = ("number", "no", "nr", "nummer", "numero", "numéro", "número")
-_HOUSE_NUMBER = r"^\d{1,4}\D.{0,12}$|^\d{1,4}$"
+_HOUSE_NUMBER = r"^\d{1,4}(\D{1,6}\d{0,3})?\D{0,4}$"
 
 
 def joined(

@@ -145,7 +145,8 @@ class _Areas:
         self._kinds[area] = min(self._kinds[area], kind)
         for key in keys:
             self._by_name.setdefault(key, area)
-        for name in names if is_code else _with_short_names(names):
+        short = (name for name in _short_names(names) if name not in self._features.regions)
+        for name in names if is_code else (*names, *short):
             forms = {words_of(name)} - {()} if is_code else written_forms(name)
             self._forms.update((form, area) for form in forms)
         return area
@@ -169,11 +170,10 @@ def _identity(name: str, is_code: bool) -> str:
     return "".join(words) if is_code else key_of(core_of(words)[0] or words)
 
 
-def _with_short_names(names: Iterable[str]) -> list[str]:
+def _short_names(names: Iterable[str]) -> list[str]:
     """Frankfurt am Main is also Frankfurt, and Rabat (Victoria) and Edingen-Neckarhausen either."""
     found: dict[str, None] = {}
     for name in names:
-        found[name] = None
         found[re.split(r" (?:am|an der|im|bei|ob der|upon|on) |-(?:sur|en|upon|on)-", name)[0]] = (
             None
         )

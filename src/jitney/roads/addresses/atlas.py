@@ -70,8 +70,8 @@ class Atlas:
             if self.area_kinds[area] == POSTCODE and (head := re.match("[a-z]{3}\\b", form))
         }
         codes = set(unpacked(arrays["countries"]))
-        countries = {name for name, code in _countries().items() if code in codes or not codes}
-        self.regions = {*unpacked(arrays["regions"]), *codes, *countries}
+        self.countries = {name for name, code in _countries().items() if code in codes or not codes}
+        self.regions = {*unpacked(arrays["regions"]), *codes, *self.countries}
         self.group = lru_cache(1 << 15)(self._group)
 
     def postcode(self, code: str) -> int:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from jitney.roads.addresses import vocabulary
 from jitney.roads.addresses.atlas import Atlas, shape_of
+from jitney.roads.addresses.layout import REGION
 from jitney.roads.addresses.names import MISTYPED, Matches
 from jitney.roads.addresses.vocabulary import NUMBER_SIGNS, NUMBER_SUFFIXES, UNITS
 from jitney.roads.addresses.words import key_of, tokens_of
@@ -153,6 +154,8 @@ class Parser:
                 areas = {area: far for area, far in near.items() if far == MISTYPED}
             else:
                 continue
+            if key_of(words) in self.atlas.countries:  # Malta is also one of its islands.
+                areas = {n: far for n, far in areas.items() if self.atlas.area_kinds[n] != REGION}
             # York is not New York.
             if areas and not (
                 rest.unknown and rest.unknown[-1][1] == at and self._joined(at - 1, at)
