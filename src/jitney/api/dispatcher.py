@@ -59,11 +59,12 @@ class Dispatcher:
         refuse_keep(settings)
         if settings.fleet is not None:
             raise InputError("a Dispatcher takes no fleet; add a Driver for each car")
-        hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
+        roads = load_roads(settings)
+        self._names = place_names(settings, lambda: roads)
+        hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings, self._names)
         self._zone = named_zone(settings.timezone) if settings.timezone else None
-        self._engine = Engine(settings, load_roads(settings), hubs, on_round, self._zone)
+        self._engine = Engine(settings, roads, hubs, on_round, self._zone)
         self._roads, self._clock = self._engine.state.roads, Simulation(self._engine)
-        self._names = place_names(settings, lambda: self._roads)
         self._log = Log(settings, self._roads, hubs)
         self._notes: set[str] = set()
         self._load_traffic(self._zone)

@@ -67,6 +67,8 @@ def _separator(head: list[str], known: Known | None) -> str:
     best = max(merits, key=merits.__getitem__, default=",")
     _, even = merits.get(best, (0, 0))
     if even * 2 < sum(bool(line.strip()) for line in head):
+        if known and (title := head[0].strip()) and known(title) and merit(" ")[0] < 2:
+            return best  # One column, whose cells have spaces, as addresses do.
         return " " if merit(" ") > merits.get(best, (0, 0)) else best
     return best
 

@@ -13,7 +13,7 @@ from jitney.roads.addresses.found import (
 )
 from jitney.roads.addresses.geometry import meters, middle_of, span_of
 from jitney.roads.addresses.layout import HOUSE, STATION, STREET, TOWN
-from jitney.roads.addresses.names import EXACT
+from jitney.roads.addresses.names import DOUBTFUL, EXACT
 from jitney.roads.addresses.parsing import Parser, Rest
 from jitney.roads.addresses.readings import Order, Reading, check, read
 from jitney.roads.addresses.rivals import by_town, located, rivals_of
@@ -60,7 +60,7 @@ class Gazetteer:
         if len(rivals) == 1:
             return located(rivals[0])
         towns, number = {rival.sites[0].town for rival in rivals}, rivals[0].rest.number
-        rivals.sort(key=lambda rival: number not in rival.group.numbers)
+        rivals.sort(key=lambda r: (number not in r.group.numbers, r.sites[0].town, r.sites[0].at))
         by_town = not rivals[0].rest.towns and len(towns) > 1 and "" not in towns
         remedy = "add the town, or copy one of these" if by_town else "copy the one that is meant"
         return ambiguous(self._labels(rivals, MOST_CANDIDATES), len(rivals), remedy)
@@ -94,7 +94,7 @@ class Gazetteer:
 
     def _refuse(self, parser: Parser, rejected: list[Reading]) -> Refused:
         whole = [reading for reading in rejected if not reading.rest.cut]
-        if whole and whole[0].order.rank == STREET:
+        if whole and whole[0].order.rank == STREET and whole[0].order.distance != DOUBTFUL:
             rest = whole[0].rest
             where = "in that town" if rest.towns else "at that postcode"
             if rest.unknown:

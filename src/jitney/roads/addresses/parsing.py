@@ -48,9 +48,10 @@ class Parser:
             return self._rests[start, end]
         rest = self._rests[start, end] = Rest()
         after, before = self._number_after(end), self._number_before(start)
-        if after and before:  # Flat 3, 12 High Street; or High Street 12, 3.
+        if after and before:  # 12 High Street #4; or 3, High Street 12; or 00100 Main 12.
             touches = self._joined(end - 1, end), self._joined(before[0] - 1, start)
-            after = None if touches[1] and not touches[0] else after
+            may_be_postcode = len(self.words[before[1]]) > 3 and self._postcode_at(before[1], start)
+            after = None if touches[1] and not (touches[0] and may_be_postcode) else after
         if after:
             end, rest.number, rest.suffix = after
         elif before:
