@@ -66,7 +66,7 @@ def test_a_bad_row_is_reported_and_the_rest_are_matched(job):
     result = job(riders, drivers, **ROAD)
     assert result.riders["status"].to_list() == ["invalid", "served", "served", "invalid"]
     assert result.drivers["status"].to_list() == ["invalid", "used"]
-    assert "their own trip takes 900 s" in result.drivers["reason"][0]
+    assert "their own trip takes 15 min" in result.drivers["reason"][0]
 
 
 @both_jobs

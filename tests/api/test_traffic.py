@@ -47,7 +47,7 @@ def test_a_drivers_own_trip_is_in_the_traffic_but_their_detour_is_not(jam):
     exact = driver("exact", 0, 1, earliest=0, max_detour=100)
     result = jitney.match([rider("ann", 0, 1.5)], [slow, exact], **USUAL, traffic=jam)
     assert result.drivers["status"].to_list() == ["invalid", "used"]
-    assert "takes 200 s" in result.drivers["reason"][0]
+    assert "takes 3 min 20 s" in result.drivers["reason"][0]
 
 
 def test_the_checker_refuses_a_plan_that_ignores_the_traffic(jam):

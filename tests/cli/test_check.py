@@ -205,3 +205,9 @@ def test_a_replay_in_traffic_passes_with_the_same_options(folder, noise):
     options = "--traffic", "jam.csv", "--spread", "0.3", "--on-time", "0.8", *noise
     assert jitney("replay", "--out", "run", *options).exit_code == 0
     assert jitney("check", "run", "--live", *options).exit_code == 0
+
+
+def test_a_party_that_is_split_is_to_be_named_by_its_parts():
+    choir, cars = [person("choir", 1, 4, party=6, split=True)], [*VAN, person("cab", 0)]
+    found = faults(check("driver,rider / van,Choir / van,Choir", riders=choir, drivers=cars))
+    assert found[0].endswith("name each part: choir/1 (a party of 4), choir/2 (a party of 2)")

@@ -73,7 +73,7 @@ def test_a_fleet_car_has_no_trip_of_its_own_but_must_reach_its_depot(vet):
     assert found["carpool"].to_list()[:5] == [True, False, False, True, False]
     assert found["direct_seconds"].to_list()[:5] == [480, 0, 0, 0, 0]
     assert found["problem"].null_count() == 5
-    assert "depot takes 480 s" in found["problem"][5] and "max_shift" in found["problem"][6]
+    assert "depot takes 8 min" in found["problem"][5] and "max_shift" in found["problem"][6]
 
 
 def test_a_round_trip_is_one_booking(vet):

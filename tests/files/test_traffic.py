@@ -27,6 +27,10 @@ def table(tmp_path):
         ("time,factor / 7 AM,2 / 24:00,1.5 / 00:00,1.5", {0: 1.5, 7: 2, 24: 1.5}),
         ("time,factor,days / 06:00,2,mon-fri / 22:00,3,Mon-Fri", {1: 1, 25: 3, 119: 3, 120: 1}),
         ("time,factor,days / 00:00,1.5, / 08:00,2,weekends", {8: 1.5, 128: 2, 144: 1.5}),
+        ("time,factor,days / 7,2, / 7,1.5,sat / 9,1,", {103: 2, 127: 1.5, 129: 1, 151: 2}),
+        ("time,until,factor,days / 7,10,2, / 8,9,3,mon", {7: 2, 8: 3, 9: 2, 10: 1, 32: 2}),
+        ("time,until,factor,days / 7,,2, / 9,,1.5, / 6,10,3,mon", {5: 1.5, 7: 3, 9: 3, 10: 1.5}),
+        ("time,factor / 7,125% / 8,+50 % / 9,-25%", {7: 1.25, 8: 1.5, 9: 0.75}),
         ("from,to,factor / 07:00,08:59,2 / 23:00,01:00,3", {0: 3, 1: 1, 8.99: 2, 9: 1}),
     ],
 )
@@ -43,6 +47,7 @@ def test_a_table_is_read_as_meant(table, text, by_hour):
         ("time,factor / 07:00,2 / 09:00,0", "line 3: factor is '0'"),
         ("time,factor / 07:00, / 09:00,1", "line 2: factor is empty"),
         ("time,factor / 07:00,nan", "line 2: factor is 'nan'"),
+        ("time,factor / 07:00,20%", "line 2: factor is '20%'; for a fifth longer"),
         ("time,factor / 25:00,2", "line 2: time is '25:00'"),
         ("time,factor / 7.50,2", "line 2: time is '7.50'"),
         ("time,factor / 2026-03-02 07:00,2", "line 2: time is"),
@@ -60,7 +65,9 @@ def test_a_bad_table_is_refused_by_line(table, text, message):
 
 def test_a_gap_is_noted(table):
     [note] = read_traffic(table("time,factor,days / 00:00,2,weekdays")).notes
-    assert "00:00 on Saturday" in note
+    assert note.endswith("from 00:00 on Saturday to 00:00 on Monday.")
+    [note] = read_traffic(table("time,until,factor / 7,9,2 / 10,12,1.2")).notes
+    assert note.endswith("holds: from 09:00 to 10:00, from 12:00 to 07:00.")
 
 
 def test_days_are_read_as_people_write_them():

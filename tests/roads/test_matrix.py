@@ -54,6 +54,28 @@ def test_nodes_need_no_coordinates(tmp_path, nodes):
     assert roads.locate(np.zeros(1), np.zeros(1)) == OFF_ROAD
 
 
+@pytest.mark.parametrize("corner", ["", "from", "id"])
+def test_a_square_is_read_from_row_to_column(tmp_path, corner, caplog):
+    square = f"{corner},a,b,c\na,0,10,500\nc,7,8,-\nb,,20,30\n"
+    roads = load(tmp_path, square, None)
+    found = [trip(roads, *pair)[0] for pair in ("ab", "ac", "ca", "bc", "ba")]
+    assert found == [10, 500, 7, 30, UNREACHABLE]
+    assert "read as seconds" in caplog.text and "estimated from its times" in caplog.text
+    with pytest.raises(InputError, match="line 3: seconds is 'soon'"):
+        load(tmp_path, square.replace("8", "soon"), None)
+    with pytest.raises(InputError, match=r"a row for each pair.* or a square"):
+        load(tmp_path, "0,10,20\n11,0,5\n21,6,0\n", None)
+
+
+def test_the_table_in_place_of_its_folder_and_a_missing_pair_are_named(tmp_path):
+    load(tmp_path)
+    riders = [{"origin": a, "destination": b, "earliest": "08:00"} for a, b in ("ab", "ba")]
+    with pytest.raises(InputError, match="give the folder that holds it"):
+        jitney.match(riders, fleet=1, roads=tmp_path / "matrix.csv")
+    reasons = jitney.match(riders, fleet=1, roads=tmp_path).riders["reason"].to_list()
+    assert reasons == [None, "the matrix has no time from 'b' to 'a'; add that pair"]
+
+
 def test_places_are_found_by_id_or_by_the_nearest_coordinates(tmp_path):
     roads = load(tmp_path)
     assert roads.named(["c", " a ", "A", "b"]).tolist() == [2, 0, OFF_ROAD, 1]
@@ -92,7 +114,7 @@ def test_the_promises_to_the_engine_are_true(count, excess, unit):
         ({"pairs": PAIRS + "b,a,-1,1\n"}, "line 5: seconds is '-1'"),
         ({"pairs": PAIRS + "b,a,,1\n"}, "line 5: seconds is empty"),
         ({"pairs": PAIRS + "a,b,11,150\n"}, "line 5: seconds is '11'; an earlier row"),
-        ({"pairs": "id,a,b\na,0,1\nb,1,0\n"}, "has no column 'from'"),
+        ({"pairs": "start,end,time\na,b,1\n"}, "has no column 'from'"),
         ({"nodes": NODES + "d,1,\n"}, "nodes.csv, line 5: lon is empty"),
         ({"nodes": NODES + "a,1,1\n"}, "nodes.csv, line 5: id is 'a'"),
     ],

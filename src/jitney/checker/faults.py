@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from jitney.model.spans import span
+
 _EXAMPLES = 3
 _MONEY = {"fare", "pay", "commission", "quote", "low", "high", "rate", "max_fare"}
 _MONEY |= {"asked", "reserve"}
@@ -64,9 +66,7 @@ def _shown(name: str, value: Any, form: str | None, zone: tzinfo | None) -> str:
     if form == "clock":
         return f"{datetime.fromtimestamp(value, zone or UTC):%H:%M:%S}".removesuffix(":00")
     if form == "span":
-        minutes, seconds = divmod(abs(int(value)), 60)
-        parts = zip((*divmod(minutes, 60), seconds), ("h", "min", "s"), strict=True)
-        return "-" * (value < 0) + (" ".join(f"{n} {unit}" for n, unit in parts if n) or "0 s")
+        return span(value)
     if isinstance(value, list):
         return ", ".join(value)
     return f"{value / 100:.2f}" if name in _MONEY else str(value)

@@ -39,5 +39,5 @@ def room_faults(history: History) -> Faults:
         loads = pickups.join(room, "driver", maintain_order="left").with_columns(
             col("room").fill_null(0), load=kind, kind=pl.lit(kind.removeprefix("space_"))
         )
-        text = "{driver} has room for {room} of {kind}, and carries {load}"
+        text = "{driver} has too little room for {kind}: it takes {room}, and carries {load}"
         yield from broken(loads, {text + then: col("load") > col("room")})

@@ -6,6 +6,7 @@ import polars as pl
 from jitney.dispatch.round_trips import join_round_trips
 from jitney.dispatch.windows import complete_times
 from jitney.model.settings import Settings
+from jitney.model.spans import span
 from jitney.roads.base import CUT_OFF, OFF_ROAD, Roads
 from jitney.roads.metric import UNREACHABLE
 from jitney.roads.traffic import NO_TRAFFIC, Traffic
@@ -54,18 +55,27 @@ def vet_drivers(
     quickest = (pl.col("free_seconds") * traffic.least_factor).cast(pl.Int64)
     way = pl.when("carpool").then(pl.lit("own trip")).otherwise(pl.lit("way to the depot"))
     allowed = pl.col("latest") - driver_start(live, opening)
+    is_late, is_long = has_end & (direct > allowed), quickest > pl.col("max_shift")
     late = pl.format(
-        "their {} takes {} s, but only {} s lie before their latest; "
+        "their {} takes {}, but only {} lie before their latest; "
         "give a later latest or an earlier start",
         way,
-        direct,
-        allowed,
+        _in_words(direct, is_late),
+        _in_words(allowed, is_late),
     )
-    long = pl.format("their {} takes {} s, which is over their max_shift; raise it", way, quickest)
-    too_slow = pl.when(has_end & (direct > allowed)).then(late)
-    vetted = _add_problems(placed, roads, too_slow.when(quickest > pl.col("max_shift")).then(long))
+    long = pl.format(
+        "their {} takes {}, which is over their max_shift; raise it",
+        way,
+        _in_words(quickest, is_long),
+    )
+    too_slow = pl.when(is_late).then(late)
+    vetted = _add_problems(placed, roads, too_slow.when(is_long).then(long))
     own_trip = pl.col("direct_seconds", "free_seconds", "direct_meters")
     return vetted.with_columns(own_trip * pl.col("carpool"))
+
+
+def _in_words(seconds: pl.Expr, rows: pl.Expr) -> pl.Expr:
+    return pl.when(rows).then(seconds).map_elements(span, pl.String)
 
 
 def driver_start(live: bool, opening: int | None) -> pl.Expr:
@@ -127,8 +137,14 @@ def _add_problems(people: pl.DataFrame, roads: Roads, last: pl.Expr) -> pl.DataF
         for end in ("origin", "destination")
         for code, fault in faults.items()
     ]
-    no_way = "no road leads from the origin to the destination; is one of them on an island?"
+    no_way = pl.lit(
+        "no road leads from the origin to the destination; is one of them on an island?"
+    )
     if roads.by_number:
-        no_way = "the matrix has no time from the origin to the destination; add that pair"
-    apart = pl.when(pl.col("free_seconds") >= UNREACHABLE).then(pl.lit(no_way))
+        ends = (
+            pl.format("'{}'", f"{end}_name").fill_null(f"the {end}")
+            for end in ("origin", "destination")
+        )
+        no_way = pl.format("the matrix has no time from {} to {}; add that pair", *ends)
+    apart = pl.when(pl.col("free_seconds") >= UNREACHABLE).then(no_way)
     return people.with_columns(problem=pl.coalesce("problem", *stranded, apart, last))

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from dataclasses import replace
 from datetime import datetime, tzinfo
 from pathlib import Path
@@ -15,6 +16,7 @@ TRAFFIC = "traffic.csv"
 FACTORS = "factors.csv"
 CALIBRATION = "calibration.json"
 
+_TABLE = re.compile(r"(?i)\.(csv|tsv|parquet|xlsx|jsonl|ndjson)(\.gz)?$")
 _OPTIONS = ("roads", "speed", "circuity", "spread", "timezone")
 
 
@@ -43,6 +45,7 @@ def read_calibration(roads: str | None) -> dict[str, Any]:
 def roads_behind(settings: Settings) -> tuple[Settings, Path | None]:
     """The settings that name the map, server or straight lines for which a calibrated folder
     stands, and its table of a map's factors. Other settings stay as they are."""
+    _refuse_table(settings.roads or "")
     found = read_calibration(settings.roads)
     if "roads" not in found:
         return settings, None
@@ -50,6 +53,14 @@ def roads_behind(settings: Settings) -> tuple[Settings, Path | None]:
     if found["roads"] and "://" not in found["roads"]:
         options["roads"] = Path(settings.roads or "") / found["roads"]
     return replace(settings, **options), _in_folder(settings.roads, FACTORS)
+
+
+def _refuse_table(roads: str) -> None:
+    if _TABLE.search(roads) and "://" not in roads and not Path(roads).expanduser().is_dir():
+        raise InputError(
+            f"roads is the table {roads}; give the folder that holds it, as in --roads "
+            f"{Path(roads).parent}. That needs matrix.csv, or nodes.csv and edges.csv"
+        )
 
 
 def zone_notes(settings: Settings, zone: tzinfo | None) -> list[str]:

@@ -34,6 +34,8 @@ _COLUMNS = {
     "leg": expand("leg"),
     "lat": expand(LAT),
     "lon": expand(LON),
+    "seconds": ("seconds",),
+    "meters": ("meters",),
 }
 _ACTIONS = {
     "pickup": "pickup pick p pu board boarding collect on in",
@@ -53,6 +55,7 @@ class PlanTable:
 
     Ids are spelt as in the run's tables. A `leg` is numbered from 1 in each pickup and dropoff. The
     `time`, in seconds since 1970, and the coordinates are null where they were left out.
+    `stated_driver`, `stated_rider`, `stated_seconds` and `stated_meters` are as the file has them.
     """
     notes: list[str]
 
@@ -102,6 +105,14 @@ def read_plan(
         if remedies is not None
     ]
     frame = pl.DataFrame({"line": table.lines} | {name: own.values for name, own in read.items()})
+    frame = frame.with_columns(
+        *(
+            cells.numbers(given[name]).values.alias(f"stated_{name}")
+            for name in ("seconds", "meters")
+        ),
+        stated_driver=cells.text(given["driver"]).forward_fill(),
+        stated_rider=cells.text(given["rider"]),
+    )
     faults = blank if table.faults is None else table.faults
     return PlanTable(table.name, _completed(frame, pl.coalesce(faults, *problems)), notes)
 
@@ -145,7 +156,7 @@ def _finder(people: pl.DataFrame) -> Callable[[str], str]:
     """Finds an id also in another case, or after a spreadsheet has dropped its leading zeros."""
     usable = set(people.filter(col("problem").is_null())["id"])
     problems = dict(people.select("id", "problem").drop_nulls().iter_rows())
-    alike = _by_spelling(usable)
+    alike, parts = _by_spelling(usable), _parts(people)
 
     def find(text: str) -> str:
         if text in usable:
@@ -153,10 +164,21 @@ def _finder(people: pl.DataFrame) -> Callable[[str], str]:
         if text in problems:
             raise ValueError(f"their own row cannot be used: {problems[text]}")
         if len(ids := alike.get(_spelling(text), [])) != 1:
+            if names := parts.get(_spelling(text)):
+                raise ValueError(f"that party is split over cars; name each part: {names}")
             raise ValueError("nobody in their table has this id")
         return ids[0]
 
     return find
+
+
+def _parts(people: pl.DataFrame) -> dict[str, str]:
+    """The parts of each party that was split, in words, by the spelling of its id."""
+    if "part_of" not in people:
+        return {}
+    named = pl.format("{} (a party of {})", "id", "party").str.join(", ")
+    parties = people.drop_nulls("part_of").group_by("part_of").agg(named)
+    return {_spelling(party): names for party, names in parties.iter_rows()}
 
 
 def _spelling(id: str) -> str:

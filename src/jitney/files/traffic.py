@@ -1,6 +1,7 @@
 """Read a table of traffic: how many times as long driving takes, from each time of day."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
@@ -22,7 +23,10 @@ _NAMES = {
     "factor": ("factor", "multiplier"),
     "days": ("days", "day", "weekday", "weekdays", "dayofweek", "daysofweek", "dow"),
 }
+_MOST_GAPS = 8
 T = TypeVar("T")
+_Steps = dict[int, float | None]
+"""The factor from each start, or None for a gap."""
 
 
 class Week(NamedTuple):
@@ -62,15 +66,23 @@ def read_traffic(source: Any, encoding: str | None = None) -> Week:
         for day in days[row]
     ]
     spans.sort(key=lambda span: (span.start, span.row))
-    _refuse_overlaps(table, spans)
+    usual, special = (
+        [span for span in spans if (len(days[span.row]) == 7) == daily] for daily in (True, False)
+    )
+    for group in filter(None, (usual, special)):
+        _refuse_overlaps(table, group)
     notes = list(table.notes)
     if unused := [title for title in table.frame.columns if title not in found.values()]:
         notes.append(f"{table.name}: did not use {titles.listed(unused, 12)}.")
-    steps, gaps = _steps(spans, set().union(*days))
-    if gaps:
-        where = _moment(min(gaps))
-        notes.append(f"{table.name}: the factor is 1 where no row holds, as from {where}.")
-    return Week(sorted(steps), [steps[start] for start in sorted(steps)], notes)
+    percents = cells.text(table.frame[found["factor"]]).str.ends_with("%")
+    for row in percents.arg_true().head(1):
+        notes.append(f"{table.place(row)}: read the percentage as the factor {factors[row]:g}.")
+    steps = _overlaid(usual, special) if usual and special else _steps(spans, set().union(*days))
+    if gaps := _gaps(steps):
+        more = f", and {len(gaps) - _MOST_GAPS} more times" * (len(gaps) > _MOST_GAPS)
+        where = ", ".join(gaps[:_MOST_GAPS]) + more
+        notes.append(f"{table.name}: the factor is 1 where no row holds: {where}.")
+    return Week(sorted(steps), [steps[start] or 1.0 for start in sorted(steps)], notes)
 
 
 def weekdays(text: str) -> set[int]:
@@ -119,7 +131,11 @@ def _time_of_day(text: str) -> int:
 
 
 def _factor(text: str) -> float:
-    factor = values.number_with(text.lower().strip("x\xd7").replace(",", "."), ".")
+    factor = values.number_with(text.lower().strip("x\xd7% ").replace(",", "."), ".")
+    if factor is not None and text.endswith("%"):
+        factor = factor / 100 + text.startswith(("+", "-"))
+        if factor < 0.5:  # A share of the time, or what is added to it?
+            raise ValueError("for a fifth longer, give 1.2, 120% or +20%")
     if factor is None or not LEAST_FACTOR <= factor <= GREATEST_FACTOR:
         raise ValueError(
             f"give how many times as long driving takes, from {LEAST_FACTOR} to {GREATEST_FACTOR}; "
@@ -155,12 +171,9 @@ def _refuse_overlaps(table: InputTable, spans: list[_Span]) -> None:
             )
 
 
-def _steps(spans: list[_Span], named: set[int]) -> tuple[dict[int, float], list[int]]:
-    """The factor from each start, and the starts of the gaps.
-
-    A row holds until its own end, or else until the next row or a day that no row names.
-    """
-    steps, gaps = {span.start: span.factor for span in spans}, []
+def _steps(spans: list[_Span], named: set[int]) -> _Steps:
+    """A row holds until its own end, or else until the next row or a day that no row names."""
+    steps: _Steps = {span.start: span.factor for span in spans}
     for span, _, room in _pairs(spans):
         length = span.length
         if length is None:
@@ -168,10 +181,47 @@ def _steps(spans: list[_Span], named: set[int]) -> tuple[dict[int, float], list[
             bare = (gone for gone in midnights if (span.start + gone) // _DAY % 7 not in named)
             length = next(bare, room)
         if length < room:
-            gaps.append((span.start + length) % _WEEK)
-    return steps | dict.fromkeys(gaps, 1.0), gaps
+            steps[(span.start + length) % _WEEK] = None
+    return steps
+
+
+def _overlaid(usual: list[_Span], special: list[_Span]) -> _Steps:
+    """Rows that name their days, laid over those for every day."""
+    starts, ended = sorted({span.start for span in (*usual, *special)}), []
+    for span in special:
+        after = starts[bisect_right(starts, span.start) % len(starts)]
+        ended.append(span._replace(length=span.length or (after - span.start) % _WEEK))
+    over, under = (_steps(group, set(range(7))) for group in (ended, usual))
+    moments = sorted({*over, *under})
+    factors = zip(moments, _at(over, moments), _at(under, moments), strict=True)
+    return {moment: own or other for moment, own, other in factors}
+
+
+def _at(steps: _Steps, moments: list[int]) -> list[float | None]:
+    starts = sorted(steps)
+    return [steps[starts[bisect_right(starts, moment) - 1]] for moment in moments]
+
+
+def _gaps(steps: _Steps) -> list[str]:
+    """In words. A gap that comes every day is named once."""
+    starts = sorted(steps)
+    changes = [
+        s for k, s in enumerate(starts) if (steps[s] is None) != (steps[starts[k - 1]] is None)
+    ]
+    ends = zip(changes, changes[1:] + changes[:1], strict=True)
+    gaps = {start: (end - start) % _WEEK for start, end in ends if steps[start] is None}
+    words = [
+        f"from {_clock(start)} to {_clock(start + length)}"
+        if all(gaps.get((start + day * _DAY) % _WEEK) == length for day in range(7))
+        else f"from {_moment(start)} to {_moment(start + length)}"
+        for start, length in gaps.items()
+    ]
+    return list(dict.fromkeys(words))
+
+
+def _clock(second: int) -> str:
+    return f"{second % _DAY // 3600:02}:{second // 60 % 60:02}"
 
 
 def _moment(second: int) -> str:
-    day, minute = divmod(second % _WEEK // 60, 1440)
-    return f"{minute // 60:02}:{minute % 60:02} on {DAY_NAMES[day].title()}"
+    return f"{_clock(second)} on {DAY_NAMES[second % _WEEK // _DAY].title()}"

@@ -21,13 +21,19 @@ LARGEST_FILE = 512 << 20
 MOST_VERIFIED_NODES = 2000
 """Looking for a quicker way through another node takes the cube of the nodes."""
 
+_NO_TIME = ["", "-", "\N{EN DASH}", "null"]
 _REMEDY = "keep only the places in use, or give edges.csv, a map or an OSRM server"
 
 
 def read_matrix(path: Path, nodes: FolderTable | None, read: ReadTable, speed: float) -> "Matrix":
     """The roads of matrix.csv. `speed`, in km/h, gives the lengths that nothing else does."""
     _refuse_over(path, 0 if nodes is None else len(nodes))
-    pairs = FolderTable(path, read)
+    pairs = FolderTable(path, lambda path: _as_pairs(path, *read(path)))
+    if lacking := [name for name in ("from", "to", "seconds") if not pairs.has(name)]:
+        raise InputError(
+            f"{path} has no column {lacking[0]!r}; give a row for each pair, with from, to and "
+            "seconds, or a square of seconds with the same ids in its first row and first column"
+        )
     if nodes is None:
         ids = pl.concat([pairs.text("from"), pairs.text("to")]).drop_nulls().unique().sort()
         _refuse_over(path, len(ids))
@@ -38,10 +44,16 @@ def read_matrix(path: Path, nodes: FolderTable | None, read: ReadTable, speed: f
     tails, heads = pairs.positions("from", ids), pairs.positions("to", ids)
     given = pairs.numbers("seconds", 0, 10_000_000)
     meters = pairs.numbers("meters", 0, 50_000_000, optional=True)
-    if np.isnan(meters).any():
+    if estimated := bool(np.isnan(meters).any()):
         points = to_points(lat, lon)
         lines = meters_between(points[:, None], points)[tails, heads]
         guess = np.where(np.isnan(lines), given * (speed / 3.6), lines)
+        if (np.isnan(meters) & np.isnan(lines)).any():
+            logging.getLogger("jitney").warning(
+                "%s lacks meters, so distances are estimated from its times at --speed %g.",
+                path,
+                speed,
+            )
         meters = np.where(np.isnan(meters), np.minimum(guess, 50_000_000), meters)
 
     table = np.full((2, len(ids), len(ids)), UNREACHABLE, np.int32)
@@ -60,7 +72,30 @@ def read_matrix(path: Path, nodes: FolderTable | None, read: ReadTable, speed: f
         logging.getLogger("jitney").warning(
             "%s gives times from a node to itself, which are taken as 0.", path
         )
-    return Matrix(ids, lat, lon, table, rounding=int((given % 1).any()))
+    roads = Matrix(ids, lat, lon, table, rounding=int((given % 1).any()))
+    roads.estimates_meters = estimated
+    return roads
+
+
+def _as_pairs(path: Path, frame: pl.DataFrame, lines: pl.Series) -> tuple[pl.DataFrame, pl.Series]:
+    """A row for each filled cell of a square. Any other table stays as it is."""
+    origins, ends = frame.to_series().head(MOST_NODES + 1), frame.columns[1:]
+    if 2 * len(set(origins) & set(ends)) <= len(ends):
+        return frame, lines
+    _refuse_over(path, max(frame.height, len(ends)))
+    logging.getLogger("jitney").warning(
+        "%s is read as seconds, from each row's id to each column's.", path
+    )
+    rows = np.tile(np.arange(frame.height), len(ends))
+    pairs = pl.DataFrame(
+        {
+            "from": origins.gather(rows),
+            "to": pl.Series(ends).gather(np.arange(len(ends)).repeat(frame.height)),
+            "seconds": pl.concat([frame[end] for end in ends]),
+        }
+    )
+    filled = ~pairs["seconds"].fill_null("").is_in(_NO_TIME)
+    return pairs.filter(filled), lines.gather(rows).filter(filled)
 
 
 def _refuse_over(path: Path, nodes: int) -> None:
@@ -89,6 +124,8 @@ class Matrix(Roads):
     """A place is a node. `table` has a square of seconds and one of meters."""
 
     by_number = True
+    estimates_meters = False
+    """Whether some lengths were not given."""
 
     def __init__(
         self, ids: pl.Series, lat: Floats, lon: Floats, table: np.ndarray, rounding: int = 0

@@ -148,6 +148,9 @@ def _describe(choice: ColumnChoice, specs: Mapping[str, FieldSpec], shared: bool
                     f"if it is, rename it or pass {choice.flag(**{absent[close]: title})}."
                 )
     if unused := [title for title in choice.table.frame.columns if title not in found.values()]:
-        notes.append(f"did not use {titles.listed(unused, _LISTED)}.")
+        notes.append(
+            f"did not use {titles.listed(unused, _LISTED)} for planning; such columns are passed "
+            "on to the drivers' sheets and the workbook."
+        )
     side = f", for its {choice.what}" if shared else ""
     return [f"{choice.table.name}{side}: {note}" for note in notes]

@@ -9,14 +9,14 @@ def check_references(
     """Mark the rows that name a ride or a driver that the run does not have."""
     if drivers is None and fleet and riders["pinned_to"].count():
         drivers = "car" + pl.int_range(1, fleet + 1, eager=True).cast(pl.String)
-    for name, ids, whose in (
-        ("return_of", riders["id"], "rider"),
-        ("pinned_to", drivers, "driver"),
+    for name, ids, whose, more in (
+        ("return_of", riders["id"], "rider", ". If that ride was called off, remove this row too"),
+        ("pinned_to", drivers, "driver", ""),
     ):
         if ids is not None and riders[name].count():
             message = f"{name} is '{{}}', which is no {whose}'s id; correct it, or leave it empty"
             unknown = ~pl.col(name).is_in(ids.implode())
-            problem = pl.when(unknown).then(pl.format(message, pl.col(name).str.head(60)))
+            problem = pl.when(unknown).then(pl.format(message + more, pl.col(name).str.head(60)))
             riders = riders.with_columns(pl.coalesce("problem", problem))
     return riders
 
