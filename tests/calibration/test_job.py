@@ -6,6 +6,7 @@ import pytest
 
 import jitney
 from jitney import InputError, travel_times
+from jitney.calibration.findings import describe
 from jitney.calibration.job import calibrate
 from jitney.model.settings import Settings
 from tests.browser import chromium, page  # noqa: F401
@@ -106,6 +107,7 @@ def test_a_few_trips_give_one_factor(tmp_path, count):
     assert found.factors is None
     assert 1.2 < found.curve.min() == found.curve.max() < 1.8
     assert 0.1 < found.spread < 0.35
+    assert "held-out" not in describe(found)
 
 
 def test_dirt_is_counted_and_changes_nothing(tmp_path):
@@ -123,6 +125,7 @@ def test_dirt_is_counted_and_changes_nothing(tmp_path):
     dirty = calibrated(tmp_path, pl.concat([good, *dirt]), roads=roads)
     assert sorted(dirty.trips.real) == sorted(clean.trips.real)
     assert dirty.rows == 115
+    assert dirty.left_out[0][:2] == ("end before they begin", 3)
     with pytest.raises(InputError, match=r"no trip to learn from: 3 leave the map.*on line 2"):
         calibrated(tmp_path, dirt[2], roads=roads)
 
@@ -163,3 +166,5 @@ def test_the_page_draws_the_curve_and_the_map(tmp_path, page):  # noqa: F811
     assert page.inner_text("h1") == "Travel times from a&lt;b $x.csv"
     assert page.locator("svg .day").count() == 1
     assert page.locator("svg rect[fill]").count() > 10
+    assert page.locator('svg rect[fill]:not([fill="#c4c8cf"])').count() == 0  # Nothing but noise.
+    assert "km" in page.inner_html("main") and page.locator("svg .scale").count() == 1

@@ -84,7 +84,7 @@ def test_a_wheelchair_takes_a_place_and_the_seats_that_fold_for_it():
     pool(ann=ann, car=car | {"seats": 4})
     with refused("car needs 4 seats, and has 3"):
         pool(ann=ann, car=car | {"seats": 3})
-    with refused("room for 1 of wheelchairs, and carries 2 once bob boards"):
+    with refused("wheelchairs: it takes 1, and carries 2 once bob boards"):
         pool(ann=ann, bob={"wheelchairs": 1}, car={"wheelchairs": 1})
 
 

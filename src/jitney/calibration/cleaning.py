@@ -56,7 +56,8 @@ def clean(
         return frame.filter(~marked["bad"])
 
     problem, nowhere = pl.col("problem"), "end where they began"
-    frame = without(table.frame, pl.col("seconds") < _SHORTEST_S, f"last under {_SHORTEST_S} s")
+    frame = without(table.frame, pl.col("latest") < pl.col("earliest"), "end before they begin")
+    frame = without(frame, pl.col("seconds") < _SHORTEST_S, f"last under {_SHORTEST_S} s")
     frame = without(frame, problem.str.contains("are the same"), nowhere)
     unread = problem.is_not_null() | pl.col("seconds").is_null() | pl.col("earliest").is_null()
     frame = without(frame, unread, "lack a usable place or time")

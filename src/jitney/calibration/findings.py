@@ -9,7 +9,7 @@ from jitney.calibration.curve import SLOT, clock_of, day_groups, slots_of
 from jitney.calibration.errors import Errors
 from jitney.roads.base import Floats
 
-_FEW_HELD_OUT = 50
+_FEW_HELD_OUT, _FEWEST_FOR_FIGURES = 50, 10
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Findings:
 
 def figures(found: Findings) -> list[tuple[str, str, str]]:
     """The name of each figure on the held-out trips, and its value before and after."""
-    if found.before is None or found.after is None:
+    if found.before is None or found.after is None or found.held_out < _FEWEST_FOR_FIGURES:
         return []
     return [
         ("Median error", f"{found.before.median:.1%}", f"{found.after.median:.1%}"),
@@ -58,10 +58,15 @@ def cautions(found: Findings) -> list[str]:
     slots = slots_of(found.trips.start)
     hours, days = len(np.unique(slots * SLOT // 3600 % 24)), len(np.unique(slots * SLOT // 86_400))
     notes = []
-    if found.held_out < _FEW_HELD_OUT:
+    if found.held_out < _FEWEST_FOR_FIGURES:
+        notes.append("There are too few trips to measure the error, and the spread is rough.")
+    elif found.held_out < _FEW_HELD_OUT:
         notes.append("With so few trips, the figures and the spread are rough.")
     if hours < 24:
-        notes.append(f"Trips begin in only {hours} of the 24 hours; the rest get the usual factor.")
+        notes.append(
+            f"Trips begin in only {hours} of the 24 hours; the rest are guessed from the hours "
+            "beside them and from the day's level."
+        )
     if days < 7:
         notes.append(f"Trips begin on only {days} of the 7 days; the rest are taken to be alike.")
     return notes

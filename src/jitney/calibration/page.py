@@ -19,7 +19,7 @@ _LINKS = (
 )
 _SQUARES = (
     "Real over planned time, with the new traffic, for trips that begin or end in each square. "
-    "Red is slower than planned. These differences remain."
+    "Red is slower than planned, and grey differs by no more than chance would explain."
 )
 
 

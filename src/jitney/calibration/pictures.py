@@ -13,6 +13,9 @@ _WIDTH, _HEIGHT, _LEFT, _FOOT = 600, 330, 40, 24
 _MAP = 600
 _MOST_LINES = 40_000
 _SQUARES, _FEWEST_IN_SQUARE = 24, 5
+_SURE = 3.5
+"""By how many standard errors a square must differ to be coloured: there are hundreds."""
+_DEGREE_KM = 111.195
 
 
 def curve_picture(curve: Floats, trips: Trips) -> str:
@@ -55,7 +58,7 @@ def curve_picture(curve: Floats, trips: Trips) -> str:
 def links_picture(ends: Floats, factors: Floats, uses: np.ndarray) -> str:
     """The links that trips drove, coloured by their factors. The busiest are on top."""
     order = np.argsort(uses, kind="stable")[-min(int(np.count_nonzero(uses)), _MOST_LINES) :]
-    points, height = _project(ends[order].reshape(-1, 2))
+    points, height, scale = _project(ends[order].reshape(-1, 2))
     lines, tones = points.reshape(-1, 4), np.searchsorted(_BOUNDS, factors[order])
     # Each keeps to its right, so that both directions of a road show.
     along = lines[:, 2:] - lines[:, :2]
@@ -67,7 +70,7 @@ def links_picture(ends: Floats, factors: Floats, uses: np.ndarray) -> str:
                 f"M{a:.1f} {b:.1f} {c:.1f} {d:.1f}" for a, b, c, d in lines[rows[tones[rows] == k]]
             )
             parts.append(f'<path stroke="{tone}" stroke-width="{width}" d="{way}"/>')
-    return _figure(_MAP, height, "Roads by their factor", parts, _tone_keys())
+    return _figure(_MAP, height, "Roads by their factor", [*parts, scale], _tone_keys())
 
 
 def squares_picture(ends: Floats, ratios: Floats) -> str:
@@ -76,31 +79,44 @@ def squares_picture(ends: Floats, ratios: Floats) -> str:
     known = ~np.isnan(places[:, 0])
     if known.sum() < _FEWEST_IN_SQUARE:
         return ""
-    (points, height), ratios = _project(places[known]), ratios[known]
+    (points, height, scale), ratios = _project(places[known]), ratios[known]
     side = _MAP / min(_SQUARES, max(4, int(np.sqrt(len(points) / 20))))
     squares, which = np.unique(points // side, axis=0, return_inverse=True)
-    parts = []
+    # The standard error of one trip in a median, from the median of the misses.
+    parts, chance = [], 1.86 * np.median(np.abs(np.log(ratios)))
     for k, (column, row) in enumerate(squares):
         if len(inside := ratios[which.ravel() == k]) >= _FEWEST_IN_SQUARE:
             ratio = np.median(inside)
+            sure = abs(np.log(ratio)) > _SURE * chance / np.sqrt(len(inside))
+            tone = _TONES[np.searchsorted(_BOUNDS, ratio if sure else 1)]
             parts.append(
                 f'<rect x="{column * side:.0f}" y="{row * side:.0f}" width="{side - 1:.0f}" '
-                f'height="{side - 1:.0f}" fill="{_TONES[np.searchsorted(_BOUNDS, ratio)]}">'
+                f'height="{side - 1:.0f}" fill="{tone}">'
                 f"<title>{ratio:.2f}, from {len(inside):,} trips</title></rect>"
             )
     label = "Squares by real over planned time"
-    return _figure(_MAP, np.ceil(height / side) * side, label, parts, _tone_keys()) if parts else ""
+    height = np.ceil(height / side) * side
+    return _figure(_MAP, height, label, [*parts, scale], _tone_keys()) if parts else ""
 
 
-def _project(places: Floats) -> tuple[Floats, float]:
-    """Points in a picture with north up, which leaves out the remotest; and its height."""
+def _project(places: Floats) -> tuple[Floats, float, str]:
+    """Points in a picture with north up, which leaves out the remotest; its height; and a
+    line above it that gives its scale and its centre."""
     lat, lon = places.T
     east = ((lon - lon[0] + 180) % 360 - 180) * np.cos(np.radians(np.median(lat)))
     points = np.column_stack((east, -lat))
     low, high = np.quantile(points, [0.002, 0.998], axis=0)
     scale = 0.94 * _MAP / max((high - low).max(), 1e-6)
     height = (high - low)[1] * scale + 0.06 * _MAP
-    return (points - (low + high) / 2) * scale + [_MAP / 2, height / 2], height
+    middle, km = (low + high) / 2, 10 ** np.floor(np.log10(_MAP / 2.5 / scale * _DEGREE_KM))
+    centre = (lon[0] + middle[0] / np.cos(np.radians(np.median(lat))) + 180) % 360 - 180
+    bar = km / _DEGREE_KM * scale
+    line = (
+        f'<path class="scale" d="M1 -14v5h{bar:.0f}v-5"/><text x="{bar + 8:.0f}" y="-8">{km:g} km'
+        f'</text><text x="{_MAP}" y="-8" text-anchor="end">North is up. The centre is '
+        f"{-middle[1]:.4f}, {centre:.4f}</text>"
+    )
+    return (points - middle) * scale + [_MAP / 2, height / 2], height, line
 
 
 def _tone_keys() -> list[tuple[str, str]]:
@@ -113,6 +129,6 @@ def _figure(
 ) -> str:
     legend = "".join(f'<li><i style="background:{tone}"></i>{name}' for tone, name in keys)
     return (
-        f'<svg role="img" aria-label="{label}" viewBox="0 0 {width:.0f} {height:.0f}">'
+        f'<svg role="img" aria-label="{label}" viewBox="0 -20 {width:.0f} {height + 20:.0f}">'
         f'{"".join(parts)}</svg><ul class="key">{legend}</ul>'
     )

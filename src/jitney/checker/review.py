@@ -78,13 +78,18 @@ def _placeless(stops: pl.DataFrame) -> list[tuple[int, str]]:
 
 
 def _with_real_seconds(stops: pl.DataFrame, drivers: pl.DataFrame, inputs: Inputs) -> pl.DataFrame:
-    """Each drive is made as late as it can be. Under noise, it may be as quick as the plan says."""
+    """Each drive is made as late as it can be. Under noise, it may be as quick as the plan says,
+    and takes the `seconds` that a replay recorded, if its `meters` show that it is the same."""
     arrives = (stops["time"] - stops["parking"]).to_numpy()
     leaves = inputs.traffic.departures(arrives, stops["seconds"])
     seconds = pl.lit(pl.Series(inputs.traffic.arrivals(leaves, stops["seconds"]) - leaves))
     if inputs.noisy:
         ready = col("driver").replace_strict(drivers["driver"], drivers["ready"])
         free = (col("time") + col("stay")).shift().over("driver").fill_null(ready)
+        same = ((col("stated_meters") - col("meters")).abs() <= 1) & (col("stated_seconds") >= 1)
+        seconds = (
+            pl.when(same).then(col("stated_seconds").clip(0, 1e9).cast(pl.Int64)).otherwise(seconds)
+        )
         seconds = pl.min_horizontal(seconds, (col("time") - col("parking") - free).clip(1))
     return stops.with_columns(seconds=seconds)
 

@@ -40,6 +40,11 @@ def payload(run: Run, shown: Sample) -> dict[str, Any]:
     return {
         "live": run.live,
         "view": view,
+        "located": any(
+            people[f"{end}_lat"].count()
+            for people in (run.riders, run.drivers)
+            for end in ("origin", "destination")
+        ),
         "clock": timeline.clock_changes(np.concatenate(moments), run.zone),
         "demand": demand,
         "driving": driving,

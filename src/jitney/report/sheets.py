@@ -12,15 +12,20 @@ from typing import Any
 import polars as pl
 from polars import col
 
+from jitney.files.schema.titles import key
+from jitney.model.fields import expand
 from jitney.report.stop_names import named_stops
-from jitney.report.words import amount, count, duration
+from jitney.report.words import amount, count, duration, is_undated
 from jitney.results.history import starts_group
 from jitney.results.own_columns import OwnColumns
 from jitney.results.run import Run
+from jitney.roads.matrix import Matrix
 
 Row = dict[str, Any]
 
 _LONG_REST, _LONG_DAY = 4 * 3600, 16 * 3600
+_LEAST_WAIT = 120
+_NAMES = expand("{,full,rider,passenger,client,customer,patient}name passenger client patient 姓名")
 _VERBS = {"pickup": "Pick up", "dropoff": "Drop off", "break": "Break", "leave": "Leave"}
 _OF_DROPOFF = re.compile(r"(?i)drop|dest|(to|end)([ _]|$)")
 """Titles of the user's columns, such as an address, that are about the end of the ride."""
@@ -51,7 +56,9 @@ def _rows(run: Run) -> list[Row]:
     """The stops of those who carry anyone, by driver and time, with a row for setting off."""
     drivers = run.drivers.filter(status="used")
     terms = ("party", "wheelchairs", "ready", "latest_pickup", "earliest_arrival", "latest", "legs")
-    riders = run.riders.filter(status="served").select(*terms, rider="id", rider_line="line")
+    riders = run.riders.filter(status="served").select(
+        *terms, "due_from", "due", rider="id", rider_line="line"
+    )
     stops = named_stops(run).join(
         drivers.select("shift", "line", "fleet"), "shift", maintain_order="left"
     )
@@ -77,6 +84,7 @@ def _rows(run: Run) -> list[Row]:
 class _PageWriter:
     def __init__(self, run: Run) -> None:
         self._zone = run.zone or UTC
+        self._about = "about " * (isinstance(run.roads, Matrix) and run.roads.estimates_meters)
         self._of_rider, self._of_driver = (
             _own_cells(people, own)
             for people, own in ((run.riders, run.rider_columns), (run.drivers, run.driver_columns))
@@ -103,16 +111,25 @@ class _PageWriter:
         facts = (
             f"{self._clock(rows[0]['time'])} to {self._clock(rows[-1]['time'] + rows[-1]['stay'])}",
             count(sum(row["action"] == "pickup" for row in rows), "pickup"),
-            amount(sum(row["meters"] for row in rows) / 1000, "km"),
+            self._about + amount(sum(row["meters"] for row in rows) / 1000, "km"),
         )
         own = _cells(self._of_driver.get(rows[0]["line"], {}))
-        body = "".join(self._row(row) for row in _worth_telling(rows))
+        body = "".join(self._wait(row) + self._row(row) for row in _worth_telling(rows))
         return (
             f'<section id="page{number}"><table><thead><tr><td colspan="7"><header>'
             f"<h2>{driver}</h2><b>{title}</b><p>{' &middot; '.join(facts)}</p>"
             f'<p class="own">{own}</p></header></td></tr>'
             "<tr><th>Time<th>Stop<th>Who<th>Where<th>Notes<th>Aboard<th>Done</tr></thead>"
             f"<tbody>{body}</tbody></table></section>"
+        )
+
+    def _wait(self, row: Row) -> str:
+        """A line before a stop that the driver would otherwise make too early."""
+        if row["spare"] < _LEAST_WAIT or row["action"] == "leave" or row["home"]:
+            return ""
+        return (
+            f'<tr class="wait"><td><td>Wait<td>{duration(row["spare"] // 60 * 60)}<td colspan="4">'
+            f"Here or at the next stop, which is not before {self._clock(row['time'])}</tr>"
         )
 
     def _row(self, row: Row) -> str:
@@ -125,8 +142,12 @@ class _PageWriter:
         elif row["rider"] is not None:
             needs = [f"{row['party']} people"] * (row["party"] > 1)
             needs += [count(row["wheelchairs"], "wheelchair")] if row["wheelchairs"] else []
-            who = f"<b>{escape(row['rider'])}</b><small>{', '.join(needs)}</small>"
-            notes = _cells(_for_stop(self._of_rider.get(row["rider_line"], {}), action))
+            own = dict(self._of_rider.get(row["rider_line"], {}))
+            title = next((title for title in own if key(title) in _NAMES), "")
+            if name := own.pop(title, None):
+                needs.insert(0, escape(row["rider"]))
+            who = f"<b>{escape(name or row['rider'])}</b><small>{', '.join(needs)}</small>"
+            notes = _cells(_for_stop(own, action))
         where = "" if row["lat"] is None else f"{row['lat']:.5f}, {row['lon']:.5f}"
         if row["where"] is not None:
             where = f"<b>{escape(row['where'])}</b><small>{where}</small>"
@@ -136,7 +157,7 @@ class _PageWriter:
             notes = f"<span><strong>Meeting point,</strong> {way}</span> {notes}"
         return (
             f'<tr class="{action}"><td><b>{self._clock(row["time"])}</b>'
-            f"<td>{verb}<small>{self._window(row)}</small><td>{who}<td>{where}"
+            f"<td>{verb}<small>{self._window(row)}</small>{self._told(row)}<td>{who}<td>{where}"
             f'<td class="own">{notes}<td>{row["aboard"]}<td><i></i></tr>'
         )
 
@@ -152,15 +173,26 @@ class _PageWriter:
             return f"from {opens}" if opens and not boards else ""
         return f"{opens}&ndash;{closes}" if opens else f"by {closes}"
 
+    def _told(self, row: Row) -> str:
+        if row["action"] != "pickup" or row["leg"] != 1 or row["due_from"] is None:
+            return ""
+        return f"<small>told {self._clock(row['due_from'])}&ndash;{self._clock(row['due'])}</small>"
+
     def _clock(self, time: int) -> str:
         return f"{datetime.fromtimestamp(time, self._zone):%H:%M}"
 
 
 def _worth_telling(rows: list[Row]) -> Iterator[Row]:
-    """A via matters only at the driver's own destination, or as the place of a break."""
+    """A via matters only at the driver's own destination, or as the place of a break.
+
+    Each row gets the seconds that are `spare` since the last one that was told.
+    """
+    free = rows[0]["time"] - (rows[0]["seconds"] or 0) - (rows[0]["parking"] or 0)
     for row, after in zip(rows, [*rows[1:], None], strict=True):
+        free += (row["seconds"] or 0) + (row["parking"] or 0)
         if row["action"] != "via" or row["home"] or (after and after["action"] == "break"):
-            yield row
+            yield row | {"spare": row["time"] - free}
+            free = row["time"] + row["stay"]
 
 
 def _own_cells(people: pl.DataFrame, own: OwnColumns) -> dict[int, Row]:
@@ -171,7 +203,7 @@ def _own_cells(people: pl.DataFrame, own: OwnColumns) -> dict[int, Row]:
 
 
 def _for_stop(own: Row, action: str) -> Row:
-    """A dropoff repeats only the first of a rider's cells, which is most often their name."""
+    """A dropoff repeats only the first of a rider's cells, such as a phone number."""
     if action == "pickup":
         return {title: text for title, text in own.items() if not _OF_DROPOFF.match(title)}
     first = next(iter(own), None)
@@ -182,7 +214,7 @@ def _for_stop(own: Row, action: str) -> Row:
 
 def _date(day: datetime, *, short: bool = False) -> str:
     """Times that came with no date have none here either."""
-    if (day.year, day.month) == (2000, 1):
+    if is_undated(day):
         return f"Day {day.day}"
     return f"{day.day} {day:%b}" if short else f"{day:%A} {day.day} {day:%B %Y}"
 

@@ -44,10 +44,18 @@ def money(number: float) -> str:
     return f"{number:z,.2f}"
 
 
+def is_undated(moment: datetime) -> bool:
+    """Whether it stands for a time of day that came with no date."""
+    return (moment.year, moment.month) == (2000, 1)
+
+
 def period(first: int, last: int, zone: tzinfo | None) -> str:
     """The time between two moments, with the clock only if they fall on one day."""
     start, end = (datetime.fromtimestamp(moment, zone or UTC) for moment in (first, last))
+    if is_undated(start) and start.date() != end.date():
+        return f"day {start.day} to day {end.day}"
     if start.date() != end.date():
         return f"{start.day} {start:%B %Y} to {end.day} {end:%B %Y}"
     clock = " to ".join(dict.fromkeys([f"{start:%H:%M}", f"{end:%H:%M}"]))
-    return f"{start.day} {start:%B %Y}, {clock} {start.tzname() if zone else ''}".strip()
+    day = "" if is_undated(start) else f"{start.day} {start:%B %Y}, "
+    return f"{day}{clock} {start.tzname() if zone else ''}".strip()

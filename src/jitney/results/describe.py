@@ -20,6 +20,9 @@ def _outcome(figures: Figures) -> Iterator[Line]:
     yield "Served", f"{figures['served']:,} of {asked:,} riders{share}" + _also(aside)
     if figures["unserved"]:
         yield "Unserved", _counts(**{k.replace("_", " "): n for k, n in figures["reasons"].items()})
+    if changes := figures.get("changes"):
+        text = "{kept:,} kept, {other_driver:,} with another driver, {moved:,} moved, {lost:,} lost"
+        yield "Changes", (text + ", {new:,} new").format(**changes)
     available = figures["drivers"] - figures["drivers_invalid"]
     aside = _counts(invalid=figures["drivers_invalid"])
     used, shifts = figures["drivers_used"], figures["shifts_used"]

@@ -36,6 +36,11 @@ def rider_outcomes(history: History, settlement: pl.DataFrame, late: pl.DataFram
     )
     walks = history.riders.select("rider", col("^(pickup|dropoff)_(walk|point_.*)$"))
     riders = _attach(rows, "rider", requests, endings, rides, fares, late, told, walks)
+    # Those who named only their arrival need to be ready when they were told, and no sooner.
+    asked_for = pl.min_horizontal("pickup", pl.coalesce("due_from", "told")) - col("pickup_walk")
+    by_arrival = col("no_earliest") & col("earliest_arrival").is_not_null()
+    ready = pl.when(by_arrival, kind="served").then(pl.max_horizontal(asked_for, "due"))
+    riders = riders.with_columns(due=ready.otherwise("due"))
     cancelled = col("kind") == "cancelled"
     return riders.select(
         "id",

@@ -14,7 +14,7 @@ FILES = (*(f"{name}.csv" for name in TABLES), "summary.json")
 
 _TIMES = {
     *("time", "due", "due_from", "requested", "announced", "earliest"),
-    *("ready", "latest", "pickup", "dropoff", "left", "finished"),
+    *("ready", "latest", "pickup", "dropoff", "earlier_pickup", "left", "finished"),
     *("latest_pickup", "earliest_arrival", "break_earliest", "break_latest", "set_out"),
 }
 _MONEY = {"fare", "quote", "pay", "commission", "fixed_cost"}

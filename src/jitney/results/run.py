@@ -42,6 +42,7 @@ class Run:
     - `part_of`: the id of the booking, in each row of a party that was split
     - `late`: the most by which a limit of theirs was passed; `on_time_chance`: see `lateness`
     - `due_from`, `due`: when they were last told to expect their first pickup
+    - `change`, `earlier_driver`, `earlier_pickup`: only after planning again
     - only if someone may walk: `set_out`, the last moment for that; `pickup_walk`, `dropoff_walk`;
       and `pickup_point_lat`, `_lon` and `_name`, and the same of the `dropoff_point`
     """
@@ -95,6 +96,7 @@ class Run:
     - `riders`: bookings, the sum of `served`, `unserved`, `cancelled` and `invalid`
     - `served_share`: of those served or unserved, from 0 to 1
     - `reasons`: how many were unserved for each reason, the commonest first
+    - `changes`: only after planning again, how many rides had each `change`
     - `pooled_share`: of those served; `with_transfer`: how many changed cars
     - `mean_wait_seconds`, `p95_wait_seconds`, `mean_delay_seconds`, `p95_delay_seconds`
     - `walked_share`: of those served; `mean_walk_seconds`: of all served, at both ends together

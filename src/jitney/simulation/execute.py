@@ -12,6 +12,7 @@ from jitney.checker import check
 from jitney.dispatch.engine import Engine
 from jitney.files.plans import read_plan
 from jitney.model.settings import Settings
+from jitney.results.changes import with_changes
 from jitney.results.derive import derive_run
 from jitney.results.early import early_arrivals
 from jitney.results.inputs import Inputs, usable
@@ -36,7 +37,11 @@ def execute(
     if live:
         refuse_keep(settings)
     inputs = load_inputs(riders, drivers, settings, live=live, on_note=on_note)
-    run = conclude(inputs, *_dispatch(inputs, progress or (lambda done, total: None), on_round))
+    earlier = _earlier_stops(inputs)
+    progress = progress or (lambda done, total: None)
+    run = conclude(inputs, *_dispatch(inputs, progress, on_round, earlier))
+    if earlier is not None:
+        run = with_changes(run, earlier)
     if note := early_arrivals(inputs, run):
         run = replace(run, notes=(*run.notes, note))
         if on_note:
@@ -46,7 +51,10 @@ def execute(
 
 
 def _dispatch(
-    inputs: Inputs, progress: Progress, on_round: Callable[..., Any] | None
+    inputs: Inputs,
+    progress: Progress,
+    on_round: Callable[..., Any] | None,
+    earlier: pl.DataFrame | None,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     engine = Engine(inputs.settings, inputs.roads, inputs.hubs, on_round, inputs.zone)
     engine.state.set_traffic(inputs.traffic, inputs.spread)
@@ -56,19 +64,19 @@ def _dispatch(
     if inputs.live:
         simulation.replay(progress)
     else:
-        simulation.match(progress, _earlier_stops(inputs))
+        simulation.match(progress, earlier)
     return engine.journal.take(simulation.now), simulation.rounds()
 
 
 def _earlier_stops(inputs: Inputs) -> pl.DataFrame | None:
-    """Those of the plan to keep whose rider is still booked. Their driver may be gone."""
+    """Those of the plan to keep. A `rider` or `driver` who is gone is null."""
     if (plan := inputs.settings.keep) is None:
         return None
     people = inputs.riders, inputs.drivers
     stops = read_plan(getattr(plan, "stops", plan), *people, inputs.settings, inputs.zone).frame
     if not (inputs.settings.max_walk or inputs.riders["max_walk"].sum()):  # Walkers meet anywhere.
         _refuse_shifted_ids(inputs.riders, stops.filter(action="pickup"))
-    return stops.filter(pl.col("rider").is_not_null()).with_columns(pl.col("leg").fill_null(1))
+    return stops.with_columns(pl.col("leg").fill_null(1))
 
 
 def _refuse_shifted_ids(riders: pl.DataFrame, pickups: pl.DataFrame) -> None:

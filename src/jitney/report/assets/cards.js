@@ -80,7 +80,7 @@ function shiftFacts(row) {
 }
 
 const shiftText = (row) =>
-  `${dateText(drivers.ready[row]).replace(/ \d+$/, "")} ${minuteText(drivers.ready[row])}`;
+  `${dateText(drivers.ready[row]).replace(/ \d{4}$/, "")} ${minuteText(drivers.ready[row])}`;
 
 function driverStep(stop) {
   const [action, rider] = [stops.action[stop], stops.rider[stop]];

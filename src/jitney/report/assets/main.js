@@ -2,6 +2,7 @@
 
 startPlayback();
 startMap();
+byId("explorer").classList.toggle("no-map", !run.located);
 startCharts();
 startLookup();
 document.body.dataset.ready = "true";

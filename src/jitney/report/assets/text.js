@@ -13,6 +13,8 @@ const minuteText = (time) => clockText(time).slice(0, 5);
 
 function dateText(time) {
   const date = localDate(time);
+  // Times that came with no date have none here either.
+  if (date.getUTCFullYear() === 2000 && !date.getUTCMonth()) return `Day ${date.getUTCDate()}`;
   return `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]} ${date.getUTCFullYear()}`;
 }
 
