@@ -1,12 +1,13 @@
 """The tables, their migrations, and databases from earlier releases."""
 
+import re
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from tests.service.server import wait_for
+from tests.service.server import bearer, wait_for
 
 SERVED, RIDING, MATCHED = (
     "r_3954861b053275b072de",
@@ -37,13 +38,57 @@ def test_the_migrations_make_the_tables_that_the_code_uses(database):
     opened.engine.dispose()
 
 
-def test_a_database_and_a_token_of_the_first_release_still_work(start, tmp_path):
-    server = start("--db", _old_database(tmp_path / "old.db")).ready()
+def _as_first_release(url):
+    """The same rows in either kind of database, in the tables of the first migration."""
+    import sqlalchemy as sa
+
+    from jitney.service.store.database import open_database
+
+    if url.startswith("sqlite"):
+        return _old_database(url.removeprefix("sqlite:///"))
+    script = Path(__file__).with_name("version_0001.sql").read_text()
+    script = re.sub(r"(VALUES\('default','[^']*','\w+'),([01]),", r"\1,'\2',", script)  # Flags.
+    database = open_database(url)
+    with database.engine.connect() as connection:
+        connection.connection.driver_connection.execute(script)
+        assert "documents" not in sa.inspect(connection).get_table_names()
+    database.engine.dispose()
+    return url
+
+
+def test_the_second_migration_fills_its_columns_as_the_service_would(database):
+    import sqlalchemy as sa
+
+    from jitney.service.records import CarRecord, QuoteRecord, RideRecord
+    from jitney.service.store import tables
+    from jitney.service.store.database import open_database
+    from jitney.service.store.shelf import parse
+
+    opened = open_database(_as_first_release(database))
+    opened.upgrade()
+    kinds = {"rides": RideRecord, "quotes": QuoteRecord, "drivers": CarRecord, "shifts": CarRecord}
+    with opened.engine.connect() as connection:
+        last = connection.scalar(sa.select(sa.func.max(tables.events.c.time)))
+        for name, kind in kinds.items():
+            table = tables.metadata.tables[name]
+            rows = connection.execute(table.select()).all()
+            assert rows
+            for row in rows:
+                assert row[2:-1] == tables.repeated(table, parse(kind, row.record), last)
+    opened.engine.dispose()
+
+
+def test_a_database_and_a_token_of_the_first_release_still_work(start, database):
+    server = start("--db", _as_first_release(database)).ready()
     assert server.call("GET", f"/v1/rides/{SERVED}/receipt")["pay"] == 11.36
     assert server.story({"id": SERVED}) == ["requested", "matched", "pickup", "dropoff", "served"]
     assert server.call("POST", "/v1/rides", {"quote": f"q{MATCHED[1:]}"})["id"] == MATCHED
     server.drive({"id": "car", "token": TOKEN})
     assert [server.ride({"id": ride})["fare"] for ride in (RIDING, MATCHED)] == [11.86, 7.18]
+    assert "gap" not in {event["kind"] for event in server.call("GET", "/v1/events")["events"]}
+    assert server.call("DELETE", "/v1/people/ann")["rides"] == 1
+    server.call("DELETE", "/v1/drivers/car/token")
+    assert server.http.get("/v1/me", headers=bearer(TOKEN)).status_code == 401
 
 
 def test_a_database_of_a_later_release_is_refused(start, tmp_path):

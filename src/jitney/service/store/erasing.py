@@ -44,6 +44,7 @@ def trace_rider(writer: Writer, name: str) -> Traces:
         theirs = sa.or_(
             quotes.person == name,
             quotes.id.in_([f"q{ride[1:]}" for ride in found]),
+            quotes.record["replaces"].as_string().in_(found),
             quotes.person.is_(None) & quotes.record["trip"]["name"].as_string().in_(names),
         )
         asked = sa.select(quotes.id).where(quotes.area == writer.area, theirs)
