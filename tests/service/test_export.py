@@ -97,3 +97,52 @@ def test_a_day_has_its_rides_and_money_and_other_commands_read_it(monkeypatch, d
     from jitney.model.settings import Settings
 
     assert read_recorded(out, Settings()).frame["seconds"].to_list() == [360] * 11
+
+
+def test_a_day_on_which_little_happened_is_exported_too(monkeypatch, tmp_path):
+    from jitney import InputError
+    from jitney.model.settings import Settings
+    from jitney.service.export.folder import export
+
+    db, date = str(tmp_path / "jitney.db"), "2026-03-02"
+
+    def figures(*keys):
+        summary = export(db, "default", date, Settings(handouts=True), tmp_path / "day").summary
+        return [summary[key] for key in keys]
+
+    async def day():
+        async with town(monkeypatch, db, MORNING, **OPTIONS) as service:
+            ride = await _book(service, 0, 5, id="ann")
+            assert figures("invalid", "drivers") == [1, 0]
+            await service.call("DELETE", f"/rides/{ride['id']}")
+            assert figures("cancelled", "drivers") == [1, 0]
+            carpool = {"id": "dee", "seats": 2, **_at("origin", 0), **_at("destination", 9)}
+            await service.call("POST", "/drivers", carpool)
+            await service.call("POST", "/drivers", carpool | {"id": "eve"})
+            party = await _book(service, 1, 5, id="ann", party=3, split=True)
+            await service.round()
+            for action in ("pickup", "dropoff"):
+                service.clock.now += 400
+                for part in party["parts"]:
+                    await service.call("POST", f"/rides/{part['id']}/{action}")
+            assert figures("served", "driven_km", "revenue") == [
+                1,
+                18,
+                party["quote"] + party["parts"][1]["quote"],
+            ]
+            revenue = figures("revenue")
+            await service.call("DELETE", "/drivers/dee")
+            await service.round()
+            await service.call("DELETE", "/people/dee", role="driver")
+            assert figures("served", "revenue") == [1, *revenue]
+            await service.call("DELETE", "/people/ann")
+            assert figures("served", "revenue") == [0, *revenue]
+
+    asyncio.run(day())
+    for area, day, words in (
+        ("north", date, "has only: default"),
+        ("default", "2/3/26", "give one such as"),
+        ("default", "2026-03-03", "no ride was booked"),
+    ):
+        with pytest.raises(InputError, match=words):
+            export(db, area, day, Settings(), tmp_path / "none")

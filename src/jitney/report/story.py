@@ -36,7 +36,7 @@ class Refusal(NamedTuple):
 def dateline(run: Run) -> str:
     """The kind of run, when its riders travel, and on what."""
     ready = run.riders.filter(pl.col("status") != "invalid")["ready"].drop_nulls().to_numpy()
-    parts = ["Replay" if run.live else "Match"]
+    parts = ["Service" if run.summary.get("exported") else "Replay" if run.live else "Match"]
     if len(ready):
         parts.append(period(int(ready.min()), int(ready.max()), run.zone))
     source = roads_behind(run.settings)[0]

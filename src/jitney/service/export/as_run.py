@@ -41,7 +41,7 @@ def run_of(day: Day, inputs: Inputs) -> Run:
     history = read_history(inputs, events)
     rounds = pl.DataFrame(schema=_ROUNDS)
     run = derive_run(history, _settlement(day, history), events, rounds)
-    run.summary["on_time_basis"] = "driven"
+    run.summary.update(on_time_basis="driven", exported=True)
     problems = Counter(inputs.riders["problem"].drop_nulls())
     notes = (f"{n:,} of the rides count as invalid: {why}." for why, n in problems.most_common(3))
     return replace(run, notes=(_NOTE, *run.notes, *notes))
