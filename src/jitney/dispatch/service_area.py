@@ -4,7 +4,7 @@ It notes its findings in columns of their rows, so a booking keeps the terms tha
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Any, NamedTuple
 
@@ -35,6 +35,12 @@ class _Terms(NamedTuple):
 
 _SCHEMA = dict(zip(_Terms._fields, (pl.Int64, pl.Int64, pl.String, pl.String), strict=True))
 COLUMNS = _Terms._fields
+_TIMES = "requested", "earliest", "latest", "latest_pickup", "earliest_arrival"
+_READ = {
+    **{f"{end}_{axis}": pl.Float64 for end in _ENDS for axis in ("lat", "lon")},
+    **dict.fromkeys((*_TIMES, "board_time", "max_ride", "direct_seconds"), pl.Int64),
+    **{"max_ride_factor": pl.Float64, "problem": pl.String},
+}
 
 
 def hold_to_area(
@@ -51,7 +57,7 @@ def hold_to_area(
         out = ~inside[end].any(axis=1)
         lat, lon = (axis[out] for axis in points[end])
         swapped = area.zones_at(lon, lat).any(axis=1)
-        for place, *facts in zip(places[out], lat.tolist(), lon.tolist(), swapped, strict=True):
+        for place, *facts in zip(places[out], lat.tolist(), swapped, strict=True):
             terms[place] = _Terms(area_code=OUTSIDE_AREA, area_reason=_outside(end, *facts))
     if not all(zone.always_open for zone in area.zones):
         windows, both = _pickup_windows(rows, settings, live), np.hstack([*inside.values()])
@@ -68,16 +74,25 @@ def hold_to_area(
     return riders.with_columns(pl.DataFrame(terms, _SCHEMA, orient="row"))
 
 
+def terms_of(rider: Mapping[str, Any], area: ServiceArea | None, settings: Settings) -> dict[str, Any]:
+    """The same for one vetted row of a live service."""
+    if area is None:
+        return {}
+    frame = pl.DataFrame([{name: rider.get(name) for name in _READ}], _READ)
+    return hold_to_area(frame, area, settings).select(COLUMNS).row(0, named=True)
+
+
 def in_area(riders: pl.DataFrame) -> pl.DataFrame:
     """Those who were not ruled out."""
     return riders.filter(col("area_code").is_null()) if "area_code" in riders else riders
 
 
-def _outside(end: str, lat: float, lon: float, swapped: Any) -> str:
+def _outside(end: str, lat: float, swapped: Any) -> str:
+    """It names no place, as a reason is still stored once its rider has been erased."""
     if lat != lat:
         return f"the {end} has no coordinates, so it is not known to lie in the service area"
     hint = "; it would be inside with latitude and longitude swapped" if swapped else ""
-    return f"the {end} (lat {lat:.5f}, lon {lon:.5f}) is outside the service area{hint}"
+    return f"the {end} is outside the service area{hint}"
 
 
 def _pickup_windows(rows: pl.DataFrame, settings: Settings, live: bool) -> np.ndarray:
