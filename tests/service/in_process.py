@@ -37,7 +37,7 @@ class Town:
 
 
 @asynccontextmanager
-async def town(monkeypatch, db, start, retention=None, **settings):
+async def town(monkeypatch, db, start, retention=None, gofs=None, **settings):
     async def no_rounds(*_):
         pass
 
@@ -46,7 +46,9 @@ async def town(monkeypatch, db, start, retention=None, **settings):
     monkeypatch.setattr(leadership, "time", clock)
     monkeypatch.setattr(Rounds, "keep_running", no_rounds)
     limits = {"quote_time": 120, "silence": 10**6, "rate_limit": 10**6, "retention": retention}
-    options = Options(host="127.0.0.1", port=0, db=None, area="default", demo=False, **limits)
+    options = Options(
+        host="127.0.0.1", port=0, db=None, area="default", demo=False, gofs=gofs, **limits
+    )
     service = server._assemble(Settings(**settings), options, str(db))
     holding = asyncio.create_task(service.area.hold())
     transport = httpx.ASGITransport(create_app(service, KEY, options.rate_limit))

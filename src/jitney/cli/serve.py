@@ -57,6 +57,10 @@ def serve(
     restored: Annotated[
         bool, typer.Option("--restored", help="The database was put back from a disk's snapshot.")
     ] = False,
+    gofs: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="Publish the service area as GOFS, under this address."),
+    ] = None,
     demo: Annotated[
         bool, typer.Option("--demo", help="Simulate a town's traffic, in a throw-away database.")
     ] = False,
@@ -81,6 +85,7 @@ def serve(
         origins=tuple(_origin(part) for text in allow_origin or () for part in text.split(",")),
         retention=retention and retention * 86_400,
         restored=restored,
+        gofs=gofs,
     )
     server.serve(settings, options)
 

@@ -68,7 +68,10 @@ class Bookings:
         legs.status[riders] = OPEN
         self.promises.clear(riders)
         self.trim_recent(now)
-        self._open, self.recent = np.append(self._open, riders), np.append(self.recent, riders)
+        self._open, demand = np.append(self._open, riders), riders
+        if state.ruled_out:  # They raise no surge, and draw no idle car.
+            demand = riders[[p not in state.ruled_out for p in legs.person[riders].tolist()]]
+        self.recent = np.append(self.recent, demand)
         new = legs[riders]
         self._journal.note_riders(
             EventKind.REQUESTED,

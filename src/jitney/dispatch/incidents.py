@@ -64,6 +64,7 @@ def break_down(engine: Engine, c: int, now: int, report: Report = UNTIMED) -> No
         legs.deadline[both] = (
             legs.pickup_by[rest] + 2 * legs.direct[rider] + state.settings.max_delay
         )
+        legs.area_closes[both] = NEVER
         legs.earliest_arrival[rest], legs.warned[rider] = -NEVER, -NEVER
         legs.ideal[rest] = now + legs.seconds[rest]
         state.close_windows(legs, as_ints([rest]))

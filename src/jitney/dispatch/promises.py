@@ -70,4 +70,5 @@ def hold_to(state: State, legs: Legs, window: Window) -> None:
     """Put a window in place of the limits of whole trips."""
     legs.ready[:] = legs.opens[:] = window.pickup_from
     legs.pickup_by[:], legs.deadline[:] = window.pickup_by, window.arrival_by
+    legs.area_closes[:] = NEVER
     state.close_windows(legs)

@@ -31,6 +31,8 @@ class Seat(NamedTuple):
     times: list[int]
     """Of all pickups and dropoffs, with its own."""
     added_meters: int
+    pay: int
+    """The price that its auction reached, if rides go by auction."""
 
 
 def outline(state: State, car: int, without: Collection[str]) -> Outline:
@@ -62,6 +64,7 @@ def take(engine: Engine, seat: Seat, now: int) -> None:
     put(state, c, leg := ahead[0], seat.i, seat.j, now)
     route = state.route(c)
     route.time[route.leg != NOBODY], state.legs.added_meters[leg] = seat.times, seat.added_meters
+    state.legs.won_by[leg], state.legs.price[leg] = c, min(seat.pay, state.legs.pay[leg])
     engine.bookings.promise(now, as_ints([leg]))
     engine.seated_between_rounds = True
 

@@ -169,6 +169,7 @@ class Trials:
             j=j - 1,
             times=route.time[stops].tolist(),
             added_meters=int(leg.added_meters),
+            pay=int(leg.price if leg.won_by == leg.car else leg.pay),
         )
 
     def _window(self, rows: Ints) -> Window:

@@ -37,6 +37,7 @@ class Options:
     origins: tuple[str, ...] = ()
     retention: int | None = None
     restored: bool = False
+    gofs: str | None = None
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,62}", self.area):

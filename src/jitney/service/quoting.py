@@ -16,12 +16,14 @@ import polars as pl
 from jitney._errors import InputError
 from jitney.dispatch.named_places import place_names
 from jitney.dispatch.scoped_places import ScopedPlaces
+from jitney.dispatch.service_area import terms_of
 from jitney.dispatch.tracking import meters_apart
 from jitney.dispatch.trials import Offer, Request, Trials
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.files.records import driver_row, rider_row
 from jitney.model.fields import Kind, specs_of
 from jitney.model.people import Driver, Rider
+from jitney.model.service_area import ServiceArea
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA, frame_of
 from jitney.roads.base import Roads, RoadsError
@@ -53,8 +55,14 @@ class Quoting:
     """Bad values raise InputError. A time that has passed means now."""
 
     def __init__(
-        self, settings: Settings, roads: Roads, zone: tzinfo, traffic: Traffic = NO_TRAFFIC
+        self,
+        settings: Settings,
+        roads: Roads,
+        zone: tzinfo,
+        traffic: Traffic = NO_TRAFFIC,
+        area: ServiceArea | None = None,
     ) -> None:
+        self._area = area
         self._traffic, self.zone = traffic, zone
         self._settings, self._roads = settings, ScopedPlaces(roads)
         self._trial_roads = ScopedPlaces(roads)
@@ -99,6 +107,7 @@ class Quoting:
         is_plain = not (row["no_earliest"] and (by_option or row["earliest_arrival"]))
         vet = partial(vet_riders, traffic=self._traffic)
         row = _dated(self._vet(row, vet, RIDER_SCHEMA, is_plain), "requested", now)
+        row |= terms_of(row | {"requested": now}, self._area, self._settings)
         details = {name: given.get(name, getattr(old, name, None)) or None for name in _DETAILS}
         return from_row(Trip, row | details | {"person": row["id"]}), notes
 

@@ -335,7 +335,7 @@ class Snapshot(NamedTuple):
 
 T = TypeVar("T", Trip, Shift)
 _NOT_KEPT = ("id", "requested", "announced", "cancelled", "origin", "destination")
-_ALSO_KEPT = ("space_", "max_ride_factor", "origin_name", "destination_name")
+_ALSO_KEPT = ("space_", "area_", "max_ride_factor", "origin_name", "destination_name")
 
 
 def from_row(kind: type[T], row: Mapping[str, Any]) -> T:

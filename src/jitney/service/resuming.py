@@ -68,6 +68,7 @@ def resume_rides(
     anew = [not ride.arrive_by for ride in rides]
     legs.pickup_by[rows] = np.where(anew, legs.pickup_by[rows], [ride.pickup_by for ride in rides])
     legs.deadline[rows] = np.where(anew, legs.deadline[rows], [ride.arrive_by for ride in rides])
+    legs.area_closes[rows[[ride.deserted for ride in rides]]] = NEVER
     legs.warned[rows] = [ride.warned or -NEVER for ride in rides]
     engine.state.close_windows(legs, rows)
     engine.request(rows, rides[-1].requested)

@@ -21,10 +21,12 @@ from jitney._errors import InputError
 from jitney.dispatch.engine import Engine
 from jitney.files.datetimes.zone_rules import named_zone
 from jitney.files.hubs import read_hubs
+from jitney.files.service_area import read_service_area
 from jitney.model.settings import Settings
 from jitney.service import demo
 from jitney.service.area import Area
 from jitney.service.bookings import Bookings
+from jitney.service.gofs import Gofs
 from jitney.service.http.app import create_app
 from jitney.service.http.context import Service
 from jitney.service.http.views import Views
@@ -83,6 +85,10 @@ def _assemble(settings: Settings, options: Options, db: str) -> Service:
     hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
     zone = named_zone(settings.timezone) if settings.timezone else UTC
     traffic, spread, notes = load_conditions(settings, zone)
+    served = read_service_area(settings.service_area, zone)
+    if served and not settings.timezone and not all(z.always_open for z in served.zones):
+        log.warning("The service area's hours are read as UTC; give --timezone for local ones.")
+    feed = None if options.gofs is None else Gofs(options.gofs, served, settings)
     for note in notes:
         log.warning("%s", note)
     roads, metrics = load_roads(settings), Metrics()
@@ -91,7 +97,8 @@ def _assemble(settings: Settings, options: Options, db: str) -> Service:
     engine.state.set_traffic(traffic, spread)
     engine.state.planned.arrivals(0, 1)  # The warm-up has no traffic, so it would not compile this.
     warm_up(settings, roads)
-    quoting = Quoting(settings, load_roads(settings), zone, traffic)  # Roads serve one thread only.
+    # Roads serve one thread only.
+    quoting = Quoting(settings, load_roads(settings), zone, traffic, served)
     log.info("Storing in %s", database.name)
     rounds = Rounds(engine, options.silence, metrics)
     return Service(
@@ -99,6 +106,7 @@ def _assemble(settings: Settings, options: Options, db: str) -> Service:
         bookings=Bookings(quoting, options.quote_time),
         views=Views(zone),
         metrics=metrics,
+        gofs=feed,
         streets=street_lines(roads.streets()),
     )
 

@@ -12,11 +12,13 @@ from jitney._errors import InputError
 from jitney._process import memory_left
 from jitney.dispatch.named_places import place_names
 from jitney.dispatch.parties import split_parties
+from jitney.dispatch.service_area import hold_to_area, in_area
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.files.calibration import read_calibration, roads_behind, traffic_file, zone_notes
 from jitney.files.graph import read_graph_table
 from jitney.files.hubs import read_hubs
 from jitney.files.people import read_people
+from jitney.files.service_area import read_service_area
 from jitney.files.traffic import read_traffic
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA
@@ -99,9 +101,11 @@ def load_inputs(
         for note in notes:
             on_note(note)
     hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings, names)
+    area = read_service_area(settings.service_area, asking.zone)
     roads = roads_once()
     requests = vet_riders(asking.frame, roads, settings, traffic, live)
-    cars = driving.frame if driving else place_fleet(usable(requests), settings)
+    requests = hold_to_area(requests, area, settings, live)
+    cars = driving.frame if driving else place_fleet(in_area(usable(requests)), settings)
     cars = vet_drivers(cars, roads, settings, live, opening(usable(requests)), traffic)
     return Inputs(
         settings=settings,
@@ -111,6 +115,7 @@ def load_inputs(
         drivers=cars,
         hubs=hubs,
         zone=asking.zone,
+        area=area,
         traffic=traffic,
         spread=spread,
         notes=notes,

@@ -13,7 +13,17 @@ from jitney import __version__
 from jitney._errors import InputError
 from jitney.dispatch.tracking import Conflict
 from jitney.service.errors import Refusal
-from jitney.service.http import console, drivers, events, export, operator, people, rides, staff
+from jitney.service.http import (
+    console,
+    drivers,
+    events,
+    export,
+    gofs,
+    operator,
+    people,
+    rides,
+    staff,
+)
 from jitney.service.http.context import Service
 from jitney.service.http.guard import Guard, problem
 from jitney.service.options import MAX_STREAMS
@@ -63,6 +73,9 @@ def create_app(
     for kind in (Refusal, Conflict, InputError, RequestValidationError):
         app.add_exception_handler(kind, _refuse)
     open_paths = {"/health", *operator.PAGE_FILES}
+    if service.gofs is not None:
+        app.include_router(gofs.router(service.gofs))
+        open_paths |= gofs.PATHS.keys()
     guarded = Guard(
         app, key=key, rate=rate, open_paths=open_paths, area=service.area, metrics=service.metrics
     )

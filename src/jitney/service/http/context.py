@@ -11,6 +11,7 @@ from jitney.service.actions import details_of
 from jitney.service.area import Area
 from jitney.service.bookings import Bookings
 from jitney.service.errors import Forbidden, Refusal
+from jitney.service.gofs import Gofs
 from jitney.service.http.answers import Problem
 from jitney.service.http.views import Views
 from jitney.service.metrics import Metrics
@@ -49,6 +50,7 @@ class Service:
     bookings: Bookings
     views: Views
     metrics: Metrics
+    gofs: Gofs | None = None
     streets: bytes
     """For the operator's page, as gzipped JSON."""
 
