@@ -82,6 +82,12 @@ def test_an_outline_that_crosses_itself_keeps_both_halves(read):
     assert area.zones_at([1, 1, 1.8], [0.2, 1.8, 1])[:, 0].tolist() == [True, True, False]
 
 
+def test_parts_that_overlap_leave_no_hole(read):
+    shifted = [[x + 1, y + 1] for x, y in SQUARE]
+    area = read({"type": "MultiPolygon", "coordinates": [[SQUARE], [shifted]]})
+    assert area.zones_at([0.5, 1.5, 2.5], [0.5, 1.5, 2.5]).all()
+
+
 def test_hours_beside_the_features_are_a_default_and_closed_dates_add_up(read):
     features = [feature(), feature(Name="Mall", opening_hours="Sat 9-17", closed="2026-01-01")]
     shared = {"hours": "Mon 8-10", "closed": ["2026-12-24/2026-12-26"]}

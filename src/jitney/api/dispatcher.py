@@ -20,12 +20,14 @@ from jitney.dispatch.named_places import place_names
 from jitney.dispatch.parties import split_parties
 from jitney.dispatch.round_trips import TIED
 from jitney.dispatch.rounds import Round, moment
+from jitney.dispatch.service_area import hold_to_area
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.dispatch.views import DriverView, RiderView, view_driver, view_rider
 from jitney.files.config import load_settings
 from jitney.files.datetimes.zone_rules import named_zone
 from jitney.files.hubs import read_hubs
 from jitney.files.records import driver_row, rider_row, whole_seconds
+from jitney.files.service_area import read_service_area
 from jitney.model.events import AUCTION_SCHEMA, Event, EventKind
 from jitney.model.people import Driver, Rider, Time
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA, frame_of
@@ -108,6 +110,7 @@ class Dispatcher:
                 )
         if riders:
             rides = vet_riders(frame_of(riders, RIDER_SCHEMA), self._roads, self._settings, traffic)
+            rides = hold_to_area(rides, self._area, self._settings)
             self._refuse_ids(rides)
             _refuse_problems("rider", rides)
             known = chain(self._drivers, shifts)
@@ -232,7 +235,7 @@ class Dispatcher:
         self._adopt_clocks(time)
 
     def _adopt_clocks(self, time: Time | None) -> None:
-        """With no timezone set, the traffic follows the clocks of the very first time."""
+        """With no timezone set, traffic and hours follow the clocks of the very first time."""
         if time is not None and not self._clocks_known:
             self._clocks_known = True
             if (zone := _zone_of(time)) is not None:
@@ -242,6 +245,8 @@ class Dispatcher:
         traffic, spread, notes = load_conditions(self._settings, zone)
         self._engine.state.set_traffic(traffic, spread)
         self._log.set_traffic(traffic, spread)
+        self._area = read_service_area(self._settings.service_area, zone)
+        self._log.set_area(self._area)
         for note in notes:
             if note not in self._notes:
                 self._notes.add(note)

@@ -106,7 +106,8 @@ def _shape(geometry: Any) -> Any:
                 f"[{x:g}, {y:g}] is not a longitude and a latitude, in that order; "
                 "export it in degrees (WGS 84, EPSG:4326)"
             )
-    mended = shapely.make_valid(drawn, method="structure", keep_collapsed=False)
+    pieces = shapely.get_parts(shapely.get_parts(shapely.make_valid(shapely.get_parts(drawn))))
+    mended = shapely.union_all(pieces[shapely.area(pieces) > 0])
     if not mended.area:
         raise ValueError("its polygon encloses nothing; draw it again, or remove it")
     whole = shapely.multipolygons(shapely.get_parts(mended))
