@@ -3,7 +3,7 @@
 from datetime import datetime, time, timedelta, tzinfo
 from itertools import compress
 
-import polars as pl
+import numpy as np
 from polars import col
 
 from jitney.checker.faults import Faults, broken
@@ -22,7 +22,7 @@ def area_faults(history: History, punctual: bool) -> Faults:
             any(_is_open(zone, pickup, area.clock) for zone in compress(area.zones, zones))
             for zones, pickup in zip(inside.tolist(), rides["pickup"], strict=True)
         ]
-        facts = rides.with_columns(inside=inside.any(axis=1), open=pl.Series(is_open, dtype=bool))
+        facts = rides.with_columns(inside=inside.sum(axis=1) > 0, open=np.array(is_open, bool))
         outside = f"the {end} of {{rider}} is outside the service area"
         closed = f"{{rider}} is picked up at {{pickup:clock}}, outside the hours of their {end}"
         rules = {outside: ~col("inside"), closed: col("inside") & ~col("open") & punctual}

@@ -56,7 +56,7 @@ def hold_to_area(
     for end in reversed(_ENDS):
         out = ~inside[end].any(axis=1)
         lat, lon = (axis[out] for axis in points[end])
-        swapped = area.zones_at(lon, lat).any(axis=1)
+        swapped = area.zones_at(lon, lat).sum(axis=1).tolist()
         for place, *facts in zip(places[out], lat.tolist(), swapped, strict=True):
             terms[place] = _Terms(area_code=OUTSIDE_AREA, area_reason=_outside(end, *facts))
     if not all(zone.always_open for zone in area.zones):
@@ -74,7 +74,9 @@ def hold_to_area(
     return riders.with_columns(pl.DataFrame(terms, _SCHEMA, orient="row"))
 
 
-def terms_of(rider: Mapping[str, Any], area: ServiceArea | None, settings: Settings) -> dict[str, Any]:
+def terms_of(
+    rider: Mapping[str, Any], area: ServiceArea | None, settings: Settings
+) -> dict[str, Any]:
     """The same for one vetted row of a live service."""
     if area is None:
         return {}
@@ -87,7 +89,7 @@ def in_area(riders: pl.DataFrame) -> pl.DataFrame:
     return riders.filter(col("area_code").is_null()) if "area_code" in riders else riders
 
 
-def _outside(end: str, lat: float, swapped: Any) -> str:
+def _outside(end: str, lat: float, swapped: int) -> str:
     """It names no place, as a reason is still stored once its rider has been erased."""
     if lat != lat:
         return f"the {end} has no coordinates, so it is not known to lie in the service area"

@@ -72,7 +72,7 @@ class Gofs:
             return {about["language"]: {"feeds": feeds}}
         if name == "system_information":
             own = {key: value for key, value in about.items() if key != "booking_url"}
-            return own | {"timezone": self._timezone}
+            return {**own, "timezone": self._timezone}
         brand = {"brand_name": about["name"], "brand_color": "1F4E79", "brand_text_color": "FFFFFF"}
         # Real-time booking would oblige it to tell anyone the present wait, so it asks for notice.
         booking = {
