@@ -169,3 +169,17 @@ def test_a_map_without_names_refuses_each_address_and_no_map_refuses_the_run(tmp
     assert names.suggest("High") == []
     with pytest.raises(InputError, match=r"absent\.osm.* cannot be opened"):
         place_names(Settings(roads=tmp_path / "absent.osm"), None).look_up(["High Street 1"])
+
+
+def test_the_streets_of_a_graphml_file_are_found(tmp_path):
+    keys = "".join(f'<key id="{key}" attr.name="{key}"/>' for key in ("x", "y", "name"))
+    nodes = "".join(
+        f'<node id="{n}"><data key="x">{10 + n / 1000}</data><data key="y">0</data></node>'
+        for n in (0, 1)
+    )
+    edge = """<edge source="0" target="1"><data key="name">['Markt', "'t Pad"]</data></edge>"""
+    (path := tmp_path / "town.graphml").write_text(
+        f"<graphml>{keys}<graph>{nodes}{edge}</graph></graphml>"
+    )
+    places = place_names(Settings(roads=path), None).look_up(["markt 3", "t pad"])
+    assert [(p.label, p.lon) for p in places] == [("Markt", 10.0005), ("'t Pad", 10.0005)]

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ from jitney.roads.addresses.layout import (
     STREET,
 )
 from jitney.roads.osm.extract import read_osm
+from jitney.roads.osm.graphml import read_street_names
 
 Tags = dict[str, str]
 
@@ -91,6 +93,11 @@ class Features:
 
 
 def read_features(path: Path, form: str) -> Features:
+    if form.startswith("graphml"):
+        streets = read_street_names(path, form.endswith(".gz"))
+        return Features(
+            [Spot(*at, STREET, (name,)) for name, line in streets for at in _spaced(line)]
+        )
     return read_osm(path, form, lambda file: _Reader(file).read())
 
 
@@ -301,6 +308,6 @@ def _line(way: Any) -> list[Point]:
     return [(at.lat, at.lon) for node in way.nodes if (at := node.location).valid()]
 
 
-def _spaced(line: list[Point]) -> list[Point]:
+def _spaced(line: Sequence[Point]) -> list[Point]:
     count = int(length_of(line) // _STEP_M) + 1
     return along(line, [(n + 0.5) / count for n in range(count)])

@@ -38,7 +38,7 @@ def open_index(path: Path) -> store.Arrays:
 def _prepare(path: Path) -> store.Arrays:
     form = form_of(path)
     logging.getLogger("jitney").info("Reading the addresses of %s. This happens once.", path.name)
-    return build_index(Features() if form.startswith("graphml") else read_features(path, form))
+    return build_index(read_features(path, form))
 
 
 def build_index(features: Features) -> store.Arrays:

@@ -19,6 +19,20 @@ _Spot = tuple[float, float]
 
 def read_graphml(path: Path, packed: bool) -> list[Way]:
     """The ways. An edge and its twin in the other direction make one."""
+    return _ways(*_graph(path, packed))
+
+
+def read_street_names(path: Path, packed: bool) -> Iterator[tuple[str, tuple[_Spot, ...]]]:
+    """Each name of each edge, with its line. OSMnx lists the names of ways that it merged."""
+    spots, edges = _graph(path, packed)
+    for edge in edges:
+        name, ends = edge.get("name", ""), (edge.get("@source", ""), edge.get("@target", ""))
+        if name and all(end in spots for end in ends):
+            listed = re.findall(r"""(['"])(.*?)\1""", name) if name[0] == "[" else [("", name)]
+            yield from ((own, _line(edge, *(spots[end] for end in ends))) for _, own in listed)
+
+
+def _graph(path: Path, packed: bool) -> tuple[dict[str, _Spot], list[_Fields]]:
     spots: dict[str, _Spot] = {}
     edges: list[_Fields] = []
     try:
@@ -31,7 +45,7 @@ def read_graphml(path: Path, packed: bool) -> list[Way]:
         raise InputError(
             f"{path} cannot be read as GraphML ({error}); save it again with osmnx.save_graphml"
         ) from None
-    return _ways(spots, edges)
+    return spots, edges
 
 
 def _elements(path: Path, packed: bool) -> Iterator[tuple[str, _Fields]]:
