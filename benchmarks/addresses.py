@@ -85,7 +85,7 @@ def read_truth(path):
         if "addr:street" in tags and re.fullmatch(r"\d{1,4} ?\w?", number):
             where = tags.get("addr:postcode", "").split(";")[0], tags.get("addr:city", "")
             houses[tags["addr:street"], number, *where] += points
-        elif "name" in tags and tags.get("highway") == "residential":
+        elif "name" in tags and "highway" in tags and item.is_way():
             streets[tags["name"]] += points
     return {k: v for k, v in houses.items() if v}, {k: v for k, v in streets.items() if v}
 

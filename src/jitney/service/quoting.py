@@ -67,13 +67,16 @@ class Quoting:
         self._settings, self._roads = settings, ScopedPlaces(roads)
         self._trial_roads = ScopedPlaces(roads)
         self._names = place_names(settings, lambda: roads, by_coordinates=True)
+        self._names.prepare()
         self._thread = ThreadPoolExecutor(1, "quoting")
+        self._geocoding = ThreadPoolExecutor(8, "geocoding")
 
     async def trip(
         self, given: Mapping[str, Any], now: int, old: Trip | None = None
     ) -> tuple[Trip, tuple[str, ...]]:
         """A rider's trip, and notes on how it was read. What is not given is as in any `old` one,
         but for the times."""
+        await self._geocode(given)
         return await self._call(self._trip, given, now, old)
 
     async def offer(self, trials: Trials, request: Request, now: int) -> Offer:
@@ -90,6 +93,7 @@ class Quoting:
 
     async def shift(self, given: Mapping[str, Any], now: int) -> Shift:
         """A driver's shift."""
+        await self._geocode(given)
         return await self._call(self._shift, given, now)
 
     def _trip(
@@ -158,6 +162,22 @@ class Quoting:
         plain = 0 < seconds < min(allowed, UNREACHABLE)
         trip = {"direct_seconds": seconds, "free_seconds": free, "direct_meters": meters}
         return trip if plain else None
+
+    async def _geocode(self, given: Mapping[str, Any]) -> None:
+        """Answers are remembered, so only those who need a geocoder wait for it."""
+        ends = (end for end in _ENDS if given.get(f"{end}_lat") is None)
+        texts = [given[end] for end in ends if isinstance(given.get(end), str)]
+        if not (texts and self._names.may_wait):
+            return
+        loop = asyncio.get_running_loop()
+        try:
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                await loop.run_in_executor(self._geocoding, self._names.look_up, texts)
+        except (RoadsError, TimeoutError) as error:
+            log.error("No addresses: %s", str(error) or "the geocoder did not answer in time")
+            raise Unavailable(
+                "addresses cannot be looked up now; try again shortly, or give coordinates"
+            ) from None
 
     async def _call(self, function: Callable[..., T], *arguments: Any) -> T:
         loop = asyncio.get_running_loop()

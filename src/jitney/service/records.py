@@ -335,7 +335,14 @@ class Snapshot(NamedTuple):
 
 T = TypeVar("T", Trip, Shift)
 _NOT_KEPT = ("id", "requested", "announced", "cancelled", "origin", "destination")
-_ALSO_KEPT = ("space_", "area_", "max_ride_factor", "origin_name", "destination_name")
+_ALSO_KEPT: tuple[str, ...] = (
+    "space_",
+    "area_",
+    "max_ride_factor",
+    "origin_name",
+    "destination_name",
+)
+_ALSO_KEPT += ("origin_found", "origin_precision", "destination_found", "destination_precision")
 
 
 def from_row(kind: type[T], row: Mapping[str, Any]) -> T:

@@ -19,6 +19,7 @@ import uvicorn
 
 from jitney._errors import InputError
 from jitney.dispatch.engine import Engine
+from jitney.dispatch.named_places import place_names
 from jitney.files.datetimes.zone_rules import named_zone
 from jitney.files.hubs import read_hubs
 from jitney.files.service_area import read_service_area
@@ -82,7 +83,6 @@ def _assemble(settings: Settings, options: Options, db: str) -> Service:
     """Open everything and compile every kernel, so that the first request waits for nothing."""
     refuse_keep(settings)
     database = open_database(db)
-    hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings)
     zone = named_zone(settings.timezone) if settings.timezone else UTC
     traffic, spread, notes = load_conditions(settings, zone)
     served = read_service_area(settings.service_area, zone)
@@ -92,6 +92,8 @@ def _assemble(settings: Settings, options: Options, db: str) -> Service:
     for note in notes:
         log.warning("%s", note)
     roads, metrics = load_roads(settings), Metrics()
+    names = place_names(settings, lambda: roads, by_coordinates=True)
+    hubs = None if settings.hubs is None else read_hubs(settings.hubs, settings, names)
     threads = min(settings.threads, max((os.cpu_count() or 1) - 1, 1))  # One core is for requests.
     engine = Engine(replace(settings, threads=threads), roads, hubs)
     engine.state.set_traffic(traffic, spread)

@@ -113,7 +113,16 @@ class Window(BaseModel):
     arrival_by: datetime | None
 
 
-class Quote(Window, Places):
+class FoundPlaces(Places):
+    origin_found: str | None = Field(description="What its address was taken for, if it has one.")
+    origin_precision: str | None = Field(
+        description="house, interpolated, street, place or postcode."
+    )
+    destination_found: str | None
+    destination_precision: str | None
+
+
+class Quote(Window, FoundPlaces):
     id: str
     available: bool = Field(description="Whether the present plan has room, within these times.")
     reason_code: str | None
@@ -143,7 +152,7 @@ class Progress(BaseModel):
     status: RideStatus
 
 
-class Ride(Progress, Window, Places):
+class Ride(Progress, Window, FoundPlaces):
     person: str | None = Field(description="The `id` that the quote was asked with.")
     name: str | None
     phone: str | None

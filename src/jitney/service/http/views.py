@@ -65,6 +65,7 @@ class Views:
             "reason": quote.reason,
             "origin": quote.trip.more.get("origin_name"),
             "destination": quote.trip.more.get("destination_name"),
+            **_addresses(quote.trip),
             "earliest": self.time(quote.trip.earliest),
             "notes": quote.notes,
             "fare": money(quote.fare),
@@ -99,6 +100,7 @@ class Views:
             "wheelchairs": more.get("wheelchairs", 0),
             "origin": more.get("origin_name"),
             "destination": more.get("destination_name"),
+            **_addresses(ride.trip),
             "requested": self.time(ride.requested),
             "earliest": self.time(max(ride.requested, ride.trip.earliest)),
             "latest_pickup": self.time(more.get("latest_pickup")),
@@ -207,6 +209,13 @@ def _terms(
 def _car(car: CarRecord) -> Json:
     shift = car.shift
     return {"id": car.id, "name": shift.name, "vehicle": shift.vehicle, "phone": shift.phone}
+
+
+def _addresses(trip: Trip) -> Json:
+    names = (
+        f"{end}_{part}" for end in ("origin", "destination") for part in ("found", "precision")
+    )
+    return {name: trip.more.get(name) for name in names}
 
 
 def _spaces(trip: Trip) -> Json:
