@@ -12,10 +12,11 @@ from tests.service.in_process import town
 from tests.service.server import KEY, at, wait_for, way
 
 HERS = {"id": "zoe/quill", "name": "Zoe Quillfeather", "tags": ["diabetic"]}
+HERS |= {"phone": "555-0142 77", "note": "Key under the gnome"}
 PATIENT = ("--max-wait", "1h", "--max-delay", "1h", "--objective", "riders")
 HOME, CLINIC = 3.21987, 7.65432
 SECRETS = [
-    *("zoe/quill", "Quillfeather", "quillfeather", "diabetic"),
+    *("zoe/quill", "Quillfeather", "quillfeather", "diabetic", "555-0142", "gnome", "fainted"),
     *(str(at(km)["lat"])[:8] for km in (HOME, CLINIC)),
 ]
 
@@ -53,9 +54,11 @@ def test_nothing_of_an_erased_person_is_in_the_files_and_the_books_balance(start
     server.call("DELETE", f"/v1/rides/{cancelled['id']}")
     unbooked = server.quote(HOME, CLINIC, **HERS)
     wait_for(lambda: server.ride(hers)["fare"])
+    server.call("PUT", f"/v1/rides/{hers['id']}/fare", {"fare": 0.5, "reason": "She fainted"})
 
     def books():
         receipts = [server.call("GET", f"/v1/rides/{r['id']}/receipt") for r in (other, hers)]
+        receipts = [receipt | {"reason": None} for receipt in receipts]
         return receipts, server.call("GET", "/v1/drivers/van")["pay"], server.story(hers)
 
     before = books()

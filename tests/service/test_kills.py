@@ -10,10 +10,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 
-from tests.service.server import at, client, way
+from tests.service.server import KEY, at, bearer, client, way
 
 KILLS = int(os.environ.get("JITNEY_TEST_KILLS", "50"))
 SEATS = 3
+FAR = 500
 
 
 class Crowd:
@@ -25,6 +26,8 @@ class Crowd:
         self.parties = {}
         self.acknowledged = set()
         self.interrupted = 0
+        self.cases = []
+        """What the clerk did and was told."""
 
     def send(self, http, method, path, body=None, key=None, allowed=()):
         headers, deadline = {"Idempotency-Key": key} if key else {}, time.monotonic() + 60
@@ -70,6 +73,69 @@ class Crowd:
                 if self.send(http, "POST", "/v1/rides/{1}/{0}".format(*report), allowed=[409]):
                     self.acknowledged.add(report)
 
+    def clerk(self):
+        """Far from the others, takes one ride after another through every route of the staff."""
+        http = client()
+
+        def send(method, path, body=None, allowed=()):
+            return self.send(http, method, f"/v1{path}", body, uuid.uuid4().hex, allowed)
+
+        while not self.done.is_set() or len(self.cases) < 2:
+            number = len(self.cases)
+            km, name = FAR + 20 * number, f"clerk{number}"
+            http.headers.update(bearer(KEY))
+            key = send("POST", "/keys", {"name": name, "role": "admin"})
+            http.headers.update(bearer(key["key"]))
+            later = {"id": name, "earliest": time.time() + 9000, "latest": time.time() + 9900}
+            send("POST", "/roster", at(km, "origin") | later, allowed=[409])
+            driver = send("POST", "/drivers", at(km, "origin") | {"id": f"{name}-now"})
+            quote = send("POST", "/quotes", way(km, km + 3) | {"id": name, "name": "Ann"})
+            ride = send("POST", "/rides", {"quote": quote["id"], "firm": True})
+            path, car = f"/rides/{ride['id']}", f"/drivers/{driver['id']}"
+            quote = send("POST", "/quotes", way(km, km + 4) | {"id": name, "replaces": ride["id"]})
+            send("PUT", path, {"quote": quote["id"], "firm": True})
+            send("PATCH", path, {"note": "Ring twice"})
+            send("PUT", f"{path}/driver", {"driver": driver["id"]})
+            send("DELETE", f"{path}/driver")
+            send("POST", f"{path}/arrived")
+            send("POST", f"{path}/pickup")
+            send("POST", f"{path}/undo", {"report": "pickup"}, allowed=[409])
+            send("PUT", f"{path}/driver", {"driver": driver["id"]})
+            send("POST", f"{path}/pickup")
+            send("POST", f"{path}/end", at(km + 2))
+            send("PUT", f"{path}/fare", {"fare": 1, "reason": "Late"})
+            send("POST", f"{car}/breakdown")
+            for holder in (path, car):
+                send("DELETE", f"{holder}/token")
+            if number % 2:
+                send("DELETE", f"/people/{name}", allowed=[404])
+            http.headers.update(bearer(KEY))
+            send("DELETE", f"/keys/{key['id']}")
+            self.cases.append((key, ride, driver, at(km + 4)["lat"]))
+
+
+def _check_cases(server, cases, events):
+    told = Counter((event["kind"], event["rider"] or event["driver"]) for event in events)
+    roster = [shift["person"] for shift in server.call("GET", "/v1/roster")["shifts"]]
+    for number, (key, ride, driver, end) in enumerate(cases):
+        now = server.ride(ride)
+        assert (now["status"], now["reason_code"], now["fare"]) == ("served", "ended_early", 1)
+        kept = (None, 0) if number % 2 else ("Ring twice", end)
+        assert (now["note"], now["destination_lat"]) == kept
+        kinds = ("requested", "pickup", "undone", "dropoff", "served", "fare_corrected")
+        assert [told[kind, ride["id"]] for kind in kinds] == [1, 2, 1, 1, 1, 1]
+        assert (told["off_duty", driver["id"]], roster.count(key["name"])) == (1, 1)
+        assert server.call("GET", f"/v1/drivers/{driver['id']}")["pay"] == 0.8
+        for old in (key["key"], ride["token"], driver["token"]):
+            assert server.http.get("/v1/me", headers=bearer(old)).status_code == 401
+        entries = server.call("GET", f"/v1/log?key={key['id']}&limit=500")["entries"]
+        assert {entry["action"] for entry in entries} == {
+            *("plan_shifts", "start_shift", "book_ride", "change_ride", "change_details"),
+            *("move_ride", "unpin_ride", "report_arrival", "report_pickup", "undo_report"),
+            *("end_ride", "correct_fare", "report_breakdown"),
+            *("revoke_ride_token", "revoke_driver_token", *["erase_person"] * (number % 2)),
+        }
+
 
 def _check_route(stops):
     load = 0
@@ -89,8 +155,9 @@ def test_nothing_acknowledged_is_lost_or_doubled_and_no_car_is_overfilled(start,
     flags = ("--db", database, "--no-rebalance", "--effort", "fast", "--lock-time", "0")
     chance, crowd, server = random.Random(1), Crowd(), start(*flags).ready()
     crowd.url = server.url
-    with ThreadPoolExecutor(4) as threads:
+    with ThreadPoolExecutor(5) as threads:
         jobs = [threads.submit(job, seed) for job in (crowd.book, crowd.drive) for seed in (1, 2)]
+        jobs.append(threads.submit(crowd.clerk))
         try:
             for _ in range(KILLS):
                 time.sleep(
@@ -107,6 +174,9 @@ def test_nothing_acknowledged_is_lost_or_doubled_and_no_car_is_overfilled(start,
 
     events = _all_events(server)
     assert [event["id"] for event in events] == list(range(1, len(events) + 1))
+    _check_cases(server, crowd.cases, events)
+    clerks = {ride["id"] for _, ride, _, _ in crowd.cases}
+    events = [e for e in events if e["rider"] not in clerks and "clerk" not in (e["driver"] or "")]
     once = ("requested", "cancelled", "pickup", "dropoff")
     stored = Counter((e["kind"], e["rider"]) for e in events if e["kind"] in once)
     assert stored == Counter(crowd.acknowledged)
@@ -123,4 +193,5 @@ def test_nothing_acknowledged_is_lost_or_doubled_and_no_car_is_overfilled(start,
         assert (status in ("riding", "served")) == (("pickup", ride) in stored)
     kinds = Counter(kind for kind, _ in stored)
     print(f"{KILLS} kills cut {crowd.interrupted} requests short: {dict(kinds)}")
+    print(f"The clerk got through {len(crowd.cases)} rides.")
     assert crowd.interrupted > 0 and all(kinds[kind] for kind in once)

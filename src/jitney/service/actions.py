@@ -45,4 +45,4 @@ def details_of(body: Any) -> dict[str, Any]:
     if not isinstance(body, Mapping) or not body:
         return {}
     values = {name: value for name, value in body.items() if name in HARMLESS and name != "id"}
-    return values | {"fields": sorted(body)}
+    return values | {"fields": sorted(filter(str.isprintable, body))}

@@ -40,8 +40,9 @@ def without_rider(ride: RideRecord) -> RideRecord:
 
 def without_driver(car: CarRecord) -> CarRecord:
     """A shift's times and money, and the id that they are booked under."""
-    car = stripped(car)
-    return replace(car, shift=replace(car.shift, more=car.shift.more | {"erased": True}))
+    person, car = car.shift.person, stripped(car)
+    shift = replace(car.shift, person=person, more=car.shift.more | {"erased": True})
+    return replace(car, shift=shift)
 
 
 def without_text(action: ActionRecord) -> ActionRecord:

@@ -41,7 +41,11 @@ class RequestContext:
 
     def report(self, change: Callable[..., T], *arguments: Any) -> T:
         """Call ``change(ledger, *arguments, now)``."""
+        told = len(self.ledger.changes.events)
         result = self.leadership.apply(change, *arguments, now())
+        for event in self.ledger.changes.events[told:]:
+            if event.kind == "requested":
+                self._about.setdefault("ride", event.rider)
         if isinstance(result, RideRecord | CarRecord):
             self._about.setdefault(
                 "ride" if isinstance(result, RideRecord) else "driver", result.id

@@ -62,7 +62,7 @@ def trace_driver(writer: Writer, name: str) -> Traces:
     with writer.connection.begin():
         maybe = (driver == name) | driver.startswith(f"{name}.", autoescape=True)
         cars = _read(writer, tables.shifts, CarRecord, maybe).values()
-    own = [car for car in cars if name in (car.id, getattr(car.shift, "person", None))]
+    own = [car for car in cars if name in (car.id, car.shift.person)]
     return Traces(shifts=own)
 
 
