@@ -62,12 +62,19 @@ class Vetted:
             given = table[name].is_not_null().to_numpy()
             return np.where(given, table[name].fill_null(strategy="zero").to_numpy(), absent)
         values = self.values(name)
+        if not isinstance(table, pl.DataFrame) and values and type(absent) is int:
+            return np.array([absent if value is None else value for value in values]) + 0
         return np.where([v is not None for v in values], [v or 0 for v in values], absent)
 
     def fill(self, records: Record, kind: type) -> None:
         """Copy each field of a `Rider` or `Driver` that the records have too."""
         for name in specs_of(kind).keys() & set(records.dtype.names or ()):
-            records.rows[name] = self.numbers(name, records.rows[name])
+            if isinstance(self._table, pl.DataFrame):
+                records.rows[name] = self.numbers(name, records.rows[name])
+                continue
+            for n, row in enumerate(self._table):
+                if (value := row.get(name)) is not None:
+                    records.rows[name][n] = value
 
 
 def whole_trips(state: State, riders: Vetted, live: bool) -> Legs:

@@ -30,6 +30,9 @@ class Seat(NamedTuple):
     """How many pickups and dropoffs come before this one's pickup, and before its dropoff."""
     times: list[int]
     """Of all pickups and dropoffs, with its own."""
+    at: tuple[float, float]
+    good_until: int
+    """The route keeps its limits if the car sets off from that position by this time."""
     added_meters: int
     pay: int
     """The price that its auction reached, if rides go by auction."""
@@ -54,6 +57,16 @@ def are_free(engine: Engine, seats: Sequence[Seat]) -> bool:
         if outline(engine.state, c, riders) != seat.others:
             return False
     return True
+
+
+def are_fresh(engine: Engine, seats: Sequence[Seat], now: int) -> bool:
+    """Whether seats that were found a moment ago can be taken without another trial."""
+    cars = engine.state.cars
+    return are_free(engine, seats) and all(
+        now <= seat.good_until and (cars.lat[c], cars.lon[c]) == seat.at
+        for seat in seats
+        for c in [engine.driver_rows[seat.driver]]
+    )
 
 
 def take(engine: Engine, seat: Seat, now: int) -> None:

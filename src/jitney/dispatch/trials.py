@@ -21,7 +21,7 @@ from jitney.dispatch.scoped_places import ScopedPlaces
 from jitney.dispatch.seats import Seat, outline
 from jitney.roads.base import Ints, Roads, RoadsError, as_ints
 from jitney.routing.records import NEVER, NOBODY, OPEN, Leg
-from jitney.search import ties, waves
+from jitney.search import candidates, ties, waves
 from jitney.search.shortlists import Fleet
 
 WINDOW_SECONDS = 300
@@ -29,6 +29,7 @@ WINDOW_SECONDS = 300
 
 _SHORTLIST = 3
 _POOL = 48
+_GOOD_SECONDS = 5
 
 
 class Request(NamedTuple):
@@ -51,7 +52,7 @@ class Offer(NamedTuple):
 
 
 class Trials:
-    """`offer` belongs to the thread of its roads, and the rest to the dispatcher's own."""
+    """`offers` belongs to the thread of its roads, and the rest to the dispatcher's own."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine.copy()
@@ -65,17 +66,30 @@ class Trials:
         """Keep a command that the dispatcher has carried out."""
         self._commands.append(command)
 
-    def offer(self, roads: ScopedPlaces, request: Request, now: int) -> Offer:
-        """The cheapest seats, with nobody else changing cars. Always give the same roads."""
+    def note_position(self, engine: Engine, driver: str) -> None:
+        """In place of a command that has only moved a car: there are many, and this is quick."""
+        c, cars = engine.driver_rows[driver], engine.state.cars
+        place = cars.lat[c], cars.lon[c], cars.heard[c], cars.started[c]
+
+        def command(copy: Engine) -> None:
+            c, cars = copy.driver_rows[driver], copy.state.cars
+            cars.lat[c], cars.lon[c], cars.heard[c], cars.started[c] = place
+            cars.moved[c] = cars.between_stops[c] = True
+
+        self.note(command)
+
+    def offers(self, roads: ScopedPlaces, requests: Sequence[Request], now: int) -> list[Offer]:
+        """For each by itself the cheapest seats, with nobody else changing cars. Several at once
+        cost little more than one. Always give the same roads."""
         if self.failed:
             raise RoadsError("an earlier trial failed")
         try:
-            return self._offer(roads, request, now)
+            return self._offers(roads, requests, now)
         except BaseException:
             self.failed = True
             raise
 
-    def _offer(self, roads: ScopedPlaces, request: Request, now: int) -> Offer:
+    def _offers(self, roads: ScopedPlaces, requests: Sequence[Request], now: int) -> list[Offer]:
         engine, state = self._engine, self._engine.state
         is_new = engine.places is not roads
         if is_new:
@@ -84,28 +98,30 @@ class Trials:
         while self._commands:
             self._commands.popleft()(engine)
         engine.journal.discard()
-        untied = [{**row, "return_of": None, "part_of": None} for row in request.rows]
+        untied = [{**row, "return_of": None, "part_of": None} for r in requests for row in r.rows]
         rows = intake.add_riders(state, intake.Vetted(untied), True)
         intake.set_fares(state, rows, state.legs.fare[rows])
-        if request.at_any_cost:
-            state.legs.limit[rows] = np.inf
         self._place(now)
         if is_new:
             engine.keep_places()
-        people = state.person_store.used
-        own = people.identity[state.legs.person[rows[0]]]
-        if doubles := state.has_doubles or (own and own in people.identity[state.cars.person]):
+        people = as_ints(state.legs.person[rows])
+        identity = state.person_store.used.identity
+        drive = (own and own in identity[state.cars.person] for own in identity[people].tolist())
+        if doubles := state.has_doubles or any(drive):
             ties.link_persons(state)
-        offer = self._without(request, rows, now)
-        for person in state.legs.person[rows].tolist():
+        fleet, offers, start = Fleet(state, engine.usable_cars(), _POOL), [], 0
+        for request in requests:
+            own, start = rows[start : start + len(request.rows)], start + len(request.rows)
+            offers.append(self._without(fleet, request, own, now))
+        for person in people.tolist():
             del state.names[person]
-        state.person_store.free(as_ints(state.legs.person[rows]))
+        state.person_store.free(people)
         state.leg_store.free(rows)
         if doubles:
             ties.link_persons(state)
         state.roads.raise_pending()
         self._versions = state.cars.version.copy()
-        return offer
+        return offers
 
     def _place(self, now: int) -> None:
         """Once a second every car is brought up to the present, and in between those with news."""
@@ -117,7 +133,7 @@ class Trials:
             engine.recovery.relax(some)
         self._now = now
 
-    def _without(self, request: Request, rows: Ints, now: int) -> Offer:
+    def _without(self, fleet: Fleet, request: Request, rows: Ints, now: int) -> Offer:
         engine, state = self._engine, self._engine.state
         old = engine.rider_rows.get(request.replaces or "")
         legs = [] if old is None else engine.bookings.ahead(old)
@@ -125,42 +141,45 @@ class Trials:
         for leg, route in saved.items():
             state.remove_leg(leg)
             state.relax(route.car)
-        offer = self._try(request, rows, now)
+        offer = self._try(fleet, request, rows, now)
         for leg, route in saved.items():
             state.restore(route)
             state.legs.car[leg] = route.car
         return offer
 
-    def _try(self, request: Request, rows: Ints, now: int) -> Offer:
+    def _try(self, fleet: Fleet, request: Request, rows: Ints, now: int) -> Offer:
         state, legs = self._engine.state, self._engine.state.legs
-        fleet, seats = Fleet(state, self._engine.usable_cars(), _POOL), []
-        legs.status[rows] = OPEN
+        legs.status[rows], seats = OPEN, []
+        if request.at_any_cost:
+            legs.limit[rows] = np.inf
         for row in rows.tolist():
             leg: Leg = legs.rows[row]
             if request.within:
                 hold_to(state, legs[row : row + 1], request.within)
             if leg.fare <= leg.max_fare and leg.opens <= leg.closes and not leg.off_map:
-                with fleet.batch(one := as_ints([row]), _SHORTLIST) as options:
-                    waves.seat(fleet, one, options, lambda wave: None)
+                _seat_one(fleet, one := as_ints([row]))
                 if leg.car == NOBODY:
                     fleet.diagnose(one)
             if leg.car == NOBODY:
                 offer = Offer(why=explain(state, row))
                 break
-            seats.append(self._seat(row, {given["id"] for given in request.rows}))
+            seats.append(self._seat(row, {given["id"] for given in request.rows}, now))
         else:
             offer = Offer(self._window(rows), tuple(seats))
         for row in rows[legs.car[rows] != NOBODY].tolist():
             state.lift(row)
         return offer
 
-    def _seat(self, row: int, party: set[str]) -> Seat:
+    def _seat(self, row: int, party: set[str], now: int) -> Seat:
         state = self._engine.state
         leg: Leg = state.legs.rows[row]
         route = state.route(leg.car)
         stops = route.leg != NOBODY
         i, j = np.flatnonzero(route.leg[stops] == row).tolist()
+        cars, spare = state.cars, int(route.latest[1] - route.earliest[1])
         return Seat(
+            at=(float(cars.lat[leg.car]), float(cars.lon[leg.car])),
+            good_until=now + (0 if cars.limited[leg.car] else min(spare, _GOOD_SECONDS)),
             rider=state.names[leg.person],
             driver=state.names[state.cars.person[leg.car]],
             starts=int(state.cars.starts[leg.car]),
@@ -183,3 +202,15 @@ class Trials:
             int(np.minimum(legs.promised_pickup + WINDOW_SECONDS, legs.closes).max()),
             int(np.minimum(arrivals + spare, legs.deadline).max()),
         )
+
+
+def _seat_one(fleet: Fleet, leg: Ints) -> None:
+    """One leg needs no assignment problem, unless a car's worth is more than its cost."""
+    state = fleet.state
+    with fleet.batch(leg, _SHORTLIST) as options:
+        if state.by_auction or state.settings.profit_function is not None:
+            return waves.seat(fleet, leg, options, lambda wave: None)
+        fleet.draw_up(leg, options, 1)
+        if options.cost[0, 0] < np.inf:
+            candidates.take_options(state.plan, leg, options.rows[0, :1])
+            state.make_room(as_ints(options.car[0, :1]))

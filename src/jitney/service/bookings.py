@@ -55,7 +55,8 @@ class Bookings:
             replaces=old.id if old else None,
         )
         request = Request(rows_of(quote, _ride_ids(quote), now()), None, quote.replaces)
-        window, _, why = await self.offers.ask(context, request)
+        window, _, why = offer = await self.offers.ask(context, request)
+        self.offers.remember(quote, offer)
         if why[0] == Reason.UNPROFITABLE:
             quote = replace(quote, notes=(*notes, *flat_fare_notes(ledger.settings)))
         quote = replace(quote, window=window, reason_code=why[0], reason=why[1])

@@ -1,6 +1,6 @@
 """Hands requests to the dispatcher, and keeps the stored records in step with its events."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -105,7 +105,11 @@ class Ledger:
         if car.status == "off_duty" and not car.stops:
             raise Conflict("the driver is off duty; start a new shift first")
         report = Report(time, lat, lon)
-        self.run(lambda e: tracking.take_position(e, e.driver_rows[car.id], report, now), now)
+        self.run(
+            lambda e: tracking.take_position(e, e.driver_rows[car.id], report, now),
+            now,
+            moved=car.id if car.status == "on_duty" and not car.shift.carpool else None,
+        )
         self._put_position(car.id)
         return self.cars[car.id]
 
@@ -220,6 +224,7 @@ class Ledger:
         now: int,
         *,
         boarded: str | None = None,
+        moved: str | None = None,
         reroutes: bool = False,
         told: Mapping[str, str | None] | None = None,
     ) -> None:
@@ -228,7 +233,9 @@ class Ledger:
         """
         command(self.engine)
         changed = self._record(now, {}, told or {})
-        if self._trials is not None:
+        if self._trials is not None and moved is not None and not changed:
+            self._trials.note_position(self.engine, moved)
+        elif self._trials is not None:
             self._trials.note(command)
         if self._round is not None:
             self._round.note(command, boarded, changed if reroutes else ())
@@ -238,7 +245,7 @@ class Ledger:
         now: int,
         drafts: dict[int, tuple[int, tuple[StopRecord, ...]]],
         told: Mapping[str, str | None],
-    ) -> Iterable[str]:
+    ) -> Collection[str]:
         """Bring the records up to date with the dispatcher's events and routes. Returns the
         drivers whose routes have changed."""
         engine, state = self.engine, self.engine.state

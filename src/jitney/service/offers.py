@@ -2,6 +2,7 @@
 free when the answer is back."""
 
 import asyncio
+from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack
 from dataclasses import replace
@@ -21,16 +22,45 @@ from jitney.service.records import CarRecord, QuoteRecord, RideRecord, Trip, to_
 from jitney.service.request_context import RequestContext
 
 _TRIES = 8
+_REMEMBERED = 1000
+_PATIENCE_SECONDS = 10
 
 
 class Offers:
     def __init__(self, quoting: Quoting) -> None:
         self._quoting = quoting
-        self._retrying = asyncio.Lock()
+        self._retrying, self._trying = asyncio.Lock(), asyncio.Lock()
+        self._asked: dict[object, tuple[Ledger, Request]] = {}
+        self._answers: dict[object, Offer] = {}
+        self._found: OrderedDict[str, Offer] = OrderedDict()
 
     async def ask(self, context: RequestContext, request: Request) -> Offer:
-        """What the present plan has room for. Nothing is held."""
-        return await self._quoting.offer(context.ledger.trials(), request, now())
+        """What the present plan has room for. Nothing is held.
+
+        Whoever's turn it is tries the rides of all who are waiting, so a rush costs less for each.
+        """
+        ledger, key = context.ledger, object()
+        self._asked[key] = ledger, request
+        try:
+            async with asyncio.timeout(_PATIENCE_SECONDS), self._trying:
+                if key not in self._answers:
+                    asked = {k: r for k, (own, r) in self._asked.items() if own is ledger}
+                    found = await self._quoting.offers(ledger.trials(), [*asked.values()], now())
+                    for other, offer in zip(asked, found, strict=True):
+                        if self._asked.pop(other, None):
+                            self._answers[other] = offer
+            return self._answers[key]
+        except TimeoutError:
+            raise Unavailable("rides cannot be tried now; try again shortly") from None
+        finally:
+            self._asked.pop(key, None)
+            self._answers.pop(key, None)
+
+    def remember(self, quote: QuoteRecord, offer: Offer) -> None:
+        """A firm booking that follows at once may need no second trial."""
+        self._found[quote.id] = offer
+        if len(self._found) > _REMEMBERED:
+            self._found.popitem(last=False)
 
     async def seat(self, context: RequestContext, request: Callable[[], Request]) -> Offer:
         """Seats that are free until the next ``await``, or else why there are none.
@@ -51,6 +81,10 @@ class Offers:
         if quote.window is None:
             why = quote.reason or "it has no window"
             raise Conflict(f"the quote offered no car: {why}; book it without firm to wait for one")
+        offer = self._found.pop(quote.id, Offer())
+        is_same = [seat.rider for seat in offer.seats] == list(ids)
+        if is_same and seats.are_fresh(context.ledger.engine, offer.seats, now()):
+            return offer
         request = Request(rows_of(quote, ids, now()), quote.window, quote.replaces)
         if not (offer := await self.seat(context, lambda: request)).seats:
             raise Conflict(f"the quote's times can no longer be kept: {offer.why[1]}; ask anew")

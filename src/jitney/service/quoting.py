@@ -4,7 +4,7 @@ measures their trips, and tries rides against the plan."""
 import asyncio
 import logging
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, tzinfo
 from functools import partial
@@ -79,8 +79,8 @@ class Quoting:
         await self._geocode(given)
         return await self._call(self._trip, given, now, old)
 
-    async def offer(self, trials: Trials, request: Request, now: int) -> Offer:
-        return await self._call(trials.offer, self._trial_roads, request, now)
+    async def offers(self, trials: Trials, requests: Sequence[Request], now: int) -> list[Offer]:
+        return await self._call(trials.offers, self._trial_roads, requests, now)
 
     async def share_costs(self, records: Snapshot) -> dict[str, settling.Settled]:
         roads = cast(Roads, self._roads)  # The next vetting gives the places back.

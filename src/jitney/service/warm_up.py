@@ -46,7 +46,7 @@ def _play(settings: Settings) -> None:
         ledger.book(str(number), trip, 1000, 0)
     roads = ScopedPlaces(Lines(settings.speed, settings.circuity))
     request = Request([to_row(trip, id="firm", requested=0, quote=1000)], at_any_cost=True)
-    window, found, _ = ledger.trials().offer(roads, request, 0)
+    window, found, _ = ledger.trials().offers(roads, [request], 0)[0]
     if window is not None:
         ledger.book("firm", trip, 1000, 0, (window, found[0]))
     ledger.finish_round(ledger.start_round(0, 300, 0)(), 0)
