@@ -75,14 +75,14 @@ class Gofs:
             return {**own, "timezone": self._timezone}
         brand = {"brand_name": about["name"], "brand_color": "1F4E79", "brand_text_color": "FFFFFF"}
         # Real-time booking would oblige it to tell anyone the present wait, so it asks for notice.
-        booking = {
+        booking: dict[str, Any] = {
             "from_zone_ids": [feature["zone_id"] for feature in self._features],
             "booking_type": 1,
             "prior_notice_duration_min": self._notice,
             "prior_notice_duration_max": MAX_DAYS_AHEAD * 24 * 60,
             **{key: about[key] for key in ("phone_number", "booking_url") if key in about},
         }
-        contents = {
+        contents: dict[str, Any] = {
             "service_brands": [{"brand_id": "ride", **brand}],
             "vehicle_types": [{"vehicle_type_id": "car"}],
             "zones": {"type": "FeatureCollection", "features": self._features},
