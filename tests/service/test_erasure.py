@@ -153,3 +153,20 @@ def test_old_records_expire_and_a_stream_that_needed_them_is_told(monkeypatch, d
             assert {event["rider"] for event in page["events"]} == {recent}
 
     asyncio.run(days())
+
+
+def test_without_a_superuser_the_tables_are_clean_and_the_answer_says_what_is_not(start, postgres):
+    import psycopg
+
+    url = postgres.new_database()
+    with psycopg.connect(url, autocommit=True) as admin:
+        admin.execute("CREATE ROLE plain LOGIN; GRANT CREATE ON SCHEMA public TO plain")
+        admin.execute("REVOKE EXECUTE ON FUNCTION pg_current_wal_lsn FROM PUBLIC")
+        server = start("--db", url.replace("jitney@", "plain@")).ready()
+        ride = server.book(HOME, CLINIC, id="x", name="Xenia Plainrole")
+        server.call("DELETE", f"/v1/rides/{ride['id']}")
+        admin.execute("CHECKPOINT")
+        assert "write-ahead log" in server.call("DELETE", "/v1/people/x")["remains"]
+        admin.execute("CHECKPOINT")
+    tables = (path for path in postgres.files() if "base" in path.parts)
+    assert not any(b"Plainrole" in path.read_bytes() for path in tables)

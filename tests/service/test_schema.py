@@ -1,9 +1,11 @@
 """Schemathesis, against the service's own description."""
 
 import random
+import re
 import subprocess
 import sys
 import time
+from urllib.parse import quote as quote_url
 
 import pytest
 
@@ -19,7 +21,13 @@ def test_no_request_gets_a_5xx_or_an_answer_that_is_not_described(start, databas
     command += ["--checks", checks, "--max-examples", "20", "--seed", "1", "--no-color"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert 'status="201"' in server.http.get("/metrics").text
+    metrics, described = server.http.get("/metrics").text, server.call("GET", "/openapi.json")
+    tried = set(re.findall(r'route="([^"]+)",status="(?!401|422)', metrics.replace(":path", "")))
+    routes = {
+        f"{m.upper()} {path}" for path, methods in described["paths"].items() for m in methods
+    }
+    assert routes - tried == set()
+    assert 'status="201"' in metrics
     assert server.health() == "ok"
 
 
@@ -48,6 +56,22 @@ def test_extreme_values_that_are_accepted_break_no_round(start, tariff):
             body[f"{end}_lat"], body[f"{end}_lon"] = chance.choice(_SPOTS)
         return server.http.post(path, json=body)
 
+    def correct(ride, driver):
+        lat, lon = chance.choice(_SPOTS)
+        report = {"lat": lat, "lon": lon, "time": chance.choice([None, 0, time.time() - 60, 1e12])}
+        path, car = f"/v1/rides/{ride}", f"/v1/drivers/{quote_url(driver)}"
+        method, path, body = chance.choice(
+            [
+                *(("POST", f"{path}/{what}", report) for what in ("arrived", "no-show", "end")),
+                *(("POST", f"{path}/undo", {"report": what}) for what in ("pickup", "dropoff")),
+                ("PUT", f"{path}/driver", {"driver": driver, "force": True}),
+                ("PUT", f"{path}/fare", {"fare": chance.choice([0, 0.004, 1e9])}),
+                ("POST", f"{car}/breakdown", report),
+                ("DELETE", f"/v1/people/{ride}", None),
+            ]
+        )
+        return server.http.request(method, path, json=body)
+
     rides, both = [], ["origin", "destination"]
     for _ in range(4):
         answers = [post("/v1/drivers", _DRIVERS, both[: chance.choice([1, 2])]) for _ in range(15)]
@@ -59,7 +83,11 @@ def test_extreme_values_that_are_accepted_break_no_round(start, tariff):
             action = chance.choice(["pickup", "dropoff"])
             answers.append(server.http.post(f"/v1/rides/{ride}/{action}"))
             answers.append(server.http.get(f"/v1/rides/{ride}"))
+            if chance.random() < 0.4:
+                answers.append(correct(ride, answers[-1].json()["driver"] or "a b"))
         assert max(answer.status_code for answer in answers) < 500
     metrics = server.http.get("/metrics").text
     assert "jitney_failed_rounds_total 0" in metrics and 'kind="served"' in metrics
     assert server.call("GET", "/page/overview")["cars"]
+    first = server.call("GET", "/v1/rides?limit=1")["rides"][0]
+    assert server.http.get(f"/v1/export?day={first['earliest'][:10]}", timeout=300).is_success

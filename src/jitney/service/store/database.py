@@ -174,11 +174,16 @@ class Postgres(Database):
     def signs_of_restore(self, connection: sa.Connection, area: str) -> tuple[str, int | None]:
         """A dump's rows come back in new tables and transactions, and a standby or a base backup
         goes on in a new timeline."""
-        timeline = "left(pg_walfile_name(pg_current_wal_lsn()), 8)"
-        home: Any = sa.literal_column(f"concat_ws(' ', tableoid, xmin, {timeline})")
+        row = sa.select(sa.text("concat_ws(' ', tableoid, xmin)")).select_from(tables.areas)
         with connection.begin():
-            found: Any = sa.select(home).where(tables.areas.c.name == area)
-            return connection.scalar(found) or "", 0
+            home = connection.scalar(row.where(tables.areas.c.name == area))
+            with (
+                suppress(sa.exc.DBAPIError),
+                connection.begin_nested(),
+            ):  # Not every host allows it.
+                segment = sa.func.pg_walfile_name(sa.func.pg_current_wal_lsn())
+                home = f"{home} {connection.scalar(sa.select(segment))[:8]}"
+        return home or "", 0
 
     def note_reached(self, area: str, event: int) -> None:
         pass
