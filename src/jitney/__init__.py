@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from jitney._errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
+    from jitney.api.carpool import CarpoolResult, carpool
     from jitney.api.dispatcher import Dispatcher
     from jitney.api.result import Result
     from jitney.api.running import match, replay
@@ -26,6 +27,7 @@ __version__ = "0.1.0"
 # Loaded on first use, so that `jitney --help` does not wait for NumPy and Numba.
 _HOMES = {
     "Assignment": "jitney.assignment.result",
+    "CarpoolResult": "jitney.api.carpool",
     "Dispatcher": "jitney.api.dispatcher",
     "Driver": "jitney.model.people",
     "DriverView": "jitney.dispatch.views",
@@ -37,6 +39,7 @@ _HOMES = {
     "Round": "jitney.dispatch.rounds",
     "Tariff": "jitney.model.tariff",
     "assign": "jitney.assignment.solve",
+    "carpool": "jitney.api.carpool",
     "match": "jitney.api.running",
     "replay": "jitney.api.running",
     "travel_times": "jitney.api.travel_times",
@@ -44,6 +47,7 @@ _HOMES = {
 
 __all__ = [
     "Assignment",
+    "CarpoolResult",
     "Dispatcher",
     "Driver",
     "DriverView",
@@ -57,6 +61,7 @@ __all__ = [
     "Round",
     "Tariff",
     "assign",
+    "carpool",
     "match",
     "replay",
     "travel_times",

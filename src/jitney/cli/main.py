@@ -12,6 +12,7 @@ from jitney import InfeasibleError, InputError, __version__
 from jitney._process import is_out_of_memory
 from jitney.cli.assign import assign
 from jitney.cli.calibrate import calibrate
+from jitney.cli.carpool import carpool
 from jitney.cli.check import check
 from jitney.cli.demo import demo
 from jitney.cli.match import match, replay
@@ -31,6 +32,7 @@ app.command()(demo)
 app.command()(assign)
 app.command()(match)
 app.command()(replay)
+app.command()(carpool)
 app.command()(check)
 app.command()(calibrate)
 app.command()(serve)

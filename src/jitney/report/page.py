@@ -36,11 +36,11 @@ def render(run: Run, **parts: str) -> str:
         parts,
         {name: escape(words) for name, words in text.items()},
         outcomes=_outcomes(run),
-        tiles=_figures(story.key_figures(run)),
+        tiles=facts(story.key_figures(run)),
         refusals=_refusals(story.refusals(run)),
-        driving=_figures(story.driving_figures(run)),
-        money=_figures(story.money_figures(run)),
-        options=_figures(story.options(run)),
+        driving=facts(story.driving_figures(run)),
+        money=facts(story.money_figures(run)),
+        options=facts(story.options(run)),
         notes="".join(f"<li>{escape(note)}</li>" for note in run.notes),
         style=_asset("page.css") + _asset("explorer.css"),
         data=data.replace("<", "\\u003c"),
@@ -57,7 +57,7 @@ def _asset(name: str) -> str:
     return files("jitney.report").joinpath("assets", name).read_text(encoding="utf-8")
 
 
-def _figures(figures: Iterable[story.Figure]) -> str:
+def facts(figures: Iterable[story.Figure]) -> str:
     return "".join(
         f"<div><dt>{escape(label)}</dt><dd>{escape(value)}</dd>"
         + (f'<dd class="remark">{escape(remark)}</dd></div>' if remark else "</div>")

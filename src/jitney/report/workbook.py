@@ -14,15 +14,18 @@ from jitney.results.run import Run
 _MOST_ROWS = 1_048_575
 _WIDEST = 50
 _FORMATS: Any = {pl.Datetime: "yyyy-mm-dd hh:mm:ss", pl.Int64: "0", pl.String: "@"}
-_MONEY = ("fare", "quote", "pay", "fixed_cost")
+_MONEY = ("fare", "quote", "pay", "fixed_cost", "pays", "gets", "amount")
 _ONLY_IN_CSV = r"^(line|reason_code|direct_.*|(origin|destination)_(lat|lon))$"
 
 
 def write_workbook(run: Run, path: Path) -> None:
     """Write the sheets Stops, Riders, Drivers and Summary. `jitney check` can read the first."""
+    write_sheets(_sheets(run), path)
+
+
+def write_sheets(sheets: dict[str, pl.DataFrame], path: Path) -> None:
     from xlsxwriter import Workbook
 
-    sheets = _sheets(run)
     if max(map(len, sheets.values())) > _MOST_ROWS:
         raise InputError(f"a workbook holds {_MOST_ROWS:,} rows, too few; leave out handouts")
     with path.open("wb") as file, Workbook(file, {"in_memory": True}) as book:
@@ -62,18 +65,18 @@ def _sheets(run: Run) -> dict[str, pl.DataFrame]:
         if isinstance(value, int | float) and not name.endswith(("round_seconds", "run_seconds"))
     }
     return {
-        "Stops": _with_own(stops, own, after=4),
-        "Riders": _with_own(
+        "Stops": with_own_columns(stops, own, after=4),
+        "Riders": with_own_columns(
             riders.drop(_ONLY_IN_CSV), run.rider_columns.at(riders["line"]), after=1
         ),
-        "Drivers": _with_own(
+        "Drivers": with_own_columns(
             drivers.drop(_ONLY_IN_CSV), run.driver_columns.at(drivers["line"]), after=1
         ),
         "Summary": pl.DataFrame({"figure": list(figures), "value": map(float, figures.values())}),
     }
 
 
-def _with_own(frame: pl.DataFrame, own: pl.DataFrame, after: int) -> pl.DataFrame:
+def with_own_columns(frame: pl.DataFrame, own: pl.DataFrame, after: int) -> pl.DataFrame:
     """Put the user's columns after the first few, with titles that Excel can tell apart."""
     taken, columns = {name.lower() for name in frame.columns}, []
     for column in own:

@@ -1,0 +1,88 @@
+"""The answers of a sign-up form, as people word them. A reader raises ValueError with a remedy."""
+
+import re
+
+from jitney.files import values
+from jitney.files.traffic import weekdays
+
+DRIVE, RIDE, EITHER = "drive", "ride", "either"
+
+_NOT = r"\b(no|not|don't|dont|can't|cant|cannot|won't|without|never|unable)\b"
+_EITHER = (
+    r"\b(either|both|any|flexible|whichever|whatever|turns|alternate|rotate|no preference|"
+    r"(don't|do not) (mind|care)$|beides|egal|les deux|ambos|beide)\b"
+)
+_OFFER = (
+    r"\b(offer|giv|provid)\w* (\w+ )?(ride|lift)s?\b|\b(tak|carry)\w* (\w+ )?(passenger|rider)s"
+)
+_DRIVES = r"\b(driv\w*|offer\w*|need (my|the) car|fahrer\w*|conduct\w*|chauffeur)\b|司机"
+_RIDES = r"\b(rid(e|es|er|ing)|lift|passenger|request|mitfahr\w*|passag\w*|pasajer\w*)\b|乘客"
+_CAR = r"\b(car|vehicle|licen[cs]e)\b"
+_COUNTS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight")
+_FOREIGN_DAYS = (
+    "montag lundi lunes maandag maanantai segunda",
+    "dienstag di mardi martes dinsdag tiistai terça",
+    "mittwoch mi mercredi miércoles woensdag keskiviikko quarta",
+    "donnerstag do jeudi jueves donderdag torstai quinta",
+    "freitag vendredi viernes vrijdag perjantai sexta",
+    "samstag samedi sábado zaterdag lauantai",
+    "sonntag so dimanche domingo zondag sunnuntai",
+)
+_IN_ENGLISH = {
+    word: day
+    for day, words in zip(("mo", "tu", "we", "th", "fr", "sa", "su"), _FOREIGN_DAYS, strict=True)
+    for word in words.split()
+}
+
+
+def role(text: str, question: str = "") -> str:
+    """Yes answers "Can you drive?", unless the `question` asks whether they need a ride."""
+    text = re.sub(_OFFER, "drive", values.tidy(text).casefold().replace("_", " "))
+    clauses = re.split(r"[,;.]|\b(?:but|and|so|though)\b| - ", text)
+    if any(re.search(rf"{_NOT}(?! mind| need).*({_CAR}|\bdriv(e|ing)\b)", c) for c in clauses):
+        return RIDE
+    if re.search(_EITHER, text) and not re.search(r"\b(both|either) (ways?|directions?)\b", text):
+        return EITHER
+    if any(re.search(rf"{_NOT}(?! mind).*({_RIDES})", clause) for clause in clauses):
+        return DRIVE
+    first = re.split(r"\W+", text)[0]
+    says = values.switch(first) if first in values.SWITCHES else None
+    if says is not None and re.search(rf"(need|want|like|look).*({_RIDES})", question.casefold()):
+        return RIDE if says else DRIVE
+    has_car = says or bool(re.search(_CAR, text))
+    drives, rides = re.search(_DRIVES, text), re.search(_RIDES, text)
+    if rides:
+        return EITHER if drives or has_car else RIDE
+    if says is False:
+        return RIDE
+    if drives:
+        return EITHER if re.search(r"\bif (needed|necessary|i must)|sometimes", text) else DRIVE
+    if has_car:
+        return EITHER
+    raise ValueError("write drive, ride or either")
+
+
+def days(text: str) -> list[int]:
+    """Monday as 0 and so on. Every day is each of Monday to Friday."""
+    text = values.tidy(text).casefold()
+    if re.fullmatch(r"(every|each|all)( ?(week|work))? ?days?|daily|all( week)?|all five", text):
+        return [*range(5)]
+    text = re.sub(r"\b(through|thru|bis)\b", "to", re.sub(r"\bonly\b", "", text))
+    if not re.search(r"\w", text):
+        raise ValueError("name the days, such as mon-fri or sat;sun")
+    return sorted(weekdays(re.sub(r"\w+", lambda word: _IN_ENGLISH.get(word[0], word[0]), text)))
+
+
+def seats(text: str) -> str:
+    """The number in "3 seats", "three" or "4+". Any other answer comes back as it is."""
+    plain = values.tidy(text).casefold()
+    if plain in _COUNTS:
+        return str(_COUNTS.index(plain))
+    found = re.fullmatch(r"(?:up to )?(\d+) ?(\+|or more|[a-z ]*(seat|passenger|people)s?)", plain)
+    return found[1] if found else "0" if plain == "none" else text
+
+
+def detour(text: str) -> str:
+    """The duration in "Up to 10 minutes"."""
+    plain = re.sub(r"^(up to|max(imum|\.)?|at most|about|<=?|≤) ?", "", text.casefold())
+    return "0m" if plain in ("none", "no detour") else plain

@@ -1,0 +1,163 @@
+import re
+import shlex
+from datetime import date, datetime
+
+import pytest
+
+import jitney
+from jitney import InputError
+from jitney.carpooling import answers
+from tests.carpooling.sheets import at, person, plan, statuses
+
+FORM = f"""\
+Timestamp,Email Address,What's your name?,Where do you live?,What time do you need to be at work?,\
+When do you usually head home?,Are you able to drive?,How many passengers could you take?,\
+Which days are you in?,Anything else?
+2/20/2026 9:01:10,ann@example.com,Ann,"{at(12)}",9:30:00 AM,5:00:00 PM,I can drive,3,Monday,
+2/20/2026 9:05:00,bob@example.com,Bob,"{at(9)}",8:30:00 AM,5:00:00 PM,I need a ride,\
+no car,"Monday, Tuesday",hi
+2/20/2026 9:06:00,cem@example.com,Cem,,8:30:00 AM,5:00:00 PM,Either is fine,2,Monday,
+2/20/2026 9:07:00,dee@example.com,Dee,"{at(8)}",whenever,5:00:00 PM,Either is fine,2,Monday,
+2/20/2026 9:08:00,eva@example.com,Eva,"{at(7)}",8:30:00 AM,5:00:00 AM,Either is fine,2,Monday,
+2/20/2026 9:09:00,fin@example.com,Fin,"{at(7)}",8:30:00 AM,5:00:00 PM,Maybe,2,Monday,
+2/21/2026 9:00:00,ann@example.com,Ann,"{at(12)}",8:30:00 AM,5:00:00 PM,I can drive,\
+3 seats,Monday;Tuesday,
+2/21/2026 9:10:00,ann2@example.com,Ann,"{at(6)}",8:30:00 AM,5:00:00 PM,Either is fine,two,Tuesday,
+"""
+
+
+def test_a_forms_export_is_read_by_its_wording(tmp_path):
+    (path := tmp_path / "form.csv").write_text(FORM)
+    with pytest.raises(InputError, match=r"work, where people work: .* --work 'ADDRESS'"):
+        plan(path)
+    result = plan(path, work=at(0))
+    assert result.commutes.select("id", "status", "reason").rows() == [
+        ("Ann", "invalid", "they answered again on line 8, which counts instead"),
+        *[("Bob", "rides", None)] * 2,
+        ("Cem", "invalid", "its home is not given; fill it in"),
+        (
+            "Dee",
+            "invalid",
+            "What time do you need to be at work? is 'whenever'; give a time such as 08:30",
+        ),
+        (
+            "Eva",
+            "invalid",
+            "they leave work before they arrive; write an afternoon's time as 17:00 or 5:00 pm",
+        ),
+        ("Fin", "invalid", "Are you able to drive? is 'Maybe'; write drive, ride or either"),
+        *[("Ann", "drives", None)] * 2,
+        ("Ann (2)", "rides", None),
+    ]
+    assert any("'I need a ride' as ride" in note for note in result.notes)
+    assert "could not be used" in result.messages["Dee"]
+    assert "could not be used" not in result.messages["Ann"]
+
+
+def test_the_flags_that_a_refusal_suggests_lead_to_a_plan(tmp_path):
+    (path := tmp_path / "form.csv").write_text(
+        "Zeitstempel,Wer?,Wo wohnst du?,Wann kommst du?,Wann gehst du?,Was bist du?\n"
+        f'20.02.2026 09:01,Ann,"{at(12)}",08:30,17:00,Fahrerin\n'
+        f'20.02.2026 09:02,Bob,"{at(9)}",08:30,17:00,Mitfahrer\n'
+    )
+    with pytest.raises(InputError) as refusal:
+        plan(path, work=at(0))
+    flags = re.findall(r'add --columns ("[^"]*")', str(refusal.value))
+    result = plan(path, work=at(0), columns=[shlex.split(flag)[0] for flag in flags])
+    assert result.commutes["status"].to_list() == ["drives", "rides"]
+
+
+@pytest.mark.parametrize(
+    ("role", "texts"),
+    [
+        ("drive", "Driver|I can offer a ride|I will drive|I need my car at work|Drive, never ride"),
+        ("drive", "I can drive both ways|I have a car and want to drive"),
+        ("ride", "No|Passenger|I need a lift|I don't have a car|No car|I'd rather not drive"),
+        ("ride", "I can't drive, need a ride|Rider only|I cannot drive either"),
+        ("either", "Yes|Both|Happy to drive or ride|No preference|I have a car|I don't mind"),
+        ("either", "I have a car but prefer to ride|I can drive if needed|Take turns"),
+    ],
+)
+def test_roles_as_people_word_them(role, texts):
+    assert {text: answers.role(text) for text in texts.split("|")} == dict.fromkeys(
+        texts.split("|"), role
+    )
+
+
+def test_yes_means_what_the_question_asks():
+    assert [answers.role(text, "Do you need a ride?") for text in ("Yes", "no")] == [
+        "ride",
+        "drive",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [("Every day", [0, 1, 2, 3, 4]), ("Tue thru Thu", [1, 2, 3]), ("Montag, Mi", [0, 2])],
+)
+def test_days_as_people_word_them(text, days):
+    assert answers.days(text) == days
+
+
+def test_days_may_have_a_column_each():
+    people = [person("a", 5, **{"In? [Monday]": "No", "In? [Thursday]": "Yes"})]
+    people += [person("b", 5, **{"In? [Monday]": "no", "In? [Thursday]": None})]
+    assert plan(people).commutes.select("day", "status").rows() == [
+        (date(2026, 3, 5), "drives"),
+        (None, "invalid"),
+    ]
+
+
+def test_dates_come_from_the_sheet_the_option_or_the_calendar():
+    dated = person("a", 5, arrive_by="2026-03-04 22:00", leave_at="2026-03-05 06:00")
+    assert plan([dated], start=None).commutes.select("day", "leaves_work").row(0) == (
+        date(2026, 3, 4),
+        datetime(2026, 3, 5, 6),
+    )
+    assert plan([dated], start=None, days="mon").commutes["day"][0] == date(2026, 3, 2)
+    assert plan([dated], start="2026-04-01").commutes["day"][0] == date(2026, 4, 1)
+    day = plan([person("a", 5)], start=None).commutes["day"][0]
+    assert day.weekday() == 0 and 0 <= (day - date.today()).days <= 7
+
+
+def test_hours_stay_on_the_clock_when_it_changes():
+    result = plan([person("a", 5)], start="2026-03-27", days="fri,mon", timezone="Europe/Berlin")
+    assert [str(time)[11:] for time in result.commutes["at_work"]] == [
+        "08:30:00+01:00",
+        "08:30:00+02:00",
+    ]
+
+
+def test_options_fill_the_gaps_and_seats_stand_in_for_a_role(tmp_path):
+    (tmp_path / "c.toml").write_text(f'work = "{at(0)}"\narrive-by = "8:30"\nleave_at = 17:00:00')
+    people = [{"name": "a", "home": at(5), "seats": 0}, {"name": "b", "home": at(4), "seats": 1}]
+    assert statuses(plan(people, config=tmp_path / "c.toml")) == {"a": "rides", "b": "drives"}
+
+
+def test_bad_rows_are_named_and_the_rest_planned():
+    people = [person("a", 5), person("a", 6), person("here", 0), person("c", 5, days="someday")]
+    people += [person("d", 5, seats=-1), person("e", 5, work=None), person("f", 5, leave_at=None)]
+    reasons = plan(people).commutes["reason"].to_list()
+    words = ["line 1 too", "same place", "name the days", "whole number", "--work", "--leave-at"]
+    assert reasons[0] is None
+    assert [word for word, text in zip(words, reasons[1:], strict=True) if word not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("people", "options", "message"),
+    [
+        ([], {}, "has no people"),
+        ([person("a", 5, home="12 Mill Lane")], {}, "add --roads with an OpenStreetMap file"),
+        ([person("a", 0)], {}, "No row can be used"),
+        ([person("a", 5)], {"columns": {"hom": "x"}}, "did you mean 'home'"),
+        ([person("a", 5)], {"columns": {"home": "x"}}, "no such column"),
+        ([person("a", 5)], {"start": "soon"}, "give a date such as"),
+    ],
+)
+def test_what_cannot_be_planned_is_refused_with_the_remedy(people, options, message):
+    with pytest.raises(InputError, match=message):
+        plan(people, **options)
+
+
+def test_the_function_is_not_hidden_by_its_package():
+    assert callable(jitney.carpool) and isinstance(plan([person("a", 5)]), jitney.CarpoolResult)
