@@ -48,3 +48,28 @@ def test_who_names_only_their_arrival_waits_from_the_time_that_they_were_told(pl
     found = plan("id,latest,from,to a,10:00,k2,k8", "id,origin,earliest v,k0,7:00")
     assert by_id(found, "ready") == by_id(found, "pickup") == {"a": "09:20:00"}
     assert found.select("wait_seconds", "delay_seconds").row(0) == (0, 0)
+
+
+def test_a_ride_that_traffic_or_a_margin_makes_too_long_blames_no_driver(plan):
+    Path("traffic.csv").write_text("time,factor\n07:00,2\n10:00,1\n")
+    riders = (
+        "id,earliest,latest_pickup,max_ride,from,to a,8:00,8:20,21m,k0,k6 b,8:00,8:20,15m,k0,k6"
+    )
+    flags = "--traffic traffic.csv"
+    reasons = by_id(plan(riders, "origin k0", flags), "reason")
+    assert reasons == {
+        "a": None,
+        "b": "the ride takes 20 min, and they may be aboard for only 15 min",
+    }
+    found = plan(riders, "origin k0", f"{flags} --spread 0.2 --on-time 0.9")
+    assert set(found["reason_code"]) == {"window_too_short"}
+    assert re.match("the ride takes 20 min, or 25 min.* margin of --on-time", found["reason"][0])
+
+
+def test_hours_of_standing_idle_do_not_widen_the_window_that_is_told(plan):
+    riders = (
+        "id,earliest,latest_pickup,max_ride,from,to a,7:00,7:20,1h,k0,k3 b,12:30,12:50,1h,k6,k0"
+    )
+    found = plan(riders, "id,origin,earliest v,k0,6:30", "--spread 0.25 --on-time 0.9")
+    assert by_id(found, "due_from")["b"] == "12:30:00"
+    assert "12:30:00" < by_id(found, "due")["b"] < "12:32:00"

@@ -5,13 +5,13 @@ import numpy as np
 from jitney.dispatch import intake
 from jitney.dispatch.awards import awards
 from jitney.dispatch.journal import RELEASED, Journal, Why
+from jitney.dispatch.pickup_windows import pickup_windows
 from jitney.dispatch.promises import NEAR_SECONDS, Promises
 from jitney.dispatch.reasons import Reason, explain
 from jitney.dispatch.surge import surge
 from jitney.model.events import EventKind
 from jitney.pricing.quotes import quote
 from jitney.roads.base import Ints, as_ints
-from jitney.roads.spread import safe_factor
 from jitney.routing.records import ABOARD, CANCELLED, NEVER, NOBODY, OPEN, REFUSED, SPLIT, Legs
 from jitney.routing.state import State
 from jitney.search import diagnosis, ties
@@ -221,22 +221,7 @@ class Bookings:
         legs.prize[rows], legs.limit[rows] = 2 * intake.SERVING, np.inf
 
     def windows(self, legs: Legs) -> dict[str, Ints]:
-        """When pickups are `due`. With margins, each falls in its window with the chance `on_time`,
-        unless that would end after the rider's limit."""
-        state, planned = self._state, legs.promised_pickup
-        if state.margin <= 1:
-            return {"due": planned}
-        start = state.stops.earliest[state.cars.first[legs.car]]
-        expected = (planned - start) / state.margin
-        factor = safe_factor(state.spread, (1 + (state.settings.on_time or 0)) / 2, expected)
-        limit = np.minimum(
-            np.minimum(legs.pickup_by, legs.deadline), state.cars.latest[legs.car] - 1
-        )
-        first, last = start + as_ints(expected / factor), start + as_ints(expected * factor)
-        return {
-            "due_from": np.minimum(np.maximum(first, legs.opens), planned),
-            "due": np.maximum(np.minimum(last, limit), planned),
-        }
+        return pickup_windows(self._state, legs)
 
     def _added_meters(self, legs: Legs) -> Ints:
         """What the driver's `min_profit`, if any, was held against."""

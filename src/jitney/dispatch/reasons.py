@@ -2,10 +2,14 @@
 
 from enum import StrEnum
 
+import numpy as np
+
 from jitney.dispatch import service_area
+from jitney.model.spans import span
 from jitney.pricing.quotes import least_pay_per_km
+from jitney.roads.traffic import DAY, Traffic
 from jitney.routing import compatibility
-from jitney.routing.records import NO_STOP_AT_DESTINATION, NO_STOP_AT_ORIGIN, NOBODY, Leg
+from jitney.routing.records import NEVER, NO_STOP_AT_DESTINATION, NO_STOP_AT_ORIGIN, NOBODY, Leg
 from jitney.routing.state import State
 from jitney.search import diagnosis, ties
 
@@ -52,6 +56,8 @@ _PLAIN = {
     ),
 }
 
+_IN_TRAFFIC = ", and to the rider's max_ride, which the traffic rules out for part of their window"
+
 _PREFERENCES = {
     compatibility.NEEDS: "they need '{}', which no driver who could take them offers",
     compatibility.DRIVER_NEEDS: "a driver who could take them needs riders with the tag '{}'",
@@ -71,6 +77,8 @@ _OUTBID = "the drivers who could take them bid more than the {:.2f} that their q
 def explain(state: State, row: int) -> tuple[Reason, str]:
     """The reason for a leg that has been diagnosed, or whose window is empty."""
     reason, sentence = _explain(state, row)
+    if state.margin > 1 and reason in (Reason.OUT_OF_REACH, Reason.DRIVER_DEADLINE):
+        sentence += f", with drives planned {state.margin - 1:.0%} slower for --on-time"
     if state.legs.requeued[row]:
         return Reason.DRIVER_LEFT, f"their driver dropped out, and then {sentence}"
     if pinned := state.spellings.get(int(state.legs.pinned[row])):
@@ -94,20 +102,22 @@ def _explain(state: State, row: int) -> tuple[Reason, str]:
             f"no meeting point is within a walk of {leg.max_walk} s of their {end}; "
             "add one, raise max_walk, or give them a max_walk of 0 for door to door"
         )
-    if leg.closes < leg.opens:
+    if leg.closes < leg.opens or _is_too_long(state, leg):
         return Reason.WINDOW_TOO_SHORT, _too_short(state, leg)
     if leg.mate != NOBODY and (other := ties.hindrance(state, row)) != NOBODY:
         name = state.names[state.legs.person[other]]
         return Reason.OTHER_RIDE, f"it goes together with {name!r}, which cannot be served"
     if obstacle == diagnosis.PARTY and leg.takes_space:
         taken = zip(state.space_kinds, state.space[leg.person].tolist(), strict=True)
-        room = ", ".join(f"{kind} {amount}" for kind, amount in taken if amount)
+        room = " and ".join(_room(kind, amount) for kind, amount in taken if amount)
         return Reason.PARTY_TOO_LARGE, f"a party of {leg.party} with {room} fits no car on duty"
     if obstacle == diagnosis.PARTY:
         hint = "with split, it may use several"
         return Reason.PARTY_TOO_LARGE, f"a party of {leg.party} fits no car on duty; {hint}"
     if obstacle == diagnosis.OUT_OF_REACH and leg.party > 1:
         return Reason.OUT_OF_REACH, f"no driver with {leg.party} seats could reach them in time"
+    if obstacle == diagnosis.DRIVER_DEADLINE and _is_too_long(state, leg, at_times=True):
+        return Reason.DRIVER_DEADLINE, _PLAIN[obstacle][1] + _IN_TRAFFIC
     if obstacle in _PLAIN:
         return _PLAIN[obstacle]
     if obstacle == diagnosis.NO_GAIN:
@@ -126,16 +136,47 @@ def _explain(state: State, row: int) -> tuple[Reason, str]:
     )
 
 
+def _room(kind: str, amount: int) -> str:
+    if kind == "wheelchairs":
+        return f"{amount} wheelchair{'s' * (amount > 1)}"
+    return f"{kind.removeprefix('space_')} that take{'s' * (kind[-1] != 's')} room for {amount}"
+
+
+def _rides(state: State, leg: Leg, traffic: Traffic) -> list[int]:
+    """How long the direct ride takes, for a pickup in each minute of their window."""
+    if state.traffic.free:
+        leaves = np.array([leg.opens])
+    else:
+        last = min(leg.closes if leg.closes >= leg.opens else leg.pickup_by, leg.deadline)
+        last = min(max(last, leg.opens), leg.opens + DAY)
+        leaves = np.append(np.arange(leg.opens, last, 60), last) + leg.board_time
+    return (traffic.arrivals(leaves, leg.seconds) - leaves + state.settings.park_time).tolist()
+
+
+def _is_too_long(state: State, leg: Leg, *, at_times: bool = False) -> bool:
+    """Whether the direct ride is over their `max_ride`, whenever they board or only at times."""
+    if leg.max_ride >= NEVER:
+        return False
+    return bool((max if at_times else min)(_rides(state, leg, state.planned)) > leg.max_ride)
+
+
 def _too_short(state: State, leg: Leg) -> str:
-    ride = (
-        int(state.planned.arrivals(leg.ready, leg.seconds)) - leg.ready + state.settings.park_time
-    )
-    if leg.max_ride < ride:
-        return f"the ride takes {ride} s, and they may be aboard for only {leg.max_ride} s"
+    if _is_too_long(state, leg):
+        ride = _with_margin(
+            state, *(min(_rides(state, leg, t)) for t in (state.traffic, state.planned))
+        )
+        return f"the ride takes {ride}, and they may be aboard for only {span(leg.max_ride)}"
     if leg.earliest_arrival > leg.deadline or leg.pickup_by < leg.opens:
         return "their limits on the pickup, the ride and the arrival leave no time that keeps all"
-    allowed = max(leg.deadline - leg.opens, 0)
-    return f"their own window is too short: {allowed} s for a ride of {ride + leg.board_time} s"
+    rides = (_rides(state, leg, t)[0] + leg.board_time for t in (state.traffic, state.planned))
+    allowed = span(max(leg.deadline - leg.opens, 0))
+    return f"their own window is too short: {allowed} for a ride of {_with_margin(state, *rides)}"
+
+
+def _with_margin(state: State, expected: int, planned: int) -> str:
+    return span(expected) + f", or {span(planned)} with the margin of --on-time" * (
+        state.margin > 1
+    )
 
 
 def _no_gain(state: State) -> tuple[Reason, str]:

@@ -10,6 +10,7 @@ from jitney.files.calibration import roads_behind
 from jitney.report.words import amount, count, duration, money, percent, period
 from jitney.results.run import Run
 from jitney.results.summary import bookings
+from jitney.roads.matrix import Matrix
 
 STATUSES = ("served", "unserved", "cancelled", "invalid")
 
@@ -41,7 +42,10 @@ def dateline(run: Run) -> str:
         parts.append(period(int(ready.min()), int(ready.max()), run.zone))
     source = roads_behind(run.settings)[0]
     lines = f"straight lines at {source.speed:g} km/h"
-    parts.append("on roads" if source.roads else lines)
+    roads = "on roads"
+    if isinstance(run.roads, Matrix):
+        roads = "by a matrix of times" + ", with distances estimated" * run.roads.estimates_meters
+    parts.append(roads if source.roads else lines)
     return " \N{MIDDLE DOT} ".join(parts)
 
 
@@ -121,11 +125,16 @@ def _punctuality(run: Run) -> Figure | None:
 def driving_figures(run: Run) -> list[Figure]:
     summary = run.summary
     occupancy, saved_co2 = summary["occupancy"], summary["saved_co2_kg"]
+    saves = summary["saved_km"] >= 0
+    against = "Saved against driving alone" if saves else "More than if each drove alone"
     figures = [
         Figure("Driven in all", amount(summary["driven_km"], "km")),
         Figure("With no rider aboard", amount(summary["empty_km"], "km")),
-        Figure("Saved against driving alone", amount(summary["saved_km"], "km")),
-        Figure(f"CO2 saved, at {summary['co2_per_km']:g} g a km", amount(saved_co2, "kg")),
+        Figure(against, amount(abs(summary["saved_km"]), "km")),
+        Figure(
+            f"CO2 {'saved' if saves else 'added'}, at {summary['co2_per_km']:g} g a km",
+            amount(abs(saved_co2), "kg"),
+        ),
         Figure("Time at the wheel", amount(summary["driving_hours"], "h")),
         Figure("Mean riders aboard", f"{occupancy:.2f}" if occupancy else amount(occupancy)),
     ]
