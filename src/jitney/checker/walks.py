@@ -4,10 +4,9 @@ import polars as pl
 from polars import col
 
 from jitney.checker.faults import Faults, broken
+from jitney.model.events import POINT_KINDS
 from jitney.results.history import History, of_kind
 from jitney.results.walks import has_walks
-
-POINT_KINDS = ["pickup_point", "dropoff_point"]
 
 
 def walk_faults(history: History, rides: pl.DataFrame) -> Faults:

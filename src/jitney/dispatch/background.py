@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from jitney.dispatch import notices, placing
+from jitney.dispatch import meeting, notices, placing
 from jitney.dispatch.engine import Engine
 from jitney.routing.records import NOBODY, OPEN, PICKUP
 from jitney.routing.state import State
@@ -85,6 +85,7 @@ class BackgroundRound:
                     cars.append(home)
         for leg in np.flatnonzero(np.isin(legs.promised_car, list(undone)) & (legs.status == OPEN)):
             state.remove_leg(int(leg))
+            meeting.put_back(state, before, int(leg))
             legs.car[leg], legs.recovery[leg] = legs.promised_car[leg], 0
         for car in undone:
             state.restore(before.save(car))

@@ -10,6 +10,7 @@ import numpy as np
 from jitney.dispatch import forgetting, intake, progress, rounds
 from jitney.dispatch.bookings import Bookings
 from jitney.dispatch.journal import OFF_DUTY, Journal, Why
+from jitney.dispatch.meeting import Meetings
 from jitney.dispatch.rebalancing import Rebalancer
 from jitney.dispatch.recovery import Recovery
 from jitney.dispatch.scoped_places import ScopedPlaces
@@ -48,6 +49,7 @@ class Engine:
         self.journal = Journal(state)
         self.bookings = Bookings(state, self.journal)
         self.recovery = Recovery(state, self.bookings, self.journal)
+        self.meetings = Meetings(state, self.journal)
         self.rebalancer = Rebalancer(state)
         self.transfers = Transfers(state, hubs)
         self.zone = zone
@@ -188,6 +190,7 @@ class Engine:
         if due and len(waiting := waiting[~state.legs.off_map[waiting]]):
             self.bookings.trim_recent(now)
             movable = self.bookings.movable(now)
+            self.meetings.prepare(waiting, now)
             movable = movable[usable[state.legs.car[movable]]]
             self.rebalancer.value_ends(offered, waiting)
             self._planner(now).plan_round(offered, waiting, movable, now)
@@ -206,6 +209,7 @@ class Engine:
     def announce(self, now: int) -> int:
         """Tell riders of their cars and of delays. Returns how many were matched."""
         matched = self.bookings.promise(now)
+        self.meetings.tell(now)
         self.recovery.warn(now)
         return matched
 
@@ -214,14 +218,17 @@ class Engine:
         cars = self.cars[self.state.cars.valid[self.cars]]
         ties.link_persons(self.state)
         if len(waiting := self.bookings.waiting()):
+            self.meetings.prepare(waiting)
             self._planner(now).plan_all(cars, waiting, progress)
-        return self.bookings.promise(None)
+        matched = self.bookings.promise(None)
+        self.meetings.tell(None)
+        return matched
 
     def release_places(self) -> None:
         """Give back to the roads the places that are no longer used, once they are many."""
         if self.places.lent > len(self.state.cars) + len(self.state.legs) // 4:
             zones = [self.rebalancer.zones.centers] if self.rebalancer.zones else []
-            self.keep_places(*zones, self.transfers.hubs.places)
+            self.keep_places(*zones, self.transfers.hubs.places, self.state.spot_store.used.place)
 
     def keep_places(self, *more: Ints) -> None:
         """Give back all places but those of the legs and the cars, and these."""

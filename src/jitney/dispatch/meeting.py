@@ -19,6 +19,7 @@ from jitney.routing.records import (
     OPEN,
     SPLIT,
     UNSEEN,
+    Leg,
     Spots,
 )
 from jitney.routing.state import State
@@ -39,6 +40,14 @@ class Point(NamedTuple):
     lat: float
     lon: float
     seconds: int
+
+
+class Meeting(NamedTuple):
+    """All that a rider is told of their walks. It names no places, so any copy can take it."""
+
+    pickup: Point
+    dropoff: Point
+    sets_out: int
 
 
 class Meetings:
@@ -64,19 +73,30 @@ class Meetings:
         if len(state.spot_store.used) > 2 * sizes.sum():
             state.spot_store.keep_only(ranges(legs.spots[free], sizes))
             legs.spots[free] = sizes.cumsum() - sizes
-        if len(new := rows[(legs.walks[rows] == UNSEEN) & ~legs.off_map[rows]]):
+        # Whoever has had a car without meeting points expects the next at their door too.
+        is_first = (legs.rider[rows] == rows) & ~legs.requeued[rows]
+        if len(new := rows[(legs.walks[rows] == UNSEEN) & is_first & ~legs.off_map[rows]]):
             self._look_up(new)
         PointChooser(state, now).withdraw(rows)
 
-    def tell(self, now: int | None) -> None:
+    def change_roads(self) -> None:
+        """Forget the places of other roads. All points stay as they are."""
+        state = self._state
+        state.legs.walks[state.legs.walks == FREE] = FIXED
+        state.spot_store.keep_only(as_ints([]))
+        self._finder = PointFinder(state.roads, state.settings.walk_speed)
+
+    def tell(self, now: int | None, only: Ints | None = None) -> None:
         """Tell matched riders of points that are new to them, now or else as they asked."""
         if not self._state.has_walks:
             return
         legs = self._state.legs
-        rows = np.flatnonzero((legs.walks == FREE) | (legs.walks == KEPT))
+        rows = np.arange(len(legs)) if only is None else only
+        rows = rows[(legs.walks[rows] == FREE) | (legs.walks[rows] == KEPT)]
         matched = (legs.status[rows] == OPEN) & (legs.promised_car[rows] != NOBODY)
         rows = rows[(matched | (legs.status[rows] == SPLIT)) & (legs.rider[rows] == rows)]
-        moved = rows[legs.origin[rows] != legs.told_origin[rows]]
+        unplaced = legs.origin[rows] == NOBODY
+        moved = rows[(legs.origin[rows] != legs.told_origin[rows]) | unplaced]
         new = legs[moved]
         self._journal.note_riders(
             EventKind.PICKUP_POINT,
@@ -87,7 +107,7 @@ class Meetings:
             seconds=new.walk_to,
             due=np.maximum(new.opens - new.walk_to, -NEVER if now is None else now),
         )
-        moved = rows[legs.destination[rows] != legs.told_destination[rows]]
+        moved = rows[(legs.destination[rows] != legs.told_destination[rows]) | unplaced]
         new = legs[moved]
         self._journal.note_riders(
             EventKind.DROPOFF_POINT,
@@ -99,6 +119,7 @@ class Meetings:
         )
         legs.told[rows], legs.told_origin[rows] = True, legs.origin[rows]
         legs.told_destination[rows] = legs.destination[rows]
+        legs.walks[rows[legs.walks[rows] == KEPT]] = FIXED
 
     def keep(self, rows: Ints, lat: Floats, lon: Floats) -> Ints:
         """Fix legs at the points of an earlier plan. `lat` and `lon` have a row for the pickups
@@ -118,7 +139,7 @@ class Meetings:
         for n in np.flatnonzero(possible.reshape(2, -1).all(axis=0)).tolist():
             row, ends = int(walkers[n]), [n, n + len(walkers)]
             pickup, dropoff = (Point(lat[k], lon[k], walks[k]) for k in ends)
-            fix(state, row, pickup, dropoff)
+            fix(state, row, Meeting(pickup, dropoff, int(legs.ready[row])))
             if stops is None:
                 legs.told_origin[row], legs.told_destination[row] = doors[ends]
             legs.origin[row], legs.destination[row], legs.walks[row] = *places[ends], KEPT
@@ -154,15 +175,23 @@ class Meetings:
         state.legs[rows] = new
 
 
-def fix(state: State, row: int, pickup: Point, dropoff: Point, sets_out: int = -NEVER) -> None:
-    """Give a leg that is still at its doors its points for good. It needs no travel times."""
+def meeting_of(leg: Leg) -> Meeting:
+    pickup = Point(float(leg.origin_lat), float(leg.origin_lon), int(leg.walk_to))
+    dropoff = Point(float(leg.destination_lat), float(leg.destination_lon), int(leg.walk_from))
+    return Meeting(pickup, dropoff, int(leg.opens - leg.walk_to))
+
+
+def fix(state: State, row: int, meeting: Meeting, at_doors: bool = True) -> None:
+    """Give a new leg its points for good. Its limits are still those `at_doors`, or else they are
+    for these points already. It needs no travel times."""
     leg = state.legs[row : row + 1]
-    leg.origin_lat[:], leg.origin_lon[:], leg.walk_to[:] = pickup
-    leg.destination_lat[:], leg.destination_lon[:], leg.walk_from[:] = dropoff
-    leg.pickup_by += leg.walk_to * ((leg.latest == NEVER) & (leg.latest_pickup == NEVER))
-    leg.deadline -= leg.walk_from
-    leg.opens = np.maximum(leg.opens, max(sets_out, int(leg.ready[0])) + as_ints(leg.walk_to))
-    leg.walks[:] = FIXED
+    leg.origin_lat[:], leg.origin_lon[:], leg.walk_to[:] = meeting.pickup
+    leg.destination_lat[:], leg.destination_lon[:], leg.walk_from[:] = meeting.dropoff
+    if at_doors:
+        leg.pickup_by += leg.walk_to * ((leg.latest == NEVER) & (leg.latest_pickup == NEVER))
+        leg.deadline -= leg.walk_from
+    leg.opens = np.maximum(leg.opens, meeting.sets_out + meeting.pickup.seconds)
+    leg.walks[:], leg.told[:] = FIXED, True
     state.close_windows(leg)
 
 

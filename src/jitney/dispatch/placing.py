@@ -81,6 +81,7 @@ def change_roads(engine: Engine) -> None:
     state, legs, cars = engine.state, engine.state.legs, engine.state.cars
     legs.origin[:] = legs.destination[:] = state.stops.place[:] = NOBODY
     cars.goal[:] = cars.course[:] = NOBODY
+    engine.meetings.change_roads()
     cars.moved[engine.cars] = True
     cars.relaxed[cars.count > 1 + cars.has_end] = True
     placed = np.flatnonzero(cars.anchor[: engine.anchors.shape[1]] != NOBODY)

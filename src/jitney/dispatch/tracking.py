@@ -170,7 +170,8 @@ def no_show(
 ) -> None:
     """End a ride whose rider was not at the pickup. A driver must have been there."""
     state, row = engine.state, _next_leg(engine, rider, driver)
-    if (early := state.legs.ready[rider] - report.when(now)) > 0:
+    due = (state.legs.opens if state.legs.walk_to[rider] else state.legs.ready)[rider]
+    if (early := due - report.when(now)) > 0:
         raise Conflict(f"the rider is not due for another {early} s; wait until then")
     leg: Leg = state.legs.rows[row]
     car: Car = state.cars.rows[leg.car]

@@ -95,7 +95,7 @@ def view_rider(state: State, rider: int) -> RiderView:
 def meeting_point(state: State, rider: int, boards: bool) -> MeetingPoint | None:
     """One that the rider has been told of."""
     leg: Leg = state.legs.rows[rider]
-    if not leg.max_walk or not leg.told:
+    if not leg.told:
         return None
     lat, lon, walk = (
         (leg.origin_lat, leg.origin_lon, leg.walk_to)

@@ -37,6 +37,9 @@ class EventKind(StrEnum):
     """A rider is told that they will be left here, with a walk of so many seconds."""
 
 
+POINT_KINDS = ["pickup_point", "dropoff_point"]
+
+
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Event:
     """One thing that happened. Fields that do not apply to its kind are None."""

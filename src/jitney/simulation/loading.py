@@ -10,6 +10,7 @@ import polars as pl
 
 from jitney._errors import InputError
 from jitney._process import memory_left
+from jitney.dispatch.given_stops import read_meeting_points
 from jitney.dispatch.named_places import place_names
 from jitney.dispatch.parties import split_parties
 from jitney.dispatch.service_area import hold_to_area, in_area
@@ -33,9 +34,13 @@ _CAR_BYTES = 2000  # Well under what a run takes for each car.
 
 
 def load_roads(settings: Settings) -> Roads:
-    """The travel times that the settings name."""
+    """The travel times that the settings name, with any meeting points."""
     source, factors = roads_behind(settings)
-    return open_roads(source, partial(read_graph_table, encoding=settings.encoding), factors)
+    roads = open_roads(source, partial(read_graph_table, encoding=settings.encoding), factors)
+    if settings.meeting_points is not None:
+        names = place_names(settings, lambda: roads)
+        roads.given_stops = read_meeting_points(settings, roads, names)
+    return roads
 
 
 class Conditions(NamedTuple):
@@ -59,6 +64,8 @@ def load_conditions(settings: Settings, zone: tzinfo | None) -> Conditions:
     if spread is None and (settings.on_time or settings.noise):
         name = "on_time" if settings.on_time else "noise"
         notes.append(f"{name} does nothing without a spread; give one, or calibrate the roads.")
+    if settings.meeting_points is not None and not settings.max_walk:
+        notes.append("meeting_points are only for riders who may walk; give max_walk too.")
     return Conditions(traffic, spread or 0.0, (*notes, *flat_fare_notes(settings)))
 
 
