@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Generic
 
+import numpy as np
+
 from jitney.roads.base import Ints
 from jitney.routing.records import NEVER, Legs, Lower, Row, Upper
 from jitney.routing.state import State
@@ -68,7 +70,9 @@ class Promises:
 
 def hold_to(state: State, legs: Legs, window: Window) -> None:
     """Put a window in place of the limits of whole trips."""
-    legs.ready[:] = legs.opens[:] = window.pickup_from
+    walks = legs.walk_to > 0  # They cannot be there any sooner.
+    legs.opens = np.where(walks, np.maximum(legs.opens, window.pickup_from), window.pickup_from)
+    legs.ready[:] = window.pickup_from
     legs.pickup_by[:], legs.deadline[:] = window.pickup_by, window.arrival_by
     legs.area_closes[:] = NEVER
     state.close_windows(legs)

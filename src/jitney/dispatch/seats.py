@@ -7,8 +7,9 @@ import numpy as np
 
 from jitney._jit import lean_kernel
 from jitney.dispatch.engine import Engine
+from jitney.dispatch.meeting import Meeting, fix
 from jitney.roads.base import as_ints
-from jitney.routing.records import DROPOFF, NO_REST, NOBODY, ON_DUTY, PICKUP, STALE, Plan
+from jitney.routing.records import DROPOFF, KEPT, NO_REST, NOBODY, ON_DUTY, PICKUP, STALE, Plan
 from jitney.routing.room import update_loads
 from jitney.routing.route import fill_stop, new_version
 from jitney.routing.state import State
@@ -36,6 +37,8 @@ class Seat(NamedTuple):
     added_meters: int
     pay: int
     """The price that its auction reached, if rides go by auction."""
+    meeting: Meeting | None = None
+    """At the user's stops. Without any, a rider who is seated at once is met at their door."""
 
 
 def outline(state: State, car: int, without: Collection[str]) -> Outline:
@@ -74,11 +77,16 @@ def take(engine: Engine, seat: Seat, now: int) -> None:
     state, c = engine.state, engine.driver_rows[seat.driver]
     if not (ahead := engine.bookings.ahead(engine.rider_rows[seat.rider])):
         return  # They were refused along with another ride.
-    put(state, c, leg := ahead[0], seat.i, seat.j, now)
+    leg = ahead[0]
+    if seat.meeting is not None:
+        fix(state, leg, seat.meeting, at_doors=engine.bookings.promises.window(leg) is None)
+        state.legs.walks[leg] = KEPT
+    put(state, c, leg, seat.i, seat.j, now)
     route = state.route(c)
     route.time[route.leg != NOBODY], state.legs.added_meters[leg] = seat.times, seat.added_meters
     state.legs.won_by[leg], state.legs.price[leg] = c, min(seat.pay, state.legs.pay[leg])
     engine.bookings.promise(now, as_ints([leg]))
+    engine.meetings.tell(now, as_ints([leg]))
     engine.seated_between_rounds = True
 
 

@@ -15,12 +15,21 @@ from jitney.dispatch import intake, placing
 from jitney.dispatch.background import Command
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.journal import Why
+from jitney.dispatch.meeting import meeting_of
 from jitney.dispatch.promises import Window, hold_to
 from jitney.dispatch.reasons import explain
 from jitney.dispatch.scoped_places import ScopedPlaces
 from jitney.dispatch.seats import Seat, outline
 from jitney.roads.base import Ints, Roads, RoadsError, as_ints
-from jitney.routing.records import NEVER, NOBODY, OPEN, Leg
+from jitney.routing.records import (
+    FREE,
+    NEVER,
+    NO_STOP_AT_DESTINATION,
+    NO_STOP_AT_ORIGIN,
+    NOBODY,
+    OPEN,
+    Leg,
+)
 from jitney.search import candidates, ties, waves
 from jitney.search.shortlists import Fleet
 
@@ -152,9 +161,11 @@ class Trials:
         legs.status[rows], seats = OPEN, []
         if request.at_any_cost:
             legs.limit[rows] = np.inf
+        if state.roads.given_stops is not None:
+            self._engine.meetings.prepare(rows, now)
         for row in rows.tolist():
             leg: Leg = legs.rows[row]
-            if request.within:
+            if request.within and leg.walks not in (NO_STOP_AT_ORIGIN, NO_STOP_AT_DESTINATION):
                 hold_to(state, legs[row : row + 1], request.within)
             if leg.fare <= leg.max_fare and leg.opens <= leg.closes and not leg.off_map:
                 _seat_one(fleet, one := as_ints([row]))
@@ -189,6 +200,7 @@ class Trials:
             times=route.time[stops].tolist(),
             added_meters=int(leg.added_meters),
             pay=int(leg.price if leg.won_by == leg.car else leg.pay),
+            meeting=meeting_of(leg) if leg.walks == FREE else None,
         )
 
     def _window(self, rows: Ints) -> Window:

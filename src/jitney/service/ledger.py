@@ -16,6 +16,7 @@ from jitney.dispatch.promises import Window
 from jitney.dispatch.seats import Seat
 from jitney.dispatch.tracking import UNTIMED, Conflict, Report
 from jitney.dispatch.trials import Trials
+from jitney.model.events import POINT_KINDS
 from jitney.routing.records import NEVER, OFF_DUTY
 from jitney.service import projection, settling
 from jitney.service.records import (
@@ -287,7 +288,8 @@ class Ledger:
             names = ("rider", "driver", "leg", "lat", "lon", "due", "due_from", "quote")
             same = {name: event[name] for name in names}
             why = {"reason_code": event["reason"], "reason": event["detail"]}
-            self.tell(time=time, kind=told, **why, **same)
+            walk = event["seconds"] if kind in POINT_KINDS else None
+            self.tell(time=time, kind=told, walk_seconds=walk, **why, **same)
 
     def tell(self, **fields: Any) -> None:
         self.last_event += 1

@@ -112,11 +112,12 @@ class Offers:
         def request() -> Request:
             ride = _before_pickup(context, name)
             trip = ride.trip.pinned(car.shift.person or car.id) if car else ride.trip
-            within = Window(ride.ready, ride.pickup_by, ride.arrive_by)
+            there = max(ride.ready, ride.meeting.sets_out + ride.meeting.pickup.seconds)
+            within = Window(there, ride.pickup_by, ride.arrive_by)
             if force:
                 last = max(ride.pickup_by, max(ride.ready, start) + STRANDED_SECONDS)
                 spare = 2 * trip.direct_seconds + context.ledger.settings.max_delay
-                within = Window(ride.ready, last, max(ride.arrive_by, last + spare))
+                within = Window(there, last, max(ride.arrive_by, last + spare))
             return Request([_rest_of(ride, trip)], within, name, at_any_cost=car is not None)
 
         if not (offer := await self.seat(context, request)).seats:
@@ -143,6 +144,10 @@ def _before_pickup(context: RequestContext, name: str, first: bool = False) -> R
 
 def _rest_of(ride: RideRecord, trip: Trip) -> dict[str, Any]:
     row = to_row(trip, id=ride.id, requested=ride.requested, quote=ride.quote, earliest=ride.ready)
+    if ride.pickup_point or ride.dropoff_point:
+        names = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
+        points = *ride.meeting.pickup[:2], *ride.meeting.dropoff[:2]
+        row |= dict(zip(names, points, strict=True)) | {"max_walk": 0}
     if ride.begun:
         here = ride.begun[-1]
         row |= {"origin_lat": here.destination_lat, "origin_lon": here.destination_lon}
@@ -153,6 +158,7 @@ def _change(
     ledger: Ledger, ride: RideRecord, quote: QuoteRecord, offer: Offer, now: int
 ) -> RideRecord:
     ride = replace(ride, trip=quote.trip, quote=quote.fare, ready=max(quote.trip.earliest, now))
+    ride = replace(ride, pickup_point=None, dropoff_point=None)
     window = quote.window if offer.seats else None
     ride = reopening.reopened(ride, deserted=False, window=window, **reopening.ANEW)
     ledger.tell(time=now, kind="changed", rider=ride.id, quote=quote.fare)

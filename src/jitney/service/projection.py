@@ -1,7 +1,7 @@
 """Reads the stored records off the dispatcher's events and state. It decides nothing."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,8 @@ import numpy as np
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.incidents import Incident
 from jitney.dispatch.recovery import LONGEST_ROUTE
-from jitney.dispatch.views import rider_status
+from jitney.dispatch.views import meeting_point, rider_status
+from jitney.model.events import POINT_KINDS
 from jitney.model.tariff import COST_SPLITS
 from jitney.roads.base import as_ints
 from jitney.routing.limits import rest_starts
@@ -25,7 +26,7 @@ from jitney.routing.records import (
     PICKUP,
 )
 from jitney.routing.state import State
-from jitney.service.records import CarRecord, LegRecord, RideRecord, StopRecord
+from jitney.service.records import CarRecord, LegRecord, PointRecord, RideRecord, StopRecord
 
 _ENDINGS = ("served", "unserved", "cancelled")
 
@@ -48,6 +49,9 @@ def ride_after(
         news = dict.fromkeys(why) | {"given": tuple(dict.fromkeys((*ride.given, shift)))}
     elif kind in _ENDINGS:
         news = why | {"ended": event["time"] if kind == "served" else now}
+    elif kind in POINT_KINDS:
+        point = meeting_point(state, row, boards=kind == "pickup_point")
+        news = {kind: point and PointRecord(**asdict(point), set_out=event["due"])}
     elif kind == "unmatched":
         news = why
     elif kind == "delayed" and event["reason"] == Incident.BREAKDOWN:
@@ -60,7 +64,7 @@ def ride_after(
     is_next = event["leg"] in (None, len(begun) + 1)
     if status == "riding" and begun[-1].cut_short:
         status = "matched" if legs[len(begun) :] else "waiting"
-    if event["due"] is not None and kind != "requested" and is_next:
+    if event["due"] is not None and kind not in ("requested", *POINT_KINDS) and is_next:
         news |= {"due_from": event["due_from"], "due": event["due"]}
     waits_for = [leg.driver for leg in legs[len(begun) :][:1]]
     is_same = waits_for == [leg.driver for leg in ride.legs[len(ride.begun) :][:1]]

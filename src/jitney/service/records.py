@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, NamedTuple, TypeVar
 
+from jitney.dispatch.meeting import Meeting, Point
 from jitney.dispatch.promises import Window
 from jitney.dispatch.views import RideStatus
 from jitney.files.schema.persons import person_of
@@ -121,6 +122,18 @@ class LegRecord:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
+class PointRecord:
+    """A meeting point that a rider has been told of."""
+
+    lat: float
+    lon: float
+    walk_seconds: int
+    name: str | None = None
+    set_out: int | None = None
+    """For a pickup: when they are to leave for it."""
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
 class RideRecord:
     """An accepted quote, and what became of it."""
 
@@ -146,6 +159,9 @@ class RideRecord:
     reason: str | None = None
     reported_by: str | None = None
     """The driver who found nobody at the pickup."""
+    pickup_point: PointRecord | None = None
+    dropoff_point: PointRecord | None = None
+    """Each is None at the rider's own place."""
     window: Window | None = None
     """That of a firm booking."""
     given: tuple[tuple[str, int], ...] = ()
@@ -160,6 +176,18 @@ class RideRecord:
     def booking(self) -> str:
         """Its id or, in a party that was split, that of the first part."""
         return self.trip.more.get("part_of", self.id)
+
+    @property
+    def meeting(self) -> Meeting:
+        """Where they are met and left, be it at their own places."""
+        trip, start, end = self.trip, self.pickup_point, self.dropoff_point
+        pickup = Point(trip.origin_lat, trip.origin_lon, 0)
+        dropoff = Point(trip.destination_lat, trip.destination_lon, 0)
+        return Meeting(
+            Point(start.lat, start.lon, start.walk_seconds) if start else pickup,
+            Point(end.lat, end.lon, end.walk_seconds) if end else dropoff,
+            start.set_out if start and start.set_out is not None else self.ready,
+        )
 
     @property
     def begun(self) -> tuple[LegRecord, ...]:
@@ -309,6 +337,7 @@ class EventRecord:
     quote: int | None = None
     reason_code: str | None = None
     reason: str | None = None
+    walk_seconds: int | None = None
 
 
 @dataclass

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from jitney.dispatch import progress, tracking
+from jitney.dispatch import meeting, progress, tracking
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.intake import Vetted
 from jitney.dispatch.restoring import SavedLeg, restore_legs, restore_route
@@ -65,6 +65,9 @@ def resume_rides(
         for r in rides
     ]
     rows, legs = engine.add_riders(Vetted(given)), engine.state.legs
+    for ride, row in zip(rides, rows.tolist(), strict=True):
+        if ride.pickup_point or ride.dropoff_point or (ride.legs and legs.max_walk[row]):
+            meeting.fix(engine.state, row, ride.meeting)
     anew = [not ride.arrive_by for ride in rides]
     legs.pickup_by[rows] = np.where(anew, legs.pickup_by[rows], [ride.pickup_by for ride in rides])
     legs.deadline[rows] = np.where(anew, legs.deadline[rows], [ride.arrive_by for ride in rides])
@@ -100,6 +103,6 @@ def _saved_legs(
         for number, leg in enumerate(ride.legs, 1)
     ]
     if saved and (rest := ride.legs[-1].onward_meters) is not None:  # It still needs a car.
-        ends = *saved[-1].ends[2:], ride.trip.destination_lat, ride.trip.destination_lon
+        ends = *saved[-1].ends[2:], *ride.meeting.dropoff[:2]
         saved.append(SavedLeg(NOBODY, ends, rest, None, None, None))
     return saved

@@ -20,8 +20,11 @@ def warm_up(settings: Settings, roads: Roads) -> None:
         ends = places[places >= 0]
         halfway = roads.trips(ends, ends[::-1])[0] // 2
         roads.release(roads.along(ends, ends[::-1].copy(), halfway)[0])
+        if settings.max_walk and len(ends):
+            roads.walk_meters(ends, ends, 1.0)
         roads.release(places)
-    _play(Settings(policy=settings.policy, tariff=settings.tariff, transfer_cost=0, threads=1))
+    kept = {name: getattr(settings, name) for name in ("policy", "tariff", "max_walk")}
+    _play(Settings(**kept, transfer_cost=0, threads=1))
 
 
 def _play(settings: Settings) -> None:

@@ -53,6 +53,8 @@ def inputs_of(day: Day, settings: Settings, zone: tzinfo) -> Inputs:
 def _rider(ride: RideRecord) -> dict[str, Any]:
     row = to_row(ride.trip, id=ride.id, requested=ride.requested, return_of=None)
     row |= {"no_earliest": False, "arrive_by": False, "rounded": False}
+    if walk := max(ride.meeting.pickup.seconds, ride.meeting.dropoff.seconds):
+        row["max_walk"] = walk  # The export may lack the service's option.
     if ride.trip.more.get("erased"):
         return {"id": ride.id, "problem": _ERASED}
     return row | {"problem": _OPEN if ride.active else None}

@@ -91,6 +91,7 @@ class Stop(BaseModel):
     lat: float
     lon: float
     place: str | None = Field(description="Its name, if it was given by one.")
+    walk_seconds: int | None = Field(description="The rider's walk, if it is a meeting point.")
 
 
 class Stops(BaseModel):
@@ -152,6 +153,16 @@ class Progress(BaseModel):
     status: RideStatus
 
 
+class MeetingPoint(BaseModel):
+    lat: float
+    lon: float
+    name: str | None = Field(description="That of a stop in the table of meeting points.")
+    walk_seconds: int
+    set_out: datetime | None = Field(
+        description="For a pickup: when to leave. From then on, neither point changes."
+    )
+
+
 class Ride(Progress, Window, FoundPlaces):
     person: str | None = Field(description="The `id` that the quote was asked with.")
     name: str | None
@@ -180,6 +191,8 @@ class Ride(Progress, Window, FoundPlaces):
     driver: str | None = Field(description="Of the present, next or last leg.")
     position: Position | None = Field(description="Theirs, from 30 minutes before the pickup.")
     legs: list[Leg]
+    pickup_point: MeetingPoint | None = Field(description="Where to walk to, if not at the origin.")
+    dropoff_point: MeetingPoint | None = Field(description="Likewise, for the destination.")
     due_from: datetime | None = Field(description="With margins, the start of the pickup's window.")
     due: datetime | None = Field(description="The pickup, as it was last told.")
     delayed: bool
@@ -234,6 +247,7 @@ class Event(BaseModel):
     quote: float | None
     reason_code: str | None
     reason: str | None
+    walk_seconds: int | None = Field(description="To a `pickup_point`, or from a `dropoff_point`.")
 
 
 class Events(BaseModel):

@@ -1,6 +1,6 @@
 """From records to the JSON of `answers`."""
 
-from dataclasses import fields
+from dataclasses import asdict, fields
 from datetime import datetime, tzinfo
 
 from jitney.dispatch.promises import NEAR_SECONDS, Window
@@ -11,6 +11,7 @@ from jitney.service.records import (
     CarRecord,
     EventRecord,
     LegRecord,
+    PointRecord,
     PositionRecord,
     QuoteRecord,
     RideRecord,
@@ -113,6 +114,8 @@ class Views:
             "driver": named.driver if named else None,
             "position": self.position(ledger.positions[car.id]) if car and is_near else None,
             "legs": [self._leg(ride, number, ledger) for number in range(1, len(ride.legs) + 1)],
+            "pickup_point": self._point(ride.pickup_point),
+            "dropoff_point": self._point(ride.dropoff_point),
             "due_from": self.time(ride.due_from if ride.legs else None),
             "due": self.time(ride.due if ride.legs else None),
             "delayed": (is_sought and ride.status != "served") or ride.warned is not None,
@@ -134,6 +137,7 @@ class Views:
     def _stop(self, stop: StopRecord, car: CarRecord, ledger: Ledger) -> Json:
         ride = ledger.rides[stop.rider] if stop.rider else None
         trip, (earliest, latest, place) = ride.trip if ride else None, _terms(stop, ride, car)
+        point = ride and _point_at(stop, ride)
         return {
             "action": stop.action,
             "rider": stop.rider,
@@ -152,8 +156,12 @@ class Views:
             "stay_seconds": car.shift.more.get("break_time") if stop.action == "break" else None,
             "lat": stop.lat,
             "lon": stop.lon,
-            "place": place,
+            "place": point.name if point else place,
+            "walk_seconds": point.walk_seconds if point else None,
         }
+
+    def _point(self, point: PointRecord | None) -> Json | None:
+        return None if point is None else asdict(point) | {"set_out": self.time(point.set_out)}
 
     def _leg(self, ride: RideRecord, number: int, ledger: Ledger) -> Json:
         leg = ride.legs[number - 1]
@@ -184,6 +192,11 @@ def receipt(ride: RideRecord) -> Json:
     whole = _split(ride.fare or 0, sum(leg.commission for leg in ride.legs))
     whole |= {"corrected": ride.corrected, "reason": ride.correction}
     return {"id": ride.id, "status": ride.status, "quote": money(ride.quote), "legs": legs, **whole}
+
+
+def _point_at(stop: StopRecord, ride: RideRecord) -> PointRecord | None:
+    point = ride.pickup_point if stop.action == "pickup" else ride.dropoff_point
+    return point if point and (point.lat, point.lon) == (stop.lat, stop.lon) else None
 
 
 def _terms(
