@@ -36,7 +36,7 @@ def test_it_follows_a_ride_from_the_queue_to_its_receipt_and_text_stays_text(sta
     expect(page.locator("#story h2 span").first).to_have_text(NAME)
     expect(page.locator("#story")).to_contain_text(f"Matched with {DRIVER}")
 
-    page.get_by_role("button", name="All rides").click()
+    page.get_by_role("button", name="Back to the list").click()
     car = page.wait_for_function(f"() => ({_FIND_COLOUR})({_BUSY_CAR})").json_value()
     page.locator("#canvas").click(position=car)
     expect(page.locator("#story")).to_contain_text(f"Pick up {NAME}")
@@ -65,7 +65,7 @@ def test_it_asks_for_the_key_gives_a_refusals_reason_and_says_when_it_is_not_liv
         expect(page.locator("#state")).to_contain_text(state)
     page.get_by_role("button", name="Ended").click()
     page.locator("#rides button").click()
-    expect(page.locator(".reason")).to_contain_text("no driver could reach them in time")
+    expect(page.locator(".reason")).to_contain_text("No driver could reach them in time")
     server.kill()
     expect(page.locator("#state")).to_contain_text("Not live")
     page.goto("about:blank")

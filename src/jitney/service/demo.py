@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from jitney._errors import InputError
 from jitney.dispatch.tracking import Conflict
@@ -26,10 +27,12 @@ _CARS = 48
 _FIRST_RIDERS = 40
 _CANCELS_PER_RIDE = 0.03
 _NAMES = ("Ada", "Chen", "Dara", "Emil", "Farah", "Hana", "Kofi", "Lena", "Mateo", "Noor", "Pia")
+_STREETS = ("Mill Lane", "Elm Road", "High Street", "Bridge Street", "Park Avenue", "North Road")
+_HOUSES = 40
 
 
 def set_up(settings: Settings, folder: str) -> Settings:
-    """With no roads given: a town where cars are quick, and limits to suit unless set."""
+    """With no roads given: a town with addresses and quick cars, and limits to suit unless set."""
     if settings.roads is not None:
         return settings
     town = make_town()
@@ -37,8 +40,25 @@ def set_up(settings: Settings, folder: str) -> Settings:
     edges = town.edges.with_columns(seconds=town.edges["seconds"] // _TIME_LAPSE + 1)
     edges.write_csv(Path(folder, "edges.csv"))
     usual = Settings()
+    brisk: dict[str, object]
     brisk = {k: v for k, v in _BRISK.items() if getattr(settings, k) == getattr(usual, k)}
+    if settings.places is None:
+        brisk["places"] = _write_addresses(town.nodes, Path(folder, "addresses.csv"))
     return replace(settings, roads=folder, **brisk)  # type: ignore[arg-type]
+
+
+def _write_addresses(nodes: pl.DataFrame, path: Path) -> str:
+    """Each street is a band of the town, with its houses from west to east."""
+    height = len(nodes) // len(_STREETS)
+    bands = nodes.sort("lat").iter_slices(height)
+    houses = [
+        band.sort("lon")
+        .gather_every(height // _HOUSES)
+        .with_columns(id=pl.format(f"{{}} {street}", pl.int_range(1, pl.len() + 1)))
+        for street, band in zip(_STREETS, bands, strict=False)
+    ]
+    pl.concat(houses).write_csv(path)
+    return str(path)
 
 
 class Traffic:

@@ -20,6 +20,7 @@ from jitney.service.http import (
     export,
     gofs,
     operator,
+    pages,
     people,
     rides,
     staff,
@@ -34,6 +35,7 @@ ROUTERS = (
     console.router,
     events.router,
     operator.router,
+    pages.router,
     staff.router,
     people.router,
     export.router,
@@ -72,7 +74,7 @@ def create_app(
         app.include_router(router)
     for kind in (Refusal, Conflict, InputError, RequestValidationError):
         app.add_exception_handler(kind, _refuse)
-    open_paths = {"/health", *operator.PAGE_FILES}
+    open_paths = {"/health", *pages.PAGE_FILES}
     if service.gofs is not None:
         app.include_router(gofs.router(service.gofs))
         open_paths |= gofs.PATHS.keys()

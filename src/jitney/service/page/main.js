@@ -1,138 +1,104 @@
-// Signs in, asks the service what is going on every second or so, and shows it.
+// The console: signs in, asks the service what is going on every second or so, and shows it.
 
+import { fromLink, get, isLockedOut, repeat, useKey } from "./api.js";
+import { book, change, rideHome } from "./booking.js";
+import { showFigures } from "./figures.js";
 import { LiveMap } from "./map.js";
-import { driverStory, rideStory } from "./story.js";
-import { byId, count, element, fill, money, pill, span } from "./text.js";
+import { addKey, download, revokeKey } from "./office.js";
+import { Panel } from "./panel.js";
+import * as rideActions from "./ride_actions.js";
+import { SHEETS } from "./sheets.js";
+import * as shiftActions from "./shift_actions.js";
+import { byId, element, fill, onPress, sentence, write } from "./text.js";
+import { clock, date, isoOf, setZone, today } from "./times.js";
 
 const REFRESH_MS = 1000;
-const EMPTY = {
-  waiting: "Nobody is waiting for a match.",
-  under_way: "No ride is under way.",
-  ended: "No ride has ended yet.",
-};
+const TOLD_MS = 6000;
 
-const map = new LiveMap(byId("canvas"), select);
-let overview = null;
-let list = "waiting";
-let selected = null;
-let timer = 0;
+// Each takes the ride or driver that is shown, and its button's data. It resolves to nothing if
+// it was dismissed, or else to what to say as `done`, and perhaps a `ride` or `driver` to show.
+const ACTIONS = { book, change, rideHome, addKey, revokeKey, ...rideActions, ...shiftActions };
 
-async function get(path) {
-  const key = sessionStorage.getItem("jitney").replace(/[^ -~]/g, "?"); // A header holds only ASCII.
-  const answer = await fetch(path, { headers: { Authorization: `Bearer ${key}` } });
-  const body = await answer.json();
-  if (!answer.ok) throw Object.assign(new Error(body.detail), { status: answer.status });
-  return body;
-}
+const map = new LiveMap(byId("canvas"), (kind, id) => panel.select(kind, id));
+const panel = new Panel(map);
+let me = null;
+let view = "map";
+let silence = 0;
 
 function signIn(key) {
-  sessionStorage.setItem("jitney", key.trim());
+  sessionStorage.setItem("jitney", key);
+  useKey(key);
   refresh();
 }
 
 function signOut(why) {
   sessionStorage.removeItem("jitney");
-  overview = null;
-  showDesk(false);
+  if (me) return location.reload(); // Leaves nothing of the riders in the page.
+  byId("login").hidden = false;
   say(why, true);
   byId("key").focus();
 }
 
-function showDesk(shown) {
-  byId("desk").hidden = !shown;
-  byId("login").hidden = shown;
-}
-
 function say(text, trouble = false) {
-  byId("state").textContent = text;
+  write(byId("state"), text);
   byId("state").classList.toggle("trouble", trouble);
 }
 
-async function refresh() {
-  const started = performance.now();
+function tell(text) {
+  byId("done").textContent = text;
+  clearTimeout(silence);
+  silence = setTimeout(() => write(byId("done"), ""), TOLD_MS);
+}
+
+async function keepUp() {
+  if (sessionStorage.getItem("jitney") === null || (document.hidden && me)) return;
   try {
-    if (!document.hidden || !overview) await load();
+    await load();
+    say("Live");
   } catch (error) {
-    if ([401, 403].includes(error.status)) return signOut("That is not the operator's key.");
-    say(`Not live: ${error.status ? error.message : "the service does not answer"}`, true);
+    if (isLockedOut(error)) signOut("That is not the operator's key, nor a staff key that is valid.");
+    else say(`Not live: ${error.message}`, true);
   }
-  clearTimeout(timer);
-  // A busy service answers slowly, and is then asked less often.
-  timer = setTimeout(refresh, Math.min(Math.max(REFRESH_MS, 4 * (performance.now() - started)), 5000));
 }
 
 async function load() {
-  const streets = overview ? null : await get("page/streets");
-  overview = await get("page/overview");
-  showDesk(true);
-  if (streets) map.setStreets(streets);
-  byId("area").textContent = overview.area === "default" ? "" : overview.area;
-  say("Live");
+  const overview = await get("page/overview");
+  setZone(overview.zone);
+  if (!me) open(...(await Promise.all([get("v1/me"), get("page/streets")])));
+  const now = isoOf(overview.time);
+  write(byId("area"), overview.area === "default" ? "" : overview.area);
+  write(byId("now"), `${date(now)} ${clock(now)} ${overview.zone}`);
+  fill(byId("warnings"), overview.warnings.map((text) => element("p", { className: "notice waiting" }, sentence(text))));
   map.update(overview.cars, overview.riders);
   showFigures(overview);
-  showList();
-  await showStory();
+  await Promise.all([panel.update(overview, me), SHEETS[view]?.show()]);
 }
 
-function showFigures({ counts, totals }) {
-  const rides = (status) => totals[status]?.rides ?? 0;
-  const decided = rides("served") + rides("unserved");
-  const fares = Object.values(totals).reduce((sum, total) => sum + total.fares, 0);
-  const figures = [
-    ["Cars on duty", count((counts.busy ?? 0) + (counts.idle ?? 0)), `${count(counts.idle)} free, ${count(counts.silent)} silent`],
-    ["In the queue", count(counts.waiting), `${count(counts.matched)} more have a car`],
-    ["Riding", count(counts.riding), "parties aboard or changing"],
-    ["Served, last hour", decided ? `${((100 * rides("served")) / decided).toFixed(1)}%` : "–", `${count(rides("served"))} of ${count(decided)}; ${count(rides("cancelled"))} cancelled`],
-    ["Mean wait", totals.served ? span(totals.served.wait) : "–", "of those served"],
-    ["Fares", money(fares / 100), "in the last hour"],
-  ];
-  const tile = ([name, value, note]) =>
-    element("div", {}, element("dt", {}, name), element("dd", {}, element("b", {}, value), element("small", {}, note)));
-  fill(byId("figures"), figures.map(tile));
+function open(caller, streets) {
+  me = caller;
+  byId("login").hidden = true;
+  byId("key").value = "";
+  for (const part of ["desk", "views", "session"]) byId(part).hidden = false;
+  document.querySelector("[data-view=office]").hidden = me.role !== "admin";
+  for (const input of document.querySelectorAll("main [type=date]")) input.value = today();
+  write(byId("sign-out"), `Sign out ${me.name ?? me.id}`);
+  map.setStreets(streets);
 }
 
-function showList() {
-  const rides = overview.lists[list];
-  const { waiting = 0, matched = 0, riding = 0 } = overview.counts;
-  const more = { waiting, under_way: matched + riding, ended: 0 }[list] - rides.length;
-  const note = rides.length ? more > 0 && `And ${count(more)} more.` : EMPTY[list];
-  const notes = note ? [element("li", { className: "note" }, note)] : [];
-  fill(byId("rides"), [...rides.map(listed), ...notes]);
-  for (const tab of byId("tabs").children) tab.ariaPressed = tab.dataset.list === list;
+function showView(name) {
+  view = name;
+  for (const section of document.querySelectorAll(".view")) section.hidden = section.id !== view;
+  for (const tab of byId("views").children) tab.ariaPressed = tab.dataset.view === view;
+  SHEETS[view]?.turn("first");
 }
 
-function listed(ride) {
-  const age = overview.time - ride.since;
-  const when = age < 0 ? `due in ${span(-age)}` : `${list === "ended" ? "ended" : "ready"} ${span(age)} ago`;
-  const button = element(
-    "button",
-    {},
-    element("b", {}, ride.name ?? ride.id),
-    element("small", {}, `${when} · quote ${money(ride.quote)}`),
-    pill(ride.delayed ? "delayed" : ride.status),
-  );
-  button.dataset.ride = ride.id;
-  return element("li", {}, button);
-}
-
-function select(kind, id) {
-  selected = kind && { kind, id };
-  byId("lists").hidden = Boolean(selected);
-  byId("details").hidden = !selected;
-  byId("story").replaceChildren();
-  map.setTrail(null);
-  showStory();
-}
-
-async function showStory() {
-  const asked = selected;
-  if (!asked) return;
-  const tell = asked.kind === "ride" ? rideStory : driverStory;
-  const failed = (error) => ({ parts: [element("p", { className: "reason" }, error.message)] });
-  const { parts, trail } = await tell(get, asked.id).catch(failed);
-  if (asked !== selected) return;
-  fill(byId("story"), parts);
-  map.setTrail(trail);
+async function perform(action) {
+  const outcome = await action().catch((error) => ({ done: sentence(error.message) }));
+  if (outcome?.done) tell(outcome.done);
+  if (outcome?.ride) panel.select("ride", outcome.ride);
+  if (outcome?.driver) panel.select("driver", outcome.driver);
+  await refresh();
+  if (document.activeElement === document.body) panel.focus(); // Its button has gone.
 }
 
 function onSubmit(form, act) {
@@ -142,25 +108,35 @@ function onSubmit(form, act) {
   });
 }
 
+const refresh = repeat(keepUp, REFRESH_MS);
 onSubmit("login", signIn);
-onSubmit("finder", (id) => select(id && (/^r_[0-9a-f]{20}$/.test(id) ? "ride" : "driver"), id));
-byId("back").onclick = () => select(null);
+onSubmit("finder", (text) => perform(() => panel.find(text)));
+onSubmit("export", (day) => {
+  tell("Making the export…");
+  perform(() => download(day));
+});
+onSubmit("bookings-filter", refresh);
+byId("bookings-filter").onchange = () => {
+  showView("bookings");
+  refresh();
+};
+byId("sign-out").onclick = () => signOut("");
+byId("back").onclick = () => panel.select(null);
 byId("closer").onclick = () => map.zoom(1.6);
 byId("farther").onclick = () => map.zoom(1 / 1.6);
 byId("fit").onclick = () => map.fit();
-document.querySelector("aside").addEventListener("click", (event) => {
-  const target = event.target.closest("button")?.dataset ?? {};
-  if (target.ride) select("ride", target.ride);
-  if (target.driver) select("driver", target.driver);
-  if (target.list) {
-    list = target.list;
-    showList();
-  }
+onPress(document.body, (pressed) => {
+  if (pressed.act) perform(() => ACTIONS[pressed.act](panel.subject, pressed));
+  if (pressed.ride) panel.select("ride", pressed.ride);
+  if (pressed.driver) panel.select("driver", pressed.driver);
+  if (pressed.list) panel.choose(pressed.list);
+  if (pressed.view) showView(pressed.view);
+  if (pressed.turn) SHEETS[view].turn(pressed.turn);
+  if (pressed.view || pressed.turn) refresh();
 });
 
-// A key after the # never reaches a server or its logs. Take it out of the address at once.
-const offered = new URLSearchParams(location.hash.slice(1)).get("key");
+// Take a key out of the address at once, so that it stays out of the history.
+const offered = fromLink("key") ?? sessionStorage.getItem("jitney");
 history.replaceState(null, "", location.pathname);
 if (offered) signIn(offered);
-else if (sessionStorage.getItem("jitney")) refresh();
 else signOut("");

@@ -14,10 +14,13 @@ export class LiveMap {
   #updated = 0;
   #frame = 0;
 
+  // Without `onPick` it is a picture that follows the cars and riders, and cannot be steered.
   constructor(canvas, onPick) {
     this.canvas = canvas;
+    this.follows = !onPick;
     this.style = getComputedStyle(canvas);
     new ResizeObserver(() => (this.#steered ? this.#look(this.#view) : this.fit())).observe(canvas);
+    if (this.follows) return;
     canvas.addEventListener("wheel", (event) => {
       event.preventDefault();
       this.zoom(Math.exp(-event.deltaY / 400), event.offsetX, event.offsetY);
@@ -38,7 +41,7 @@ export class LiveMap {
     this.#cars = new Map(cars.map(glide));
     this.#riders = riders;
     this.#updated = performance.now();
-    if (!this.#steered && !this.#streets.length) this.fit();
+    if (!this.#steered && (this.follows || !this.#streets.length)) this.fit();
     this.#redraw();
   }
 
@@ -51,13 +54,14 @@ export class LiveMap {
   fit() {
     const cars = [...this.#cars.values()].map((car) => [car.lat, car.lon]);
     const people = [...cars, ...this.#riders.map((rider) => rider.slice(1, 3))];
-    const points = this.#streets.length ? this.#streets : people;
+    const points = this.#streets.length && !this.follows ? this.#streets : people;
+    const [least, share] = this.follows ? [0.004, 0.75] : [0.02, 0.9];
     if (!points.length) return;
     const [[south, north], [west, east]] = [0, 1].map((axis) => extent(points, axis));
     const lat = (south + north) / 2;
-    const wide = this.canvas.clientWidth / Math.max((east - west) * squeeze(lat), 0.02);
-    const high = (this.canvas.clientHeight - 40) / Math.max(north - south, 0.02);
-    const scale = Math.max(0.9 * Math.min(wide, high), 1);
+    const wide = this.canvas.clientWidth / Math.max((east - west) * squeeze(lat), least);
+    const high = (this.canvas.clientHeight - 40) / Math.max(north - south, least);
+    const scale = Math.max(share * Math.min(wide, high), 1);
     this.#steered = false;
     this.#look({ lat: lat - 16 / scale, lon: (west + east) / 2, scale });
   }
@@ -131,7 +135,7 @@ export class LiveMap {
     const pen = this.#cleared(this.canvas);
     this.#backdrop ??= this.#drawStreets();
     pen.drawImage(this.#backdrop, 0, 0, this.width, this.height);
-    const size = this.#cars.size + this.#riders.length > 800 ? 2.2 : 4.5;
+    const size = this.follows ? 8 : this.#cars.size + this.#riders.length > 800 ? 2.2 : 4.5;
     pen.lineWidth = size / 2.5;
     for (const [, lat, lon, state] of this.#riders) this.#dot(pen, [lat, lon], size, state).stroke();
     for (const car of this.#cars.values()) this.#dot(pen, this.#place(car), size, car.state).fill();

@@ -1,98 +1,160 @@
-// What the side panel says of one ride or one driver, and what the map marks for it.
+// What the side panel says of one ride or one driver, what can be done, and what the map marks.
 
-import { clock, element, money, pill } from "./text.js";
+import { get, path, query } from "./api.js";
+import { deedOf, driverLink, rideLink, statusOf } from "./sheets.js";
+import { button, element, facts, listed, money, partyOf, phoneLink, pill, placeOf, point, sentence, several } from "./text.js";
+import { between, clock, date, roundedUp, when } from "./times.js";
 
 const ENDED = ["served", "unserved", "cancelled"];
+const UNDO = { pickup: "Undo pickup", dropoff: "Undo dropoff", no_show: "Undo no-show", cancel: "Undo cancellation" };
 
-const due = (event) =>
-  event.due_from ? `, due from ${clock(event.due_from)} to ${clock(event.due)}` : `, due at ${clock(event.due)}`;
-
+const due = (event) => (event.due ? `, due ${event.due_from ? between(event.due_from, event.due) : when(event.due)}` : "");
 const walk = (event) => `a walk of ${Math.ceil(event.walk_seconds / 60)} min`;
-const point = (event) => `${event.lat.toFixed(5)}, ${event.lon.toFixed(5)}`;
 
 const SENTENCES = {
   requested: (event) => [`Booked at a quote of ${money(event.quote)}`],
   matched: (event) => ["Matched with ", driverLink(event.driver), due(event)],
   reassigned: (event) => ["Moved to ", driverLink(event.driver), due(event)],
-  pickup_point: (event) => [`Told to set out at ${clock(event.due)}: ${walk(event)} to ${point(event)}`],
-  dropoff_point: (event) => [`Told of the dropoff at ${point(event)}, with ${walk(event)}`],
+  pickup_point: (event) => [`Told to set out at ${when(event.due)}: ${walk(event)} to ${point(event.lat, event.lon)}`],
+  dropoff_point: (event) => [`Told of the dropoff at ${point(event.lat, event.lon)}, with ${walk(event)}`],
+  retimed: (event) => [`Told of a new time${due(event)}`],
   delayed: (event) => [`Told of a delay: ${event.reason}`],
+  unmatched: (event) => [`No car yet: ${event.reason}`],
+  arrived: () => ["The car is there"],
   pickup: (event) => ["Picked up by ", driverLink(event.driver)],
   dropoff: (event) => ["Dropped off by ", driverLink(event.driver)],
-  served: () => ["Arrived"],
+  served: (event) => [event.reason_code === "ended_early" ? "Ended early" : "Arrived"],
   unserved: () => ["Told that there is no car"],
   cancelled: (event) => [event.reason_code === "no_show" ? "Did not show" : "Cancelled"],
+  changed: () => ["The booking was changed"],
+  reopened: () => ["The ending was undone"],
+  undone: () => ["The pickup was undone"],
+  fare_corrected: () => ["The fare was corrected"],
 };
 
-export async function rideStory(get, id) {
-  const path = encodeURIComponent(id);
-  const [ride, { events }] = await Promise.all([get(`v1/rides/${path}`), get(`v1/events?rider=${path}`)]);
+export async function rideStory(id, me) {
+  const url = path`v1/rides/${id}`;
+  const [ride, { events }, { entries }] = await Promise.all([get(url), get(`v1/events${query({ rider: id })}`), get(`v1/log${query({ ride: id })}`)]);
   const settled = ENDED.includes(ride.status) && ride.fare !== null && ride.legs.length > 0;
   const told = events.map((event) => [event.time, ...(SENTENCES[event.kind]?.(event) ?? [event.kind])]);
   const parts = [
-    ...heading(ride.name ?? ride.person ?? "Ride", ride.status, `${ride.id} · party of ${ride.party}`),
-    ride.reason && element("p", { className: "reason" }, `Why: ${ride.reason} (${ride.reason_code})`),
-    ...steps("Story", told),
+    ...heading(ride.erased ? "Erased" : (ride.name ?? ride.person ?? "Ride"), statusOf(ride), listed([ride.id, ride.name && ride.person])),
+    ride.reason && element("p", { className: "reason" }, sentence(ride.reason)),
+    !ride.erased && rideButtons(ride, settled, me),
+    ...(ride.erased ? [] : booking(ride)),
     ...steps("Expected", ride.legs.flatMap(expected)),
-    ...(settled ? receipt(await get(`v1/rides/${path}/receipt`)) : []),
+    ...(settled ? receipt(await get(`${url}/receipt`)) : []),
+    ...steps("Story", told),
+    ...byStaff(entries),
   ];
   const changes = ride.legs.slice(1).map((leg) => [leg.origin_lat, leg.origin_lon]);
   const places = [[ride.origin_lat, ride.origin_lon], ...changes, [ride.destination_lat, ride.destination_lon]];
-  return { parts: parts.filter(Boolean), trail: { places, driver: ride.position && ride.driver } };
+  return { subject: ride, parts, trail: !ride.erased && { places, driver: ride.position && ride.driver } };
 }
 
-export async function driverStory(get, id) {
-  const path = `v1/drivers/${encodeURIComponent(id)}`;
-  const [driver, { stops }] = await Promise.all([get(path), get(`${path}/stops`)]);
-  const verbs = { pickup: "Pick up ", dropoff: "Drop off ", via: "Drive on to the marked place" };
-  const rider = (stop) => stop.rider && link({ ride: stop.rider }, stop.name ?? stop.rider);
+function rideButtons(ride, settled, me) {
+  const leg = ride.legs.find((one) => !one.dropped_off);
+  const isOver = ENDED.includes(ride.status);
+  const isAhead = ["waiting", "matched"].includes(ride.status);
+  const isAwaited = !isOver && leg && !leg.picked_up;
+  return buttons([
+    isAhead && !ride.legs.some((one) => one.picked_up) && ["Change trip", "change"],
+    !isOver && ["Edit details", "editDetails"],
+    isAhead && ["Move or pin", "move"],
+    isAhead && ride.pinned_to && ["Unpin", "unpin"],
+    isAwaited && ["Picked up", "report", { report: "pickup" }],
+    isAwaited && ["No-show", "report", { report: "no-show" }],
+    !isOver && leg?.picked_up && ["Dropped off", "report", { report: "dropoff" }],
+    !isOver && leg?.picked_up && ["End early", "endEarly"],
+    ride.undoable && [UNDO[ride.undoable], "undo"],
+    settled && ["Correct fare", "correctFare"],
+    !ride.return_of && !["unserved", "cancelled"].includes(ride.status) && ["Ride home", "rideHome"],
+    ["Rider's link", "riderLink"],
+    isAhead && ["Cancel ride", "cancel"],
+    isOver && me.role === "admin" && ["Erase person", "erase"],
+  ]);
+}
+
+function booking(ride) {
+  const isOver = ENDED.includes(ride.status);
+  return section("Booking", [
+    ["From", placeOf(ride, "origin")],
+    ["To", placeOf(ride, "destination")],
+    ["Day", date(ride.earliest)],
+    [ride.firm ? "Pickup promised" : "Pickup", between(ride.pickup_from ?? ride.earliest, ride.pickup_by, clock)],
+    !isOver && ride.arrival_by && ["Arrival by", clock(roundedUp(ride.arrival_by))],
+    ["Party", listed([partyOf(ride), ...ride.needs])],
+    ["Phone", phoneLink(ride.phone)],
+    ["Note", ride.note],
+    ["Pinned to", ride.pinned_to],
+    ride.return_of && ["Ride home of", rideLink(ride.return_of, "the outward ride")],
+    ride.part_of && ride.part_of !== ride.id && ["Part of", rideLink(ride.part_of, "a larger party")],
+    !isOver && ["Quote", money(ride.quote)],
+  ]);
+}
+
+export async function driverStory(id, me) {
+  const url = path`v1/drivers/${id}`;
+  const [driver, { stops }, { entries }] = await Promise.all([get(url), get(`${url}/stops`), get(`v1/log${query({ driver: id, limit: 10 })}`)]);
+  const verbs = { pickup: "Pick up ", dropoff: "Drop off ", via: "Drive on to the marked place", break: "Break" };
+  const line = (stop) => [stop.time, verbs[stop.action], stop.rider && rideLink(stop.rider, stop.name), stop.place && element("small", {}, ` ${stop.place}`)];
+  const isOn = driver.status !== "off_duty";
   const parts = [
-    ...heading(driver.name ?? driver.id, driver.status, `${driver.id} · ${driver.seats} seats`),
-    ...facts("This shift", [
-      ["Pay", money(driver.pay)],
-      ["Last heard", driver.position ? clock(driver.position.time) : "–"],
+    ...heading(driver.name ?? driver.person ?? driver.id, driver.status, driver.id),
+    buttons([
+      ["Driver's link", "driverLink"],
+      (isOn || stops.length > 0) && ["Breakdown", "breakDown"],
+      isOn && ["End shift", "endShift"],
+      !isOn && !stops.length && me.role === "admin" && ["Erase person", "eraseDriver"],
     ]),
-    ...steps("Stops", stops.map((stop) => [stop.time, verbs[stop.action], rider(stop)])),
+    ...section("This shift", [
+      ["Hours", between(driver.earliest, driver.latest)],
+      ["Vehicle", driver.vehicle],
+      ["Room", listed([several(driver.seats, "seat"), driver.wheelchairs && several(driver.wheelchairs, "wheelchair place")])],
+      ["Aboard", String(driver.aboard)],
+      ["Phone", phoneLink(driver.phone)],
+      ["Pay", money(driver.pay)],
+      ["Last heard", driver.position && when(driver.position.time)],
+    ]),
+    ...steps("Stops", stops.map(line)),
+    ...byStaff(entries),
   ];
   const places = [driver.position, ...stops].filter(Boolean).map(({ lat, lon }) => [lat, lon]);
-  return { parts, trail: { places, driver: id } };
+  return { subject: driver, parts, trail: { places, driver: id } };
 }
 
 function expected(leg) {
   const ahead = [
-    !leg.picked_up && [leg.pickup, "Pickup by ", driverLink(leg.driver)],
-    !leg.dropped_off && [leg.dropoff, "Dropoff by ", driverLink(leg.driver)],
+    !leg.picked_up && leg.pickup && [leg.pickup, "Pickup by ", driverLink(leg.driver)],
+    !leg.dropped_off && leg.dropoff && [leg.dropoff, "Dropoff by ", driverLink(leg.driver)],
   ];
   return ahead.filter(Boolean);
 }
 
-function receipt({ quote, fare, commission, legs }) {
-  return facts("Receipt", [
+function receipt({ quote, fare, commission, legs, corrected, reason }) {
+  return section("Receipt", [
     ["Quote", money(quote)],
     ["The rider pays", money(fare)],
+    corrected && ["Corrected", reason ?? "yes"],
     ...legs.map((leg) => [`Driver ${leg.driver} gets`, money(leg.pay)]),
     ["The platform keeps", money(commission)],
   ]);
 }
 
+const byStaff = (entries) => steps("By staff", entries.map((entry) => [entry.time, `${entry.by}: ${deedOf(entry)}`]).reverse());
+
 function heading(title, status, subtitle) {
   return [element("h2", {}, element("span", {}, title), pill(status)), element("small", {}, subtitle)];
 }
 
-function facts(title, pairs) {
-  const row = ([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value));
-  return [element("h3", {}, title), element("dl", {}, ...pairs.map(row))];
+function buttons(offered) {
+  const make = ([label, act, more]) => button(label, { act, key: label, ...more }, "button");
+  return element("div", { className: "buttons", "data-key": "buttons" }, offered.filter(Boolean).map(make));
 }
+
+const section = (title, pairs) => [element("h3", {}, title), facts(pairs)];
 
 function steps(title, lines) {
-  const row = ([time, ...words]) => element("li", {}, element("time", {}, clock(time)), element("span", {}, ...words));
-  return lines.length ? [element("h3", {}, title), element("ol", {}, ...lines.map(row))] : [];
+  const row = ([time, ...words]) => element("li", {}, element("time", {}, when(time)), element("span", {}, ...words));
+  return lines.length ? [element("h3", {}, title), element("ol", {}, lines.map(row))] : [];
 }
-
-function link(target, text) {
-  const button = element("button", { className: "link" }, text);
-  Object.assign(button.dataset, target);
-  return button;
-}
-
-const driverLink = (id) => link({ driver: id }, id);
