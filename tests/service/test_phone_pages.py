@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from tests.browser import chromium  # noqa: F401
+from tests.service.line import line_to
 from tests.service.pages import (
     NAME,
     PHONE,
@@ -70,7 +71,12 @@ def test_from_a_phone_booking_through_an_offline_driver_and_a_breakdown_to_the_r
         expect(rider.locator("main")).to_contain_text("white van")
         assert_sound(rider)
 
-        with opened(chromium, server, drivers_link, **_in_car(0.3)) as dee:
+        with (
+            line_to(server) as line,
+            opened(
+                chromium, line, drivers_link.replace(server.url, line.url), **_in_car(0.3)
+            ) as dee,
+        ):
             stop = dee.get_by_role("region", name="Next stop")
             for text in (NAME, "3 Mill Lane", "1 wheelchair", "<b id=bold>Ring</b> twice"):
                 expect(stop).to_contain_text(text)
@@ -80,7 +86,7 @@ def test_from_a_phone_booking_through_an_offline_driver_and_a_breakdown_to_the_r
             expect(rider.locator("#progress")).to_contain_text("Your car is here")
 
             dee.wait_for_function("() => navigator.serviceWorker.ready")
-            dee.context.set_offline(True)
+            line.is_cut = True
             press(dee, "Picked up")
             pressed = time.time()
             dee.reload()
@@ -89,7 +95,7 @@ def test_from_a_phone_booking_through_an_offline_driver_and_a_breakdown_to_the_r
             time.sleep(max(pressed + 3 - time.time(), 0))
             assert server.ride(ride)["status"] == "matched"
             dee.context.set_geolocation(_fix(1.5))
-            dee.context.set_offline(False)
+            line.is_cut = False
             boarded = server.until(ride, "riding")["legs"][0]["pickup"]
             assert datetime.fromisoformat(boarded).timestamp() <= pressed
             wait_for(lambda: server.ride(ride)["position"]["lat"] == at(1.5)["lat"])
