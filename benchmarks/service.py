@@ -1,9 +1,10 @@
 """Load `jitney serve` with firm bookings and moving drivers, and time every request.
 
-    python benchmarks/service.py DATA/manhattan [--seconds 300] [--db URL] [flags for serve]
+    python -m benchmarks.service DATA/manhattan [--seconds 300] [--db URL] [flags for serve]
 
-Requests leave on a fixed schedule, whether or not earlier ones were answered, and each is timed
-from when it was due. The server and the load share this machine, over loopback.
+Quotes and positions leave on a fixed schedule, whether or not earlier ones were answered, and each
+is timed from when it was due. The server and the load share this machine, over loopback. The exit
+status is 1 after any error, or any fault in seats and windows.
 """
 
 import argparse
@@ -17,129 +18,53 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter, defaultdict
-from itertools import accumulate
+from collections.abc import Awaitable, Callable
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import uvloop
 
+from benchmarks.service_audit import Audit
+from benchmarks.service_client import Client
 from jitney.model.settings import Settings
+from jitney.roads.base import Ints, Roads
 from jitney.simulation.loading import load_roads
 
 KEY = secrets.token_hex(16)
 PLACES = ["origin_lat", "origin_lon", "destination_lat", "destination_lon"]
-
-
-class Client:
-    """Just enough HTTP/1.1. A general client would need more processor time than the server."""
-
-    def __init__(self, port):
-        self.port, self.idle = port, []
-        self.by_time, self.longest_pause = defaultdict(list), 0.0
-        self.seconds, self.errors, self.overtaken = defaultdict(list), Counter(), 0
-        self.bookings, self.memory = Counter(), []
-
-    async def open(self, method, path, body, token, headers=""):
-        ends = (
-            self.idle.pop() if self.idle else await asyncio.open_connection("127.0.0.1", self.port)
-        )
-        text = "" if body is None else json.dumps(body)
-        ends[1].write(
-            f"{method} {path} HTTP/1.1\r\nHost: 127.0.0.1\r\nAuthorization: Bearer {token}\r\n"
-            f"Content-Type: application/json\r\nContent-Length: {len(text)}\r\n{headers}\r\n"
-            f"{text}".encode()
-        )
-        return ends, await ends[0].readuntil(b"\r\n\r\n")
-
-    async def fetch(self, method, path, body=None, token=KEY, headers=""):
-        ends, head = await self.open(method, path, body, token, headers)
-        answer = await ends[0].readexactly(int(re.search(rb"content-length: (\d+)", head)[1]))
-        self.idle.append(ends)
-        return int(head[9:12]), answer
-
-    async def call(self, kind, due, *request, **more):
-        """The answer's JSON, or None after an error."""
-        try:
-            async with asyncio.timeout(30):
-                status, answer = await self.fetch(*request, **more)
-        except (OSError, EOFError) as error:
-            status = type(error).__name__
-        self.seconds[kind].append(time.monotonic() - due)
-        self.by_time[int(due // 30)].append(self.seconds[kind][-1])
-        if status in (200, 201):
-            return json.loads(answer)
-        if kind == "pickup" and status == 409:  # The rider had just been given to another car.
-            self.overtaken += 1
-        elif kind == "booking" and status == 409:
-            self.bookings["refused"] += 1
-        else:
-            self.errors[f"{kind}: {status}"] += 1
-        return None
-
-    async def watch_clock(self):
-        """A pause of this process is the machine's or its own, and not the server's."""
-        while True:
-            before = time.monotonic()
-            await asyncio.sleep(0.05)
-            self.longest_pause = max(self.longest_pause, time.monotonic() - before - 0.05)
-
-    async def watch_memory(self):
-        while True:
-            metrics = (await self.fetch("GET", "/metrics"))[1]
-            self.memory += re.findall(rb"\nprocess_resident_memory_bytes (\S+)", metrics)
-            await asyncio.sleep(15)
-
-    async def keep_warm(self):
-        """Drop spare connections before the server's keep-alive time does."""
-        while True:
-            await asyncio.sleep(30)
-            while self.idle:
-                self.idle.pop()[1].close()
+SPELL_SECONDS = 30
 
 
 class Driver:
     """Drives along the roads to each stop, and reports as an app would."""
 
-    def __init__(self, client, roads, answer):
-        self.client, self.roads = client, roads
+    def __init__(self, client: Client, audit: Audit, roads: Roads, answer: dict) -> None:
+        self.client, self.audit, self.roads = client, audit, roads
         self.path, self.token = f"/v1/drivers/{answer['id']}", answer["token"]
         self.place, self.seats = self.locate(answer["position"]), answer["seats"]
         self.stops, self.rerouted, self.clock = [], False, time.monotonic()
 
-    def locate(self, point):
+    def locate(self, point: dict) -> Ints:
         return self.roads.locate(np.array([point["lat"]]), np.array([point["lon"]]))
 
-    async def act(self, due):
+    async def act(self, due: float) -> None:
         arrived = self.drive(due)
         lat, lon = self.roads.coordinates(self.place)
         position = {"lat": lat[0], "lon": lon[0]}
         await self.call("position", due, "PUT", f"{self.path}/position", position)
-        for stop in arrived:
+        for stop in (stop for stop in arrived if stop["rider"]):
             path = f"/v1/rides/{stop['rider']}/{stop['action']}"
-            if stop["rider"] and not await self.call(
-                stop["action"], time.monotonic(), "POST", path
-            ):
+            if not await self.call(stop["action"], time.monotonic(), "POST", path):
                 self.stops, self.rerouted = [], True
                 break
         if self.rerouted:
             self.rerouted = False
             if answer := await self.call("stops", time.monotonic(), "GET", f"{self.path}/stops"):
-                self.check_seats(answer["stops"])
+                self.audit.route(answer["stops"], self.seats)
                 self.stops = [stop | {"place": self.locate(stop)} for stop in answer["stops"]]
 
-    def check_seats(self, stops):
-        """Counted back from the end of the route, where the car is empty."""
-        changes = [
-            stop["party"] * (1 if stop["action"] == "dropoff" else -1)
-            for stop in reversed(stops)
-            if stop["rider"]
-        ]
-        if max(accumulate(changes), default=0) > self.seats:
-            self.client.errors["a route with more riders than seats"] += 1
-
-    def drive(self, now):
+    def drive(self, now: float) -> list[dict]:
         """Move for the time that has passed. Gives the stops reached, unless they are stale."""
         arrived = []
         while self.stops and self.clock < now:
@@ -152,88 +77,156 @@ class Driver:
         self.clock = max(self.clock, now)
         return arrived
 
-    def call(self, *request):
-        return self.client.call(*request, token=self.token)
+    def call(self, kind: str, *request: object) -> Awaitable[dict | None]:
+        """A pickup is refused if the route has changed on the way there."""
+        return self.client.call(kind, *request, may_refuse=kind == "pickup", token=self.token)
 
 
-async def book(client, rider, due, firm):
-    if quote := await client.call("quote", due, "POST", "/v1/quotes", rider):
-        key = f"Idempotency-Key: {secrets.token_hex(16)}\r\n"
-        body = {"quote": quote["id"], "firm": firm}
-        client.bookings["offered a car"] += quote["available"]
-        request = "POST", "/v1/rides", body
-        if ride := await client.call("booking", time.monotonic(), *request, headers=key):
-            client.bookings[ride["status"]] += 1
-            if firm and not quote["pickup_from"] <= ride["legs"][0]["pickup"] <= quote["pickup_by"]:
-                client.errors["a pickup outside the quote's window"] += 1
+class Load:
+    def __init__(self, port: int, options: argparse.Namespace) -> None:
+        self.client, self.audit, self.options = Client(port, KEY), Audit(), options
+        self.riders = pl.read_csv(options.data / "riders.csv", columns=PLACES).to_dicts()
+        self.drivers: dict[str, Driver] = {}
+        self.events: list[bytes] = []
+        self.bookings: list[tuple[float, float, bool, bool]] = []
+        """When it was due, how long quote and booking took, and whether offered and booked."""
+        self.samples: list[str] = []
+        """The service's metrics at the start, and after each spell."""
+        self.start = self.longest_pause = 0.0
+
+    async def run(self) -> None:
+        options, fleet = self.options, await self.enlist()
+        gc.disable()
+        beside = [asyncio.create_task(job) for job in (self.follow_events(), self.watch_clock())]
+        self.start = time.monotonic()
+        await asyncio.gather(
+            self.at_rate(options.bookings, self.book),
+            self.at_rate(options.positions, lambda n, due: fleet[n % len(fleet)].act(due)),
+            self.at_rate(1 / SPELL_SECONDS, self.sample),
+        )
+        await self.sample()
+        routes = await self.last_routes()
+        for task in beside:
+            task.cancel()
+        self.report()
+        seats = {name: driver.seats for name, driver in self.drivers.items()}
+        print(self.audit.close([*map(json.loads, self.events)], routes, seats))
+        print(f"Faults in {self.audit.routes:,} routes: {dict(self.audit.faults) or 'none'}")
+
+    async def enlist(self) -> list[Driver]:
+        roads = load_roads(Settings(roads=self.options.data / "roads"))
+        while (await self.client.fetch("GET", "/health"))[0] != 200:
+            await asyncio.sleep(0.2)
+        rows = pl.read_csv(self.options.data / "drivers.csv").to_dicts()
+        for some in (rows[start : start + 20] for start in range(0, len(rows), 20)):
+            shifts = (self.client.fetch("POST", "/v1/drivers", row) for row in some)
+            for row, (_, answer) in zip(some, await asyncio.gather(*shifts), strict=True):
+                self.drivers[row["id"]] = Driver(self.client, self.audit, roads, json.loads(answer))
+        fleet = list(self.drivers.values())
+        roads.along(fleet[0].place, fleet[1].place, np.array([1]))  # Loads its kernel.
+        return fleet
+
+    async def at_rate(self, rate: float, act: Callable[[int, float], Awaitable[None]]) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            for number in range(int(np.ceil(rate * self.options.seconds))):
+                due = self.start + number / rate
+                while (early := due - time.monotonic()) > 0:
+                    await asyncio.sleep(max(early, 0.001))
+                tasks.create_task(act(number, due))
+
+    async def book(self, number: int, due: float) -> None:
+        """The booking is sent even if the quote offers no car."""
+        rider, firm = self.riders[number % len(self.riders)], not self.options.waiting
+        if quote := await self.client.call("quote", due, "POST", "/v1/quotes", rider):
+            key = f"Idempotency-Key: {secrets.token_hex(16)}\r\n"
+            request = time.monotonic(), "POST", "/v1/rides", {"quote": quote["id"], "firm": firm}
+            ride = await self.client.call("booking", *request, may_refuse=firm, headers=key)
+            self.bookings.append((due, time.monotonic() - due, quote["available"], bool(ride)))
+            if ride and firm:
+                self.audit.booked(quote, ride)
+
+    async def follow_events(self) -> None:
+        """One stream of all events, as an operator's back end would hold."""
+        accept = "Accept: text/event-stream\r\n"
+        (reader, _writer), _ = await self.client.open("GET", "/v1/events", headers=accept)
+        while line := await reader.readline():
+            if line.startswith(b"data: "):
+                self.events.append(line[6:])
+            if b'"rerouted"' in line:
+                self.drivers[json.loads(line[6:])["driver"]].rerouted = True
+        self.client.errors["the event stream ended"] += 1
+
+    async def watch_clock(self) -> None:
+        """A pause of this process is the machine's or its own, and not the server's."""
+        while True:
+            before = time.monotonic()
+            await asyncio.sleep(0.05)
+            self.longest_pause = max(self.longest_pause, time.monotonic() - before - 0.05)
+
+    async def sample(self, *_: float) -> None:
+        self.samples.append((await self.client.fetch("GET", "/metrics"))[1].decode())
+
+    async def last_routes(self) -> dict[str, list]:
+        """Read again those that a round changes meanwhile, so that all are of one moment."""
+        routes = {}
+        while stale := [n for n, d in self.drivers.items() if d.rerouted or n not in routes]:
+            for name in stale:
+                self.drivers[name].rerouted = False
+                _, answer = await self.client.fetch("GET", f"/v1/drivers/{name}/stops")
+                routes[name] = json.loads(answer)["stops"]
+            await asyncio.sleep(0.5)
+        return routes
+
+    def report(self) -> None:
+        timed = {kind: np.array(times) for kind, times in self.client.timed.items()}
+        timed["all"], bookings = np.concatenate([*timed.values()]), np.array(self.bookings)
+        print("| Request | Count | Median, ms | 99%, ms | Slowest, ms |\n|---|---|---|---|---|")
+        for kind, rows in (*timed.items(), ("quote and booking together", bookings)):
+            figures = " | ".join(
+                f"{1000 * x:.0f}" for x in np.percentile(rows[:, 1], [50, 99, 100])
+            )
+            print(f"| {kind} | {len(rows):,} | {figures} |")
+        print("\n| Until, s | Booked | Rides under way | 99%, ms | Memory, MB |")
+        print("|---|---|---|---|---|")
+        for n, metrics in enumerate(self.samples[1:]):
+            calls, asked = (
+                rows[(rows[:, 0] - self.start) // SPELL_SECONDS == n]
+                for rows in (timed["all"], bookings)
+            )
+            print(
+                f"| {min((n + 1) * SPELL_SECONDS, self.options.seconds):.0f} "
+                f"| {asked[:, 3].mean():.0%} | {total(metrics, 'jitney_rides'):,.0f} "
+                f"| {1000 * np.percentile(calls[:, 1], 99):.0f} "
+                f"| {total(metrics, 'process_resident_memory_bytes') / 1e6:.0f} |"
+            )
+        offered, booked = bookings[:, 2:].sum(axis=0)
+        print(f"\nRiders: {len(bookings):,}; offered a car: {offered:,.0f}; booked: {booked:,.0f}")
+        print(f"Refused with 409: {dict(self.client.refused) or 'none'}")
+        first, last = self.samples[0], self.samples[-1]
+        busy, planning, rounds, failed = (
+            total(last, name) - total(first, name)
+            for name in (
+                "process_cpu_seconds_total",
+                "jitney_round_seconds_sum",
+                "jitney_round_seconds_count",
+                "jitney_failed_rounds_total",
+            )
+        )
+        self.client.errors.update(["a round failed"] * int(failed))
+        print(f"The service used {busy / self.options.seconds:.2f} cores")
+        print(f"{rounds:.0f} rounds took {planning:.1f} s in all")
+        kinds = re.findall(r'jitney_events_total\{kind="(\w+)"\} (\d+)', last)
+        print("Events:", ", ".join(map(" ".join, kinds)))
+        print(f"Longest pause of the load itself: {1000 * self.longest_pause:.0f} ms")
+        print(f"Errors: {dict(self.client.errors) or 'none'}")
 
 
-async def follow_events(client, drivers):
-    """One stream of all events, as an operator's back end would hold."""
-    (reader, _writer), _ = await client.open(
-        "GET", "/v1/events", None, KEY, "Accept: text/event-stream\r\n"
-    )
-    while line := await reader.readline():
-        if b'"rerouted"' in line:
-            drivers[json.loads(line[6:])["driver"]].rerouted = True
-    client.errors["the event stream ended"] += 1
+def total(metrics: str, name: str) -> float:
+    """Over all its labels."""
+    return sum(map(float, re.findall(rf"^{name}(?:{{.*}})? (\S+)$", metrics, re.MULTILINE)))
 
 
-async def at_rate(rate, seconds, act):
-    start = time.monotonic()
-    async with asyncio.TaskGroup() as tasks:
-        for number in range(int(rate * seconds)):
-            due = start + number / rate
-            while (early := due - time.monotonic()) > 0:
-                await asyncio.sleep(max(early, 0.001))
-            tasks.create_task(act(number, due))
-
-
-async def load(port, options):
-    client, drivers = Client(port), {}
-    roads = load_roads(Settings(roads=options.data / "roads"))
-    riders = pl.read_csv(options.data / "riders.csv", columns=PLACES).to_dicts()
-    while (await client.fetch("GET", "/health"))[0] != 200:
-        await asyncio.sleep(0.2)
-    for row in pl.read_csv(options.data / "drivers.csv").to_dicts():
-        _, answer = await client.fetch("POST", "/v1/drivers", row)
-        drivers[row["id"]] = Driver(client, roads, json.loads(answer))
-    fleet = list(drivers.values())
-    fleet[0].roads.along(fleet[0].place, fleet[1].place, np.array([1]))  # Loads its kernel.
-    gc.disable()
-    watchers = client.keep_warm(), client.watch_clock(), client.watch_memory()
-    beside = [asyncio.create_task(job) for job in (follow_events(client, drivers), *watchers)]
-    await asyncio.gather(
-        at_rate(
-            options.bookings,
-            options.seconds,
-            lambda n, due: book(client, riders[n % len(riders)], due, not options.waiting),
-        ),
-        at_rate(options.positions, options.seconds, lambda n, due: fleet[n % len(fleet)].act(due)),
-    )
-    for task in beside:
-        task.cancel()
-    report(client, (await client.fetch("GET", "/metrics"))[1].decode())
-
-
-def report(client, metrics):
-    print("| Request | Count | Median, ms | 99%, ms | Slowest, ms |\n|---|---|---|---|---|")
-    everything = [seconds for times in client.seconds.values() for seconds in times]
-    for kind, times in (*client.seconds.items(), ("all", everything)):
-        figures = " | ".join(f"{1000 * x:.1f}" for x in np.percentile(times, [50, 99, 100]))
-        print(f"| {kind} | {len(times):,} | {figures} |")
-    spells = (np.percentile(times, 99) for _, times in sorted(client.by_time.items()))
-    print(f"99% in each half minute, ms: {', '.join(f'{1000 * x:.0f}' for x in spells)}")
-    print(f"Longest pause of the load itself: {1000 * client.longest_pause:.0f} ms")
-    print(f"Bookings: {dict(client.bookings)}")
-    print(f"Memory every 15 s, MB: {', '.join(f'{float(x) / 1e6:.0f}' for x in client.memory)}")
-    print(f"Errors: {dict(client.errors) or 'none'}")
-    print(f"Pickups refused because the rider had just changed cars: {client.overtaken}")
-    wanted = "jitney_(events_t|rides|failed_rounds_t|round_seconds_(sum|count))|process_(cpu|res)"
-    print("\n".join(line for line in metrics.splitlines() if re.match(wanted, line)))
-
-
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("data", type=Path, help="holds riders.csv, drivers.csv and roads/")
     parser.add_argument("--seconds", type=float, default=300)
@@ -251,11 +244,13 @@ def main():
         ) as server,
     ):
         try:
-            if address := server.stdout.readline():
-                uvloop.run(load(int(address.rpartition(b":")[2]), options))
+            if not (address := server.stdout.readline()):
+                sys.exit("The service did not start.")
+            load = Load(int(address.rpartition(b":")[2]), options)
+            uvloop.run(load.run())
         finally:
             server.terminate()
-    sys.exit(server.returncode)
+    sys.exit(server.returncode or bool(load.client.errors or load.audit.faults))
 
 
 if __name__ == "__main__":
