@@ -28,7 +28,7 @@ no car,"Monday, Tuesday",hi
 
 def test_a_forms_export_is_read_by_its_wording(tmp_path):
     (path := tmp_path / "form.csv").write_text(FORM)
-    with pytest.raises(InputError, match=r"work, where people work: .* --work 'ADDRESS'"):
+    with pytest.raises(InputError, match=r'work, where people work: .* --work "ADDRESS"'):
         plan(path)
     result = plan(path, work=at(0))
     assert result.commutes.select("id", "status", "reason").rows() == [
@@ -82,6 +82,78 @@ def test_roles_as_people_word_them(role, texts):
     assert {text: answers.role(text) for text in texts.split("|")} == dict.fromkeys(
         texts.split("|"), role
     )
+
+
+def form(**questions):
+    """Ann lives 4 minutes out of Bob's way to work, and nearer to it."""
+    usual = {"Timestamp": ["2/20/2026 9:01"] * 2, "Name": ["Ann", "Bob"]}
+    usual |= {"Where do you live?": [at(6, 5), at(12)], "Role": ["ride", "drive"]}
+    usual |= {"Start": ["8:30"] * 2, "End": ["17:00"] * 2}
+    columns = {title: cells for title, cells in (usual | questions).items() if cells}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "status"),
+    [
+        ("How many extra minutes are OK?", ["10", "10"], "rides"),
+        ("How many extra minutes are OK?", [10, 3], "unserved"),
+        ("Max detour", [10, 10], "rides"),
+        ("Max detour", [200, 200], "unserved"),
+        ("max_detour", [10, 10], "unserved"),
+        ("How much of a diversion is OK?", ["10+ minutes", "Less than 3 min"], "unserved"),
+        ("How much of a diversion is OK?", ["2-5 minutes"] * 2, "rides"),
+        ("Spare places in your car", [None, "0"], "unserved"),
+        ("How many can you take?", [None, "0-1"], "unserved"),
+        ("Seats (incl. driver)", [None, "1"], "unserved"),
+        ("How many people live with you?", ["0", "0"], "rides"),
+    ],
+)
+def test_limits_as_forms_ask_for_them(title, cells, status):
+    assert statuses(plan(form(**{title: cells}), work=at(0)))["Ann"] == status
+
+
+def test_one_column_may_give_both_times():
+    hours = {"Start": None, "End": None, "Your shift": ["Early (6:00 - 2pm)", "6-14"]}
+    assert plan(form(**hours), work=at(0)).commutes["leaves_work"].dt.hour().to_list() == [14, 14]
+    spans = {"End": None, "Start": ["8:00-8:30"] * 2}
+    with pytest.raises(InputError, match="leave_at, when people leave work"):
+        plan(form(**spans), work=at(0))
+
+
+def test_days_away_are_not_taken_for_days_at_work():
+    away = {"Which days can't you come?": ["Friday"] * 2, "Days working from home": ["Tue"] * 2}
+    assert plan(form(**away), work=at(0)).commutes["day"].to_list() == [date(2026, 3, 2)] * 2
+    with pytest.raises(InputError, match="several columns may say on which days"):
+        plan(form(**{"Days in": ["Mon"] * 2, "Days you could drive": ["Tue"] * 2}), work=at(0))
+
+
+def test_roles_are_told_by_their_answers_under_any_title():
+    said = ["I don't have a car", "I have a car and am happy to share the driving"]
+    result = plan(form(Role=None, Situation=said), work=at(0))
+    assert result.commutes["role"].to_list() == ["ride", "either"]
+
+
+def test_a_refusal_of_passengers_is_not_read_as_an_offer():
+    with pytest.raises(ValueError, match="give 0 seats"):
+        answers.role("I have a car, no passengers please")
+
+
+def test_a_column_is_offered_only_for_what_its_answers_look_like():
+    sheet = form(Plätze=["0", "2"], Umweg=["5 min"] * 2)
+    with pytest.raises(InputError, match="work=ITS TITLE"):
+        plan(sheet)
+    notes = " ".join(plan(sheet, work=at(0)).notes)
+    assert "seats=Plätze" in notes and "max_detour=Umweg" in notes
+
+
+def test_a_later_answer_replaces_a_bad_one_but_not_the_other_way_round():
+    sheet = form(Name=["Bob"] * 2, Email=["bob@example.com"] * 2, Role=["maybe", "drive"])
+    sheet = [row | {"Days": "Mon"} for row in sheet]
+    assert "could not be used" not in plan(sheet, work=at(0)).messages["Bob"]
+    result = plan(sheet[::-1], work=at(0))
+    assert result.commutes["status"].to_list() == ["drives", "invalid"]
+    assert "could not be used" in result.messages["Bob"]
 
 
 def test_yes_means_what_the_question_asks():

@@ -10,7 +10,8 @@ DRIVE, RIDE, EITHER = "drive", "ride", "either"
 _NOT = r"\b(no|not|don't|dont|can't|cant|cannot|won't|without|never|unable)\b"
 _EITHER = (
     r"\b(either|both|any|flexible|whichever|whatever|turns|alternate|rotate|no preference|"
-    r"(don't|do not) (mind|care)$|beides|egal|les deux|ambos|beide)\b"
+    r"(shar|split)\w* (the )?driving|(don't|do not) (mind|care)( driving)?$|"
+    r"beides|egal|les deux|ambos|beide)\b"
 )
 _OFFER = (
     r"\b(offer|giv|provid)\w* (\w+ )?(ride|lift)s?\b|\b(tak|carry)\w* (\w+ )?(passenger|rider)s"
@@ -18,6 +19,10 @@ _OFFER = (
 _DRIVES = r"\b(driv\w*|offer\w*|need (my|the) car|fahrer\w*|conduct\w*|chauffeur)\b|司机"
 _RIDES = r"\b(rid(e|es|er|ing)|lift|passenger|request|mitfahr\w*|passag\w*|pasajer\w*)\b|乘客"
 _CAR = r"\b(car|vehicle|licen[cs]e)\b"
+_TIME = r"\d\d?(?:[:h.]\d\d)?(?: ?[ap]\.?m\b\.?)?"
+_UNTIL = "-|\N{EN DASH}|to|until|bis"
+HOURS = rf"(?i)(?:^|[ (])({_TIME}) ?(?:{_UNTIL}) ?({_TIME})(?:$|[ )])"
+"""Both times in one answer, as in "Early (6:00 - 14:00)"."""
 _COUNTS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight")
 _FOREIGN_DAYS = (
     "montag lundi lunes maandag maanantai segunda",
@@ -37,7 +42,10 @@ _IN_ENGLISH = {
 
 def role(text: str, question: str = "") -> str:
     """Yes answers "Can you drive?", unless the `question` asks whether they need a ride."""
-    text = re.sub(_OFFER, "drive", values.tidy(text).casefold().replace("_", " "))
+    text = values.tidy(text).casefold().replace("_", " ")
+    if re.search(rf"{_NOT}(?! mind)( \w+){{0,2}} (passengers|riders)\b", text):
+        raise ValueError("write drive or ride; to drive alone, write drive and give 0 seats")
+    text = re.sub(_OFFER, "drive", text)
     clauses = re.split(r"[,;.]|\b(?:but|and|so|though)\b| - ", text)
     if any(re.search(rf"{_NOT}(?! mind| need).*({_CAR}|\bdriv(e|ing)\b)", c) for c in clauses):
         return RIDE
@@ -74,15 +82,18 @@ def days(text: str) -> list[int]:
 
 
 def seats(text: str) -> str:
-    """The number in "3 seats", "three" or "4+". Any other answer comes back as it is."""
+    """The number in "3 seats", "three" or "4+"; the lesser of "2-3". Others stay as they are."""
     plain = values.tidy(text).casefold()
     if plain in _COUNTS:
         return str(_COUNTS.index(plain))
-    found = re.fullmatch(r"(?:up to )?(\d+) ?(\+|or more|[a-z ]*(seat|passenger|people)s?)", plain)
+    found = re.fullmatch(
+        r"(?:up to )?(\d+) ?(\+|or more|(-|or) ?\d+|[a-z ]*(seat|passenger|people)s?)", plain
+    )
     return found[1] if found else "0" if plain == "none" else text
 
 
-def detour(text: str) -> str:
-    """The duration in "Up to 10 minutes"."""
-    plain = re.sub(r"^(up to|max(imum|\.)?|at most|about|<=?|≤) ?", "", text.casefold())
-    return "0m" if plain in ("none", "no detour") else plain
+def detour(text: str, unit: str = "") -> str:
+    """The duration in "Up to 10 minutes" or "5-10 min". A bare number gains the `unit`."""
+    most = r"^(up to|max(imum|\.)?|at most|about|less than|under|<=?|≤) ?"
+    plain = re.sub(rf"{most}|^\d+ ?({_UNTIL}) ?(?=\d)|(?<=\d)\+", "", text.casefold())
+    return "0m" if plain in ("none", "no detour") else plain + unit * plain.isdigit()

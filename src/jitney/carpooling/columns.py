@@ -61,9 +61,12 @@ _WORDING = {
     "phone": r"phone|mobile|whatsapp",
     "arrive_by": r"arriv|\bstart|\bbegin|\bbe (at|in|on|there)\b|\bget (to|in)\b|\bin\b$|\bfrom$",
     "leave_at": r"\bleav|finish|\bend|\b(go|head|going|heading) (home|back)|depart|return|\bout$|"
-    r"^(until|to)$|home time",
-    "max_detour": r"detour|\bextra\b|out of (your|the) way|longer|additional (time|minutes)",
-    "seats": r"\bseats?\b|passengers|how many (people|colleagues|others|riders)",
+    r"^(until|to)$|home time|(knock|clock) off",
+    "max_detour": r"detour|diver[st]|deviat|\bextra\b|out of (your|the) way|longer|"
+    r"additional (time|minutes)",
+    "seats": r"\bseats?\b|passengers|how many (people|colleagues|others|riders|.*(take|carry))|"
+    r"\b(places|spaces?|spots|room|capacity)\b.*\b(car|vehicle)\b|\b(car|vehicle) capacity|"
+    r"\b(spare|free|empty) (places|spaces|spots)\b",
     "days": "",
     "role": r"driv|\bcar\b|\brole\b|\brid(e|er|ing)\b|\blift\b|passenger|vehicle|\bi am\b",
     "home_postcode": r"post(al)? ?code|\bzip\b",
@@ -76,9 +79,11 @@ _WORDING = {
 _NOT = {
     "arrive_by": r"\bhome\b",
     "leave_at": r"(leave|leaving|depart\w*|from) (your |the )?(home|house)|\bfor (work|school)",
-    "work": r"\b(home|live)\b|\bfrom\b|how (do|far|long|often)|department|team",
+    "seats": r"\blives?\b|household|\bteam\b",
+    "days": r"\b(not|cannot|t|off|away|unavailable|except|wfh)\b|remote|(from|at) home|home office",
+    "work": r"\b(home|live)\b|\bfrom\b|how (do|far|long|often|many)|department|team",
     **dict.fromkeys(("home_postcode", "home_town"), r"address|street|where|work|office|school"),
-    "home": r"how (do|far|long|often)",
+    "home": r"how (do|far|long|often|many)",
     "name": r"user ?name|manager|street|company",
 }
 _WHAT = {
@@ -88,7 +93,15 @@ _WHAT = {
     "leave_at": "when people leave work",
     "role": "who drives",
 }
-_FOR_ALL = {"work": "'ADDRESS'", "arrive_by": "08:30", "leave_at": "17:00"}
+_NEVER_GUESSED = _WHAT | {"days": "on which days people travel", "seats": "how many a car takes"}
+_LOOKS_LIKE = {
+    "home": r"\p{L}|\d{3}",
+    "work": r"\p{L}.*[\d,]|\d.*[\p{L},]",
+    "seats": r"^\d$",
+    "max_detour": r"(?i)\d ?(m|mins?|minut\w+)\b",
+}
+"""The answers of a column that is offered to the user without the backing of its title."""
+_FOR_ALL = {"work": '"ADDRESS"', "arrive_by": "08:30", "leave_at": "17:00"}
 
 
 def mapping_of(settings: CarpoolSettings) -> dict[str, str]:
@@ -126,6 +139,7 @@ def choose(table: InputTable, settings: CarpoolSettings) -> ColumnChoice:
     title = None if "role" in mapping else found.get("role")
     if title and len(choice.sample(title)) > 2 and not _fits(choice, "role", title):
         del found["role"]  # Job titles.
+    _take_hours(choice)
     for ours in _WORDING:
         if not _is_settled(choice, ours):
             _take_by_wording(choice, ours)
@@ -157,6 +171,11 @@ def day_columns(choice: ColumnChoice) -> dict[str, list[int]]:
     return found if len(found) > 1 else {}
 
 
+def left_over(choice: ColumnChoice) -> list[str]:
+    """The unused columns, less those that a form adds itself."""
+    return [title for title in choice.unused() if not _OF_THE_FORM.search(_words(title))]
+
+
 def is_form(table: InputTable) -> bool:
     return any(_OF_THE_FORM.search(_words(title)) for title in table.frame.columns)
 
@@ -164,6 +183,18 @@ def is_form(table: InputTable) -> bool:
 def _is_settled(choice: ColumnChoice, ours: str) -> bool:
     known = {*choice.found, *choice.mapping}
     return bool({ours, f"{ours}_lat"} & known) or (ours == "name" and "first_name" in known)
+
+
+def _take_hours(choice: ColumnChoice) -> None:
+    """A sheet's only column of times may give both, unless it asks for a span of just one."""
+    ends = "arrive_by", "leave_at"
+    named = [choice.found[ours] for ours in ends if ours in choice.found]
+    timed = named + [title for title in _questions(choice) if choice.mostly(title, _CLOCK)]
+    timed = timed or [t for t in _questions(choice) if re.search(r"hours|shift", _words(t))]
+    if len(timed) == 1 and choice.mostly(timed[0], answers.HOURS):
+        asks = [bool(re.search(_WORDING[ours], _words(timed[0]))) for ours in ends]
+        if asks[0] == asks[1]:
+            choice.found.update(dict.fromkeys(ends, timed[0]))
 
 
 def _take_address_parts(choice: ColumnChoice) -> None:
@@ -187,10 +218,11 @@ def _take_by_wording(choice: ColumnChoice, ours: str) -> None:
         and _fits(choice, ours, title)
     ]
     if ours == "role":  # One that tells drivers from riders says more than a yes or no.
-        fitting = [t for t in fitting if not cells.is_yes_or_no(choice.sample(t))] or fitting
-    if len(fitting) > 1 and ours in _WHAT:
+        telling = [t for t in fitting if not cells.is_yes_or_no(choice.sample(t))]
+        fitting = telling or fitting or [t for t in _questions(choice) if _has_roles(choice, t)]
+    if len(fitting) > 1 and ours in _NEVER_GUESSED:
         options = " or ".join(flag(ours, title) for title in fitting)
-        raise choice.refusal(f"several columns may say {_WHAT[ours]}; add {options}")
+        raise choice.refusal(f"several columns may say {_NEVER_GUESSED[ours]}; add {options}")
     if fitting:
         choice.found[ours] = fitting[0]
 
@@ -200,10 +232,8 @@ def _questions(choice: ColumnChoice) -> list[str]:
     stamped = choice.first_unused(["completiontime"])
     return [
         title
-        for title in choice.unused()
-        if not _OF_THE_FORM.search(_words(title))
-        and not (stamped and key(title) == "starttime")
-        and len(choice.sample(title))
+        for title in left_over(choice)
+        if not (stamped and key(title) == "starttime") and len(choice.sample(title))
     ]
 
 
@@ -226,6 +256,37 @@ def _fits(choice: ColumnChoice, ours: str, title: str) -> bool:
     return is_text and not mostly(answers.days)
 
 
+def _has_roles(choice: ColumnChoice, title: str) -> bool:
+    """Whatever the question: nearly all answer it, in words about cars, and not all alike."""
+    sample = choice.sample(title)
+    roles = cells.each(sample, answers.role, pl.String).values.drop_nulls()
+    return (
+        _is_answered(choice, title)
+        and 5 * len(roles) >= 4 * len(sample)
+        and roles.n_unique() > 1
+        and choice.mostly(title, f"(?i){_WORDING['role']}")
+        and not choice.mostly(title, r"\d")  # 12 Mill Drive.
+    )
+
+
+def _is_answered(choice: ColumnChoice, title: str) -> bool:
+    return 2 * len(choice.sample(title)) >= max(map(len, map(choice.sample, _questions(choice))))
+
+
+def guesses(choice: ColumnChoice, ours: str) -> list[str]:
+    """The unused columns whose answers look as those of `ours` do."""
+    found = [
+        title
+        for title in _questions(choice)
+        if _fits(choice, ours, title) and choice.mostly(title, _LOOKS_LIKE.get(ours, ""))
+    ]
+    if ours in ENDS:
+        found = [title for title in found if _is_answered(choice, title)]
+        found = [title for title in found if not choice.mostly(title, _LOOKS_LIKE["max_detour"])]
+        found.sort(key=lambda title: not choice.mostly(title, r"\d"))
+    return found
+
+
 def _reads(read: Callable[[str], Any], text: str) -> bool:
     try:
         read(text)
@@ -241,18 +302,15 @@ def _refuse_missing(choice: ColumnChoice, settings: CarpoolSettings) -> None:
             continue
         if getattr(settings, ours, None) or (ours == "role" and choice.mapping.get(ours) == ""):
             continue
-        guesses = [t for t in _questions(choice) if t not in offered and _fits(choice, ours, t)]
-        if ours in ENDS:
-            guesses.sort(key=lambda title: not choice.mostly(title, r"\d"))
-        offered.update(guesses[:1])
-        remedy = f"add {flag(ours, guesses[0] if guesses else 'ITS TITLE')}"
-        if guesses:
-            remedy = f"if it is {shown(guesses[0])}, {remedy}"
+        likely = [title for title in guesses(choice, ours) if title not in offered]
+        offered.update(likely[:1])
+        remedy = f"add {flag(ours, likely[0] if likely else 'ITS TITLE')}"
+        remedy = f"if it is {shown(likely[0]) if likely else 'in the sheet'}, {remedy}"
         if ours in _FOR_ALL:
             remedy += f"; or for everyone alike, --{ours.replace('_', '-')} {_FOR_ALL[ours]}"
         elif ours == "role":
             remedy += f"; or if everyone can both drive and ride, {flag('role', '')}"
-        if ours != "role" or guesses or re.search(_WORDING["role"], _unused_words(choice)):
+        if ours != "role" or likely or re.search(_WORDING["role"], _unused_words(choice)):
             lines.append(f"- {ours}, {what}: {remedy}")
     if lines:
         listed = titles.listed(choice.table.frame.columns, 30)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from jitney.carpooling.names import ANSWERED_AGAIN
 from jitney.carpooling.outcome import Outcome
 from jitney.carpooling.trips import IN
 
@@ -46,7 +47,7 @@ def itineraries(outcome: Outcome) -> list[Itinerary]:
     for trip in teller.trips:
         trips[trip["id"]].append(trip)
     for id, problem in people.select("id", "problem").drop_nulls().rows():
-        problems[id] += [] if problem.startswith("they answered again") else [problem]
+        problems[id] += [] if problem.startswith(ANSWERED_AGAIN) else [problem]
     return [
         Itinerary(
             id, name, [*map(teller.journey, trips[id])], teller.contacts(trips[id]), problems[id]

@@ -8,6 +8,8 @@ from jitney.files.limits import MAX_TEXT
 from jitney.files.schema.choice import ColumnChoice
 from jitney.files.values import shown
 
+ANSWERED_AGAIN = "they answered again"
+
 
 def with_ids(frame: pl.DataFrame, choice: ColumnChoice) -> pl.DataFrame:
     """Add `id`, `name`, `email` and `phone`, and a `problem` to rows that clash."""
@@ -59,19 +61,19 @@ def _clashes(frame: pl.DataFrame, is_form: bool) -> pl.Series:
     """Two rows of one id for one day. In a form's export, someone's later answer counts."""
     problems = frame["problem"].to_list()
     home = pl.struct("origin_lat", "origin_lon", "origin_node")
-    rows = frame.with_row_index().filter(pl.col("id").is_duplicated(), pl.col("problem").is_null())
+    rows = frame.with_row_index().filter(pl.col("id").is_duplicated())
     kept: dict[str, list[tuple[int, int, set[int], object]]] = {}
     facts = rows.select("index", "id", "line", "dates", pl.col("email").is_not_null(), home)
     for row, id, line, dates, has_email, where in facts.rows():
-        others = kept.setdefault(id, [])
-        for other in [other for other in others if other[2] & set(dates)]:
+        others, days = kept.setdefault(id, []), set(dates or ())
+        for other in [other for other in others if other[2] & days and not problems[row]]:
             if is_form and (has_email or where == other[3]):
-                problems[other[0]] = f"they answered again on line {line}, which counts instead"
+                problems[other[0]] = f"{ANSWERED_AGAIN} on line {line}, which counts instead"
                 others.remove(other)
-            else:
+            elif not problems[other[0]]:
                 problems[row] = (
                     f"{shown(id)} is on line {other[1]} too, for the same day; "
                     "remove one row, or give each person a name of their own"
                 )
-        others += [] if problems[row] else [(row, line, set(dates), where)]
+        others.append((row, line, days, where))
     return pl.Series(problems, dtype=pl.String)

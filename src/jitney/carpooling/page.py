@@ -8,6 +8,7 @@ from polars import col
 
 from jitney.carpooling import tables
 from jitney.carpooling.dates import DAY
+from jitney.carpooling.names import ANSWERED_AGAIN
 from jitney.carpooling.outcome import Outcome
 from jitney.report import page, story
 from jitney.report.story import Figure
@@ -21,7 +22,7 @@ _STYLE = """<style>
 .sheet table { width: 100%; border-collapse: collapse; font-size: 14px; overflow-wrap: normal; }
 .sheet :is(th, td) { padding: 5px 10px; border-top: 1px solid var(--rule); text-align: left; }
 .sheet th { position: sticky; top: 0; border: 0; background: var(--card); color: var(--faint); }
-.sheet td:first-child { font-weight: 600; }
+.sheet td:first-child { min-width: 9em; font-weight: 600; }
 .sheet .drives { background: color-mix(in srgb, var(--served) 20%, var(--card)); font-weight: 600; }
 .sheet .alone { color: var(--faint); }
 .sheet .left-out { color: var(--unserved); font-weight: 600; }
@@ -106,7 +107,7 @@ def _sections(outcome: Outcome) -> str:
     rota = rota.drop("id") if rota["name"].n_unique() == len(rota) else rota
     commutes = tables.commutes(outcome)
     left_out = (
-        commutes.filter(col("reason").is_not_null())
+        commutes.filter(~col("reason").str.starts_with(ANSWERED_AGAIN))
         .group_by("name", "line", "reason", maintain_order=True)
         .agg(days=col("day").dt.to_string("%a").str.join(", "))
     )

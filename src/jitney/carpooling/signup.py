@@ -29,8 +29,10 @@ from jitney.files.schema.titles import key
 from jitney.files.values import shown
 from jitney.model.people import Driver
 from jitney.model.settings import Settings
+from jitney.report.words import count
 
 _TIMES = {"arrive_by": "earliest", "leave_at": "latest"}
+_MOST_MINUTES = 90
 _NEEDS_A_MAP = (
     "To look addresses up, add --roads with an OpenStreetMap file of your region, as in "
     "--roads region.osm.pbf; download.geofabrik.de has one for each. Or give coordinates, or "
@@ -78,7 +80,8 @@ def read_signups(
         raise InputError(f"{table.name} has no people; give a row for each")
     choice = columns.choose(table, settings)
     roles = _roles(choice)
-    taken = _places(choice, settings, places) | _times(choice, settings) | _terms(choice, roles)
+    taken = _places(choice, settings, places) | _times(choice, settings)
+    taken |= _terms(choice, settings, roles)
     reader = RowReader(Driver, table, taken | {"id": table.lines}, [], engine)
     times = TimeColumns(table, taken, reader.notes, reader.specs, settings.time_unit)
     zone = resolving.resolve([times], engine)
@@ -107,7 +110,7 @@ def read_signups(
     refuse_if_all_bad(frame, table.name)
     notes = [_reworded(note) for note in reader.notes if AS_ONE_RUN not in note]
     own = pl.DataFrame([cells.text(table.frame[title]) for title in choice.unused()])
-    notes = [*table.notes, *_describe(choice), *choice.notes, *notes]
+    notes = [*table.notes, *_describe(choice, settings), *choice.notes, *notes]
     return SignUps(table.name, frame, own, zone, notes)
 
 
@@ -210,25 +213,50 @@ def _times(choice: ColumnChoice, settings: CarpoolSettings) -> dict[str, pl.Seri
             taken[name] = _text(choice, ours, default)
         elif ours in choice.found:
             taken[name] = frame[choice.found[ours]]
+    if (title := choice.found.get("arrive_by")) and title == choice.found.get("leave_at"):
+        for group, name in enumerate(_TIMES.values(), 1):
+            text = cells.text(taken[name])
+            time = text.str.extract(answers.HOURS, group).str.replace(r"^(\d+)$", "$1:00")
+            taken[name] = time.fill_null(text)
     return taken
 
 
-def _terms(choice: ColumnChoice, roles: cells.Parsed) -> dict[str, pl.Series]:
+def _terms(
+    choice: ColumnChoice, settings: CarpoolSettings, roles: cells.Parsed
+) -> dict[str, pl.Series]:
     """Seats and preferences. What someone with no car says of seats does not matter."""
     names = (name for name in (*OF_RIDERS, *OF_DRIVERS) if name in choice.found)
     taken = {name: choice.table.frame[choice.found[name]] for name in names if name != "alone"}
-    for name, read in (("seats", answers.seats), ("max_detour", answers.detour)):
-        if name in taken and taken[name].dtype == pl.String:
+    unit = "m" if "max_detour" in taken and _is_in_minutes(choice, settings) else ""
+    for name, read in (
+        ("seats", answers.seats),
+        ("max_detour", partial(answers.detour, unit=unit)),
+    ):
+        if name in taken and (taken[name].dtype == pl.String or (unit and name == "max_detour")):
             found = cells.each(cells.text(taken[name]), read, pl.String).values
             taken[name] = found.alias(taken[name].name)
     if "seats" in taken:
         seats = cells.text(taken["seats"]).set(roles.values.eq_missing(answers.RIDE), None)
-        if re.search(r"(?i)(?<!not )\binclud\w* (you|the driver|driver)", seats.name):
+        if re.search(r"(?i)(?<!not )\b(incl\w*\.?|counting) (you|the driver|driver)", seats.name):
             choice.note(f"{shown(seats.name)} counts the driver, so each car takes one fewer.")
             fewer = (seats.cast(pl.Int64, strict=False) - 1).clip(0).cast(pl.String)
             seats = fewer.fill_null(seats)
         taken["seats"] = seats
     return taken
+
+
+def _is_in_minutes(choice: ColumnChoice, settings: CarpoolSettings) -> bool:
+    """A bare number is seconds under Jitney's own title, but people answer in minutes."""
+    title = choice.found["max_detour"]
+    most = choice.sample(title).cast(pl.Float64, strict=False).max()
+    if not isinstance(most, float) or settings.time_unit or title == "max_detour":
+        return False
+    if re.search(r"(?i)\bmin(ute)?s?\b", title):
+        return True
+    if most > _MOST_MINUTES or re.search(r"(?i)(\b|_)(s|sec\w*|h|hours?)\)?$|seconds", title):
+        return False
+    choice.note(f"read the numbers under {shown(title)} as minutes.")
+    return True
 
 
 def _days(choice: ColumnChoice, settings: CarpoolSettings) -> cells.Parsed:
@@ -255,13 +283,23 @@ def _gaps() -> pl.Expr:
     return pl.coalesce(pl.when(gap).then(pl.lit(text)) for text, gap in gaps.items())
 
 
-def _describe(choice: ColumnChoice) -> list[str]:
+def _describe(choice: ColumnChoice, settings: CarpoolSettings) -> list[str]:
     name, found, notes = choice.table.name, choice.found, []
     if taken := [f"{shown(t)} as {ours}" for ours, t in found.items() if key(t) != key(ours)]:
         notes.append(f"{name}: took {', '.join(taken)}.")
-    if unused := choice.unused():
+    if unused := columns.left_over(choice):
         notes.append(
             f"{name}: did not use {titles.listed(unused, 12)}. To use one, name it, as in "
             f"{columns.flag('seats' if 'seats' not in found else 'tags', 'ITS TITLE')}."
         )
+    assumed = {
+        "seats": f"each car takes {count(settings.seats, 'rider')}",
+        "max_detour": f"each trip may take {settings.max_detour / 60:g} minutes longer",
+    }
+    for ours, what in assumed.items():
+        if ours not in {*found, *choice.mapping} and (likely := columns.guesses(choice, ours)):
+            notes.append(
+                f"{name}: no column was recognised for {ours}, so {what}. "
+                f"If it is {shown(likely[0])}, add {columns.flag(ours, likely[0])}."
+            )
     return notes

@@ -47,12 +47,15 @@ def plan_and_tell(people: Path, settings: CarpoolSettings, out: Path) -> None:
 
 
 def _tell_left_out(result: "CarpoolResult", people: Path, out: Path) -> None:
+    from jitney.carpooling.names import ANSWERED_AGAIN
     from jitney.carpooling.tables import doubtful_addresses
 
     for status, verdict in (("invalid", "is left out"), ("unserved", "has no ride")):
         rows = result.commutes.filter(status=status).unique("line", keep="first").sort("line")
         for line, name, reason in rows.select("line", "name", "reason").head(_ROWS_SHOWN).rows():
-            remark(f"{people}, line {line}: {name} {verdict}: {reason}")
+            is_replaced = reason.startswith(ANSWERED_AGAIN)
+            told = reason.removeprefix("they ") if is_replaced else f"{verdict}: {reason}"
+            remark(f"{people}, line {line}: {name} {told}")
         if (more := len(rows) - _ROWS_SHOWN) > 0:
             remark(f"... and {more:,} more; {out / 'commutes.csv'} has each with its reason.")
     if count := len(doubtful_addresses(result.commutes)):
