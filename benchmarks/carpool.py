@@ -52,6 +52,18 @@ def sheet(people, workplaces, km=12, hours=3, seats=3, days=None, seed=1) -> pl.
     return frame.with_columns(days=pl.lit(days)) if days else frame
 
 
+def turns(commutes: pl.DataFrame) -> str:
+    """How a week's groups last, and how the driving falls on those who could also ride."""
+    there = commutes.filter(pl.col("driver_in").is_not_null()).sort("day")
+    there = there.with_columns(group=pl.col("id").sort().str.join("|").over("day", "driver_in"))
+    before = pl.col("group").shift().over("id")
+    kept = there.select((pl.col("group") == before).mean()).item()
+    sharing = commutes.filter(role="either")
+    drives = sharing.group_by("id").agg(days=(pl.col("status") == "drives").sum())["days"]
+    counts = ", ".join(f"{n} on {days}" for days, n in sorted(drives.value_counts().rows()))
+    return f"{kept:.0%} go in with the group of the day before; days at the wheel: {counts}"
+
+
 def main() -> None:
     own, options = sys.argv[1:], []
     if "--" in own:
@@ -73,7 +85,9 @@ def main() -> None:
             figures = json.loads((out / "summary.json").read_text(encoding="utf-8"))
             names = "people", "cars", "unserved", "driving_hours"
             facts = ", ".join(f"{name} {figures[name]:,}" for name in names)
-            print(f"{case}: {facts}; {seconds:.1f} s, {megabytes:.0f} MB")
+            print(f"{case}: {facts}; {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+            if len(figures["days"]) > 1:
+                print(f"    {turns(pl.read_csv(out / 'commutes.csv'))}")
 
 
 if __name__ == "__main__":

@@ -29,6 +29,11 @@ def test_neighbours_stay_in_their_groups_and_take_turns():
     assert sorted(turns(result).values()) == [1] * 9 + [2] * 3
 
 
+def test_no_neighbour_is_left_over_to_drive_alone_every_day():
+    result = plan([person(f"p{n}", 10 + n / 9, n % 3 / 5) for n in range(9)], days="mon-fri")
+    assert sorted(turns(result).values()) == [1] * 3 + [2] * 6
+
+
 def test_only_those_who_can_drive_the_group_take_turns():
     people = [person("a", 20), person("b", 19), person("carless", 20, role="ride"), person("c", 5)]
     assert turns(plan(people, days="mon-thu")) == {"a": 2, "b": 2}

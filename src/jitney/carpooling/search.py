@@ -72,13 +72,25 @@ def _random(step: Step) -> float:
 
 
 @inner
+def _burden(plan: Plan, day: Day, c: int, more: int) -> float:
+    """Of a new group's share of the days at the wheel, with so many more to take turns. So five
+    neighbours become three and two, and not four and one who always drives."""
+    people, car, takers = len(day.drives), plan.cars[c], 1 + more
+    if not (day.swap[c % people] and day.may_ride[c % people]):
+        return 0.0
+    for k in range(car.first + 1, car.first + car.count - 1):
+        takers += plan.stops[k].action == PICKUP and day.may_drive[plan.stops[k].leg % people]
+    return day.swap[c % people] / (2 * takers)
+
+
+@inner
 def _car_cost(plan: Plan, day: Day, c: int) -> float:
     person = c % len(day.drives)
     if not day.drives[person]:
         return 0.0
     if plan.cars[c].rides and not plan.cars[c].valid:
         return np.inf
-    return route_cost(plan, day, c) + (A_CAR + day.turn[person]) / 2
+    return route_cost(plan, day, c) + _burden(plan, day, c, 0) + (A_CAR + day.turn[person]) / 2
 
 
 @inner
@@ -232,7 +244,9 @@ def _find_seat(plan: Plan, day: Day, step: Step, leg: int, best: int) -> bool:
         if day.drives[c - first] and plan.cars[c].rides < plan.cars[c].seats:
             extra = apart(day, leg, c)
             extra += day.split[leg - first] if other != NOBODY and abs(c - other) != people else 0.0
-            is_tried = (extra < least or not extra) and _random(step) > _OVERLOOKED
+            if day.swap[leg - first] and day.may_drive[leg - first]:
+                extra += _burden(plan, day, c, 1) - _burden(plan, day, c, 0)
+            is_tried = (extra < least or extra <= 0) and _random(step) > _OVERLOOKED
             if is_tried and price(plan, day, leg, c, least - extra, True) < np.inf:
                 day.option[best], least = day.option[0], day.option[0].cost + extra
     plan.notes[WORK] += _STEP_WORK
