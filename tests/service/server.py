@@ -70,7 +70,7 @@ class Server:
         self, folder, *flags, key=KEY, before=None, command=("serve", "--port", "0", "--round", "1")
     ):
         handle, path = tempfile.mkstemp(".log", dir=folder)
-        self._log = Path(path)
+        self.folder, self._log = folder, Path(path)
         os.close(handle)
         nursery = multiprocessing.get_context("forkserver")
         nursery.set_forkserver_preload(_IMPORTS)

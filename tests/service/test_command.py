@@ -72,4 +72,5 @@ def test_a_missing_extra_is_named(tmp_path):
 def test_the_demo_drives_to_riders_and_leaves_no_database(start, tmp_path):
     server = start("--demo").ready()
     wait_for(lambda: re.search(r'kind="pickup"} \d\d', server.http.get("/metrics").text), 90)
+    assert all(ride["origin"] for ride in server.call("GET", "/v1/rides")["rides"])
     assert not list(tmp_path.glob("*.db"))

@@ -1,7 +1,9 @@
 # ruff: noqa: F811
 """What a dispatcher does in the console, in Chromium and by keyboard."""
 
+import sqlite3
 import zipfile
+from contextlib import closing
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -129,7 +131,12 @@ def test_a_ride_is_reported_undone_ended_early_repriced_exported_and_erased(serv
             (name,) = [name for name in export.namelist() if name.endswith("riders.csv")]
             assert ride["id"] in export.read(name).decode()
 
-        act(desk, "Erase person", "Erase for good")
+        with closing(sqlite3.connect(server.folder / "jitney.db")) as backup:
+            backup.executescript("BEGIN; SELECT count(*) FROM rides;")
+            press(desk, "Erase person")
+            press(desk, "Erase for good")
+            expect(desk.get_by_role("dialog")).to_contain_text("backup")
+        press(desk, "Close")
         expect(story).not_to_contain_text("Bo Berg")
         assert server.ride(ride)["name"] is None
 
@@ -166,4 +173,4 @@ def test_a_dispatcher_with_their_own_key_is_logged_and_locked_out_once_it_is_rev
 
             act(office, "Revoke <i>Sam</i>", "Revoke the key")
             expect(desk.get_by_role("heading", name="Sign in")).to_be_visible()
-            assert "max" not in desk.locator("main").text_content()
+            assert "max" not in desk.locator("body").text_content()

@@ -97,6 +97,9 @@ def test_a_day_has_its_rides_and_money_and_other_commands_read_it(monkeypatch, d
     from jitney.model.settings import Settings
 
     assert read_recorded(out, Settings()).frame["seconds"].to_list() == [360] * 11
+    learnt = _jitney("calibrate", out, "--out", tmp_path / "learnt", "--speed=36", "--circuity=1")
+    assert learnt.exit_code == 0, learnt.output
+    assert 1 < pl.read_csv(tmp_path / "learnt" / "traffic.csv")["factor"].max() < 1.25
 
 
 def test_a_day_on_which_little_happened_is_exported_too(monkeypatch, tmp_path):

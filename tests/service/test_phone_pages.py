@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from tests.browser import chromium  # noqa: F401
+from tests.roads.towns import STREET, osm_text, spot_of
 from tests.service.line import line_to
 from tests.service.pages import (
     NAME,
@@ -122,6 +123,7 @@ def test_a_refused_report_is_explained_a_rider_cancels_and_a_revoked_link_shows_
     server, chromium
 ):
     driver, ride = server.driver(100), server.book(101, 105, name="Bo")
+    crowd = server.book(101, 105, party=9, latest_pickup=time.time() + 3)
     server.until(ride, "matched")
     with opened(chromium, server, _link(server, "driver", driver), **PHONE) as phone:
         expect(phone.locator("#tracking")).to_contain_text("allow this page to use your location")
@@ -140,7 +142,50 @@ def test_a_refused_report_is_explained_a_rider_cancels_and_a_revoked_link_shows_
         act(phone, "Cancel this ride", "Cancel the ride")
         expect(phone.locator("#progress")).to_contain_text("This ride is cancelled")
         expect(phone.locator("#progress")).to_be_focused()
+
+        assert "split" in server.until(crowd, "unserved")["reason"]
+        phone.goto(_link(server, "ride", crowd))
+        expect(phone.locator("#progress")).to_contain_text("has room for your party")
+        assert "split" not in phone.locator("main").inner_text()
     assert server.ride(ride)["status"] == "cancelled"
+
+
+def test_an_address_keeps_its_number_and_every_page_names_the_meeting_points(
+    start, chromium, tmp_path
+):
+    nodes = {k + 1: (0, 100 * k) for k in range(31)}
+    ways = [(range(1, 17), STREET | {"name": "Elm Road"}), (range(16, 32), STREET)]
+    house = {"addr:street": "Elm Road", "addr:housenumber": "2"}
+    (tmp_path / "town.osm").write_text(osm_text(nodes, ways, {1: house}))
+    stops = {"<i>Inn</i>": 900, "Mill": 2900}
+    rows = ["{},{},{}\n".format(name, *spot_of(0, east)) for name, east in stops.items()]
+    (tmp_path / "stops.csv").write_text("name,lat,lon\n" + "".join(rows))
+    flags = ("--roads", "town.osm", "--meeting-points", "stops.csv", "--max-walk", "5m")
+    server = start(*flags, "--objective", "riders").ready()
+    driver = server.call("POST", "/v1/drivers", {"origin": "2 Elm Road"})
+
+    with opened(chromium, server) as desk:
+        press(desk, "Book a ride")
+        end = "{}, {}".format(*spot_of(0, 3000))
+        type_in(desk, name="Ann", origin="77 Elm Road", destination=end)
+        press(desk, "Find a time")
+        expect(desk.locator(".offer")).to_contain_text("Elm Road (only the street was found)")
+        press(desk, "Book it")
+        for text in ("From77 Elm Road", "Meeting point<i>Inn</i>", "Set out by", "Gets out atMill"):
+            expect(desk.locator("#story")).to_contain_text(text)
+        link = link_of(desk, "Rider's link")
+        press(desk, "Ride home")
+        expect(desk.get_by_role("combobox", name="To")).to_have_value("77 Elm Road")
+
+    with opened(chromium, server, link, **PHONE) as phone:
+        for text in ("From77 Elm Road", "Meeting point<i>Inn</i>", "Set out by", "get out atMill"):
+            expect(phone.locator("main")).to_contain_text(text)
+        way = phone.get_by_role("link", name="Show the way").first.get_attribute("href")
+        assert float(way.rpartition(",")[2]) == pytest.approx(spot_of(0, 900)[1], abs=1e-5)
+        assert_sound(phone)
+        phone.goto(_link(server, "driver", driver))
+        for text in ("<i>Inn</i>", "A meeting point"):
+            expect(phone.locator("#next")).to_contain_text(text)
 
 
 def test_a_riders_map_has_the_streets_near_both_ends_of_the_ride():

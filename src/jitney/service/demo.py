@@ -29,6 +29,7 @@ _CANCELS_PER_RIDE = 0.03
 _NAMES = ("Ada", "Chen", "Dara", "Emil", "Farah", "Hana", "Kofi", "Lena", "Mateo", "Noor", "Pia")
 _STREETS = ("Mill Lane", "Elm Road", "High Street", "Bridge Street", "Park Avenue", "North Road")
 _HOUSES = 40
+_ADDRESSES = "demo-addresses.csv"
 
 
 def set_up(settings: Settings, folder: str) -> Settings:
@@ -43,7 +44,7 @@ def set_up(settings: Settings, folder: str) -> Settings:
     brisk: dict[str, object]
     brisk = {k: v for k, v in _BRISK.items() if getattr(settings, k) == getattr(usual, k)}
     if settings.places is None:
-        brisk["places"] = _write_addresses(town.nodes, Path(folder, "addresses.csv"))
+        brisk["places"] = _write_addresses(town.nodes, Path(folder, _ADDRESSES))
     return replace(settings, roads=folder, **brisk)  # type: ignore[arg-type]
 
 
@@ -74,6 +75,9 @@ class Traffic:
         self._corners = places[places >= 0]
         seconds, _ = roads.trips(self._corners, self._corners[::-1])
         self._rate = 1.1 * _CARS / max(float(np.median(seconds)), 1)
+        table = service.area.settings.places
+        is_ours = isinstance(table, str) and Path(table).name == _ADDRESSES
+        self._addresses = pl.read_csv(table)["id"].to_list() if is_ours else []
         self._at = self._random.choice(self._corners, _CARS)
         self._free = np.zeros(_CARS)
         """When each car gets to its place in `_at`."""
@@ -100,13 +104,17 @@ class Traffic:
                 await self._service.bookings.enlist(here, fields)
 
     async def _book(self, here: RequestContext) -> None:
-        origin, destination = self._random.choice(self._corners, 2)
-        rider = self._end("origin", origin) | self._end("destination", destination)
+        rider = self._somewhere("origin") | self._somewhere("destination")
         name = f"{self._random.choice(_NAMES)} {chr(self._random.integers(65, 91))}."
         rider |= {"name": name, "party": 1 + int(self._random.random() < 0.15)}
         with suppress(InputError):  # Both ends may be one corner, or on two islands.
             quote = await self._service.bookings.quote(here, rider)
             await self._service.bookings.accept(here, quote.id)
+
+    def _somewhere(self, end: str) -> dict[str, object]:
+        if self._addresses:
+            return {end: str(self._random.choice(self._addresses))}
+        return self._end(end, self._random.choice(self._corners))
 
     def _cancel(self, here: RequestContext) -> None:
         matched = [ride for ride in here.ledger.rides.values() if ride.status == "matched"]

@@ -3,7 +3,7 @@
 import { call, path } from "./api.js";
 import { STAY, ask, choice, field, filled, row } from "./dialog.js";
 import { placeField } from "./place_field.js";
-import { element, listed, money, placeOf, sentence } from "./text.js";
+import { element, foundOf, listed, money, placeOf, sentence } from "./text.js";
 import { between, clock, day, roundedUp, secondsUntil, today } from "./times.js";
 
 const ASK = "Find a time";
@@ -70,7 +70,7 @@ function offerOf(quote) {
     element("b", {}, window || "No car can take this ride"),
     !quote.available && element("p", {}, sentence(quote.reason)),
     element("p", {}, listed(terms)),
-    element("p", { className: "faint" }, `From ${placeOf(quote, "origin")} to ${placeOf(quote, "destination")}`),
+    element("p", { className: "faint" }, `From ${foundOf(quote, "origin")} to ${foundOf(quote, "destination")}`),
     quote.parts.length > 1 && element("p", {}, `The party is split over ${quote.parts.length} cars: ${quote.parts.join(" and ")} people.`),
     ...quote.notes.map((note) => element("p", {}, sentence(note))),
   ].filter(Boolean);

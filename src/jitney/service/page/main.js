@@ -34,7 +34,7 @@ function signIn(key) {
 function signOut(why) {
   sessionStorage.removeItem("jitney");
   if (me) return location.reload(); // Leaves nothing of the riders in the page.
-  byId("login").hidden = false;
+  byId("door").hidden = false;
   say(why, true);
   byId("key").focus();
 }
@@ -76,7 +76,7 @@ async function load() {
 
 function open(caller, streets) {
   me = caller;
-  byId("login").hidden = true;
+  byId("door").hidden = true;
   byId("key").value = "";
   for (const part of ["desk", "views", "session"]) byId(part).hidden = false;
   document.querySelector("[data-view=office]").hidden = me.role !== "admin";

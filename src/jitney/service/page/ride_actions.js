@@ -3,6 +3,7 @@
 import { call, get, path } from "./api.js";
 import { choice, confirm, field, filled } from "./dialog.js";
 import { showLink } from "./links.js";
+import { askToErase } from "./office.js";
 import { listed, money } from "./text.js";
 import { between } from "./times.js";
 
@@ -71,5 +72,5 @@ export const riderLink = (ride) => showLink("The rider's link", `${urlOf(ride)}/
 export function erase(ride) {
   const scope = ride.person ? `every ride of the customer ${ride.person}` : "this ride";
   const text = `The name, phone, note and places of ${scope} are erased for good. The amounts stay in the books.`;
-  return confirm("Erase this person?", [text], "Erase for good", "The person is erased.", () => call("DELETE", path`v1/people/${ride.person ?? ride.id}`), { danger: true });
+  return askToErase("Erase this person?", text, path`v1/people/${ride.person ?? ride.id}`);
 }

@@ -3,11 +3,26 @@
 import { call, fromLink, get, isLockedOut, path, repeat, useKey } from "./api.js";
 import { ask } from "./dialog.js";
 import { LiveMap } from "./map.js";
-import { button, byId, element, facts, fill, listed, money, navigationLink, onPress, partyOf, phoneLink, placeOf, point, sentence, write } from "./text.js";
+import { button, byId, element, facts, fill, listed, money, navigationLink, onPress, partyOf, phoneLink, placeOf, point, walkOf, write } from "./text.js";
 import { between, clock, date, day, roundedUp, secondsUntil, when, zoneNote } from "./times.js";
 
 const REFRESH_MS = 3000;
 const ENDED = ["served", "unserved", "cancelled"];
+// A ride's own `reason` is written for the staff, and may name options and other people.
+const WHY = {
+  breakdown: "Your car broke down.",
+  driver_left: "Your driver had to drop out.",
+  no_driver: "No driver is on duty at that time.",
+  no_meeting_point: "There is no stop within walking distance.",
+  no_show: "The driver did not find you at the pickup.",
+  other_ride: "It was booked together with a ride that is not taking place.",
+  outside_area: "The trip is outside the area that is served.",
+  outside_hours: "The trip is outside the hours that are served.",
+  over_max_fare: "The fare is over the limit that you set.",
+  party_too_large: "No car on duty has room for your party.",
+  seats_taken: "The cars are fully booked at that time.",
+  window_too_short: "The times asked for are too close together for this trip.",
+};
 
 const map = new LiveMap(byId("canvas"));
 let ride = null;
@@ -56,11 +71,11 @@ function soon(iso) {
 // A title, and then perhaps a time to show large and a sentence.
 function progress() {
   const leg = presentLeg();
-  const why = ride.reason ? sentence(ride.reason) : "";
+  const why = WHY[ride.reason_code] ?? "";
   const last = ride.legs.findLast((one) => one.dropped_off);
   if (ride.status === "served") return { title: ride.reason_code === "ended_early" ? "Your ride was ended early" : "You have arrived", text: last?.dropoff && `Dropped off at ${when(last.dropoff)}.` };
-  if (ride.status === "unserved") return { title: "Sorry, there is no car", text: why };
-  if (ride.status === "cancelled") return { title: "This ride is cancelled", text: ride.reason_code === "no_show" ? "The driver did not find you at the pickup." : why };
+  if (ride.status === "unserved") return { title: "Sorry, there is no car", text: `${why || "No car could take this ride in time."} For another, ask where you booked.` };
+  if (ride.status === "cancelled") return { title: "This ride is cancelled", text: why };
   if (!leg) {
     if (hasBegun()) return { title: "Finding you another car", text: "Please wait in a safe place near where you are." };
     return { title: "Looking for a car", day: day(ride.earliest), time: between(ride.earliest, ride.pickup_by, clock), text: `This is the time asked for. No car is promised yet. ${why}` };
@@ -81,12 +96,11 @@ function meetingPoints() {
   const notice = (title, name, place, text) =>
     element("section", { className: "card" }, element("h2", { className: "label" }, title), element("p", { className: "place" }, name ?? point(...place)), element("p", {}, text), navigationLink(...place, "Show the way", "button"));
   const { pickup_point: start, dropoff_point: finish } = ride;
-  const walk = (place) => `a walk of ${Math.ceil(place.walk_seconds / 60)} min`;
   const changes = ride.legs.slice(1).filter((leg, k) => !leg.picked_up && !ride.legs[k].cut_short);
   return [
-    start && !hasBegun() && notice("Meeting point", start.name, [start.lat, start.lon], `It is ${walk(start)}.${start.set_out ? ` Set out by ${when(start.set_out)}.` : ""}`),
+    start && !hasBegun() && notice("Meeting point", start.name, [start.lat, start.lon], `It is ${walkOf(start)}.${start.set_out ? ` Set out by ${when(start.set_out)}.` : ""}`),
     ...changes.map((leg) => notice("Change cars at", null, end(leg, "origin"), leg.pickup && `The next car is due at ${clock(leg.pickup)}.`)),
-    finish && notice("You get out at", finish.name, [finish.lat, finish.lon], `From there it is ${walk(finish)}.`),
+    finish && notice("You get out at", finish.name, [finish.lat, finish.lon], `From there it is ${walkOf(finish)}.`),
   ];
 }
 

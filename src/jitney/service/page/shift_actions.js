@@ -3,6 +3,7 @@
 import { call, path } from "./api.js";
 import { ask, confirm, field, filled, row } from "./dialog.js";
 import { showLink } from "./links.js";
+import { askToErase } from "./office.js";
 import { placeField } from "./place_field.js";
 import { element, several } from "./text.js";
 import { clock, dayAfter, isoOf, today } from "./times.js";
@@ -77,5 +78,5 @@ export function endShift(driver) {
 
 export function eraseDriver(driver) {
   const text = "The name, phone and places of their shifts are erased for good. The amounts stay in the books.";
-  return confirm(`Erase ${nameOf(driver)}?`, [text], "Erase for good", "The person is erased.", () => call("DELETE", path`v1/people/${driver.person ?? driver.id}?role=driver`), { danger: true });
+  return askToErase(`Erase ${nameOf(driver)}?`, text, path`v1/people/${driver.person ?? driver.id}?role=driver`);
 }

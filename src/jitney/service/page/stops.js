@@ -51,6 +51,7 @@ function particulars(stop, { pressable, ready }) {
     stop.rider && element("ul", { className: "chips", "aria-label": "Party and needs" }, wants(stop).map((want) => element("li", {}, want))),
     stop.note && element("p", { className: "notice matched" }, element("b", {}, "Note: "), stop.note),
     (window || stop.phone) && element("p", { className: "spread" }, element("span", { className: "faint" }, window && `Due ${window}`), phoneLink(stop.phone)),
+    stop.action === "pickup" && stop.leg > 1 && element("p", { className: "faint" }, "They come from another car."),
     stop.walk_seconds > 0 && element("p", { className: "faint" }, `A meeting point, ${span(stop.walk_seconds)} on foot from their door.`),
     stop.arrived && element("p", { className: "faint" }, "Marked as here."),
     element("div", { className: "buttons" }, navigationLink(stop.lat, stop.lon, "Navigate", "button"), reports[stop.action]?.()),

@@ -2,21 +2,20 @@
 
 import { get, path, query } from "./api.js";
 import { deedOf, driverLink, rideLink, statusOf } from "./sheets.js";
-import { button, element, facts, listed, money, partyOf, phoneLink, pill, placeOf, point, sentence, several } from "./text.js";
+import { button, element, facts, foundOf, listed, money, partyOf, phoneLink, pill, placeOf, point, sentence, several, walkOf } from "./text.js";
 import { between, clock, date, roundedUp, when } from "./times.js";
 
 const ENDED = ["served", "unserved", "cancelled"];
 const UNDO = { pickup: "Undo pickup", dropoff: "Undo dropoff", no_show: "Undo no-show", cancel: "Undo cancellation" };
 
 const due = (event) => (event.due ? `, due ${event.due_from ? between(event.due_from, event.due) : when(event.due)}` : "");
-const walk = (event) => `a walk of ${Math.ceil(event.walk_seconds / 60)} min`;
 
 const SENTENCES = {
   requested: (event) => [`Booked at a quote of ${money(event.quote)}`],
   matched: (event) => ["Matched with ", driverLink(event.driver), due(event)],
   reassigned: (event) => ["Moved to ", driverLink(event.driver), due(event)],
-  pickup_point: (event) => [`Told to set out at ${when(event.due)}: ${walk(event)} to ${point(event.lat, event.lon)}`],
-  dropoff_point: (event) => [`Told of the dropoff at ${point(event.lat, event.lon)}, with ${walk(event)}`],
+  pickup_point: (event) => [`Told to set out at ${when(event.due)}: ${walkOf(event)} to ${point(event.lat, event.lon)}`],
+  dropoff_point: (event) => [`Told of the dropoff at ${point(event.lat, event.lon)}, with ${walkOf(event)}`],
   retimed: (event) => [`Told of a new time${due(event)}`],
   delayed: (event) => [`Told of a delay: ${event.reason}`],
   unmatched: (event) => [`No car yet: ${event.reason}`],
@@ -77,9 +76,14 @@ function rideButtons(ride, settled, me) {
 
 function booking(ride) {
   const isOver = ENDED.includes(ride.status);
+  const place = (end) => [placeOf(ride, end), foundOf(ride, end) !== placeOf(ride, end) && element("small", {}, foundOf(ride, end))];
+  const stop = (at) => at && [at.name ?? point(at.lat, at.lon), element("small", {}, walkOf(at))];
   return section("Booking", [
-    ["From", placeOf(ride, "origin")],
-    ["To", placeOf(ride, "destination")],
+    ["From", place("origin")],
+    ["Meeting point", stop(ride.pickup_point)],
+    !isOver && ride.pickup_point?.set_out && ["Set out by", when(ride.pickup_point.set_out)],
+    ["Gets out at", stop(ride.dropoff_point)],
+    ["To", place("destination")],
     ["Day", date(ride.earliest)],
     [ride.firm ? "Pickup promised" : "Pickup", between(ride.pickup_from ?? ride.earliest, ride.pickup_by, clock)],
     !isOver && ride.arrival_by && ["Arrival by", clock(roundedUp(ride.arrival_by))],

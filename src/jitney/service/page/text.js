@@ -1,5 +1,7 @@
 // Building the pages' elements, and writing figures. Text only ever becomes a text node.
 
+const ROUGH = { street: " (only the street was found)" };
+
 const shown = (child) => child != null && child !== false && child !== "";
 
 export function element(tag, properties = {}, ...children) {
@@ -86,8 +88,17 @@ export const listed = (parts) => parts.filter(Boolean).join(" · ");
 
 export const point = (lat, lon) => `${lat.toFixed(5)}, ${lon.toFixed(5)}`;
 
-// The name of a ride's origin or destination.
-export const placeOf = (ride, end) => ride[`${end}_found`] ?? ride[end] ?? point(ride[`${end}_lat`], ride[`${end}_lon`]);
+// A ride's origin or destination as it was given. What the map found may lack the house or the door.
+export const placeOf = (ride, end) => ride[end] ?? point(ride[`${end}_lat`], ride[`${end}_lon`]);
+
+// What the map took it for, and how nearly.
+export function foundOf(ride, end) {
+  const found = ride[`${end}_found`];
+  const precision = ride[`${end}_precision`];
+  return found ? found + (ROUGH[precision] ?? "") : placeOf(ride, end);
+}
+
+export const walkOf = ({ walk_seconds }) => `a walk of ${Math.ceil(walk_seconds / 60)} min`;
 
 export function partyOf({ party, wheelchairs }) {
   return listed([several(party, "person", "people"), wheelchairs && several(wheelchairs, "wheelchair")]);
