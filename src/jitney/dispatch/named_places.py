@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from jitney.files.calibration import roads_behind
+from jitney.files.calibration import map_behind, roads_behind
 from jitney.files.places import Place, PlaceNames, PlaceSource, PlaceTable
 from jitney.files.schema.points import point_in
 from jitney.files.values import ABSENT
@@ -35,12 +35,7 @@ def place_names(
     """
     sources: list[PlaceSource] = []
     name = roads_behind(settings)[0].roads
-    is_map = (
-        name
-        and not re.match(r"(?i)\s*https?://", name)
-        and not os.path.isdir(os.path.expanduser(name))
-    )
-    map_file = Path(name).expanduser() if name and is_map else None
+    map_file = map_behind(settings)
     addresses = _Addresses(map_file, settings) if map_file or settings.geocoder else None
     if settings.places is not None:
         sources.append(PlaceTable(settings.places, settings, PlaceNames(addresses=addresses)))

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 from dataclasses import replace
 from datetime import datetime, tzinfo
@@ -53,6 +54,14 @@ def roads_behind(settings: Settings) -> tuple[Settings, Path | None]:
     if found["roads"] and "://" not in found["roads"]:
         options["roads"] = Path(settings.roads or "") / found["roads"]
     return replace(settings, **options), _in_folder(settings.roads, FACTORS)
+
+
+def map_behind(settings: Settings) -> Path | None:
+    """The map's file, unless the roads are a folder, a server or straight lines."""
+    name = roads_behind(settings)[0].roads
+    if not name or re.match(r"(?i)\s*https?://", name) or os.path.isdir(os.path.expanduser(name)):
+        return None
+    return Path(name).expanduser()
 
 
 def _refuse_table(roads: str) -> None:

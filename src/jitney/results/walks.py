@@ -4,10 +4,12 @@ import numpy as np
 import polars as pl
 from polars import col
 
+from jitney.files.calibration import map_behind
 from jitney.results.inputs import Inputs
 from jitney.results.places import places_of
 from jitney.roads.metric import UNREACHABLE
 from jitney.roads.walking import walk_seconds
+from jitney.routing.typed import Bools
 
 ENDS = {"pickup": "origin", "dropoff": "destination"}
 _OVER_THE_LIMIT = 600
@@ -42,7 +44,7 @@ def with_walks(
         )
         doors, places = places_of(inputs.roads, made, end).to_numpy(), made["place"].to_numpy()
         seconds = walk_seconds(inputs.roads, doors, places, inputs.settings.walk_speed, longest)
-        facts = _at_given_stops(inputs, made).select(
+        facts = _named(inputs, _at_given_stops(inputs, made), seconds > 0).select(
             "rider",
             pl.Series(f"{action}_walk", seconds).replace(UNREACHABLE, None),
             col("lat", "lon", "name").name.prefix(f"{action}_point_"),
@@ -62,3 +64,16 @@ def _at_given_stops(inputs: Inputs, made: pl.DataFrame) -> pl.DataFrame:
     rows = given.find(made["lat"].to_numpy(), made["lon"].to_numpy(), made["place"].to_numpy())
     names = pl.Series([*given.names, None], dtype=pl.String)
     return made.with_columns(at_stop=rows >= 0, name=names.gather(np.where(rows < 0, -1, rows)))
+
+
+def _named(inputs: Inputs, made: pl.DataFrame, walked: Bools) -> pl.DataFrame:
+    """Name the points of walks by the map's addresses, if the run has had to read those anyway."""
+    unnamed = np.flatnonzero(walked & made["name"].is_null().to_numpy())
+    has_addresses = any(inputs.riders[f"{end}_found"].count() for end in ENDS.values())
+    if not (len(unnamed) and has_addresses and (path := map_behind(inputs.settings))):
+        return made
+    from jitney.roads.addresses.index import open_index
+    from jitney.roads.addresses.nearby import names_near
+
+    names = names_near(open_index(path), made[unnamed].select("lat", "lon").rows())
+    return made.with_columns(made["name"].scatter(unnamed, pl.Series(names, dtype=pl.String)))

@@ -21,7 +21,7 @@ FOUND = {
         *("Hauptstrase 9, Altdrof", "Hauptstraße Nr. 9, D-01234 Altdorf, Deutschland"),
         *("Hauptstraße 9, Vieuxbourg", "Hauptstraße 9b, Altdorf", "Hauptstraße 9, Gartenfeld"),
         *("Acme GmbH, Hauptstraße 9, Altdorf", "Hauptstraße 9, 2. OG links, Altdorf, Südland"),
-        "Hauptstraße 9, 05678 Altdorf",
+        *("Hauptstraße 9, 05678 Altdorf", "HauptstraBe 9, Altdorf", "Hauptstrae 9, Altdorf"),
     ],
     ((1010, 1240), "house"): ["Hauptstraße 9 A, Altdorf", "9a Hauptstraße, Altdorf"],
     ((1010, 9280), "house"): ["Hauptstraße 22, Neustadt", "Hauptstr. 20-24, 05678"],

@@ -8,6 +8,8 @@ import jitney
 from jitney import Dispatcher, Driver, InputError, Rider
 from jitney.cli.main import app
 from jitney.model.settings import Settings
+from jitney.roads.addresses.index import open_index
+from jitney.roads.addresses.nearby import names_near
 from jitney.simulation.loading import load_inputs
 from tests.files.samples import save
 from tests.roads.addresses.county import meters_of
@@ -121,3 +123,12 @@ def test_travel_times_and_the_dispatcher_take_addresses(county):
         dispatcher.add(Rider(**TRIP | {"origin": "Hauptstraße 9"}))
     dispatcher.finish()
     assert dispatcher.rider("ann").status == "served"
+
+
+def test_a_meeting_point_is_named_by_the_street_beside_it(county):
+    driver = Driver(origin="Altdorf station", destination="Talstraße")
+    riders = [TRIP | {"destination": "Talstraße"}]
+    row = jitney.match(riders, [driver], roads=county, max_walk="4m").riders.row(0, named=True)
+    assert row["pickup_walk_seconds"] > 0 and row["pickup_point_name"] == "near Hauptstraße"
+    points = [(row["origin_lat"], row["origin_lon"]), (0.04, 10.04)]
+    assert names_near(open_index(county), points) == ["near Hauptstraße 9", None]

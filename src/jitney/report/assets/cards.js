@@ -107,7 +107,8 @@ function legSteps(row, [pickup, dropoff]) {
   const last = stops.leg[dropoff] === riders.legs[row];
   const walk = last && term(riders, "dropoff_walk", row);
   const point = term(riders, "dropoff_point_name", row);
-  const ending = walk ? `Gets out${point ? ` at ${point}` : ""}, and walks ${durationText(walk)}` : "Arrives";
+  const where = point ? ` at ${point}`.replace(/^ at near /, " near ") : "";
+  const ending = walk ? `Gets out${where}, and walks ${durationText(walk)}` : "Arrives";
   return [
     step(stops.time[pickup], "Picked up by ", linkTo(drivers, stops.driver[pickup]), others),
     step(stops.time[dropoff], last ? ending : "Gets out to change cars"),
@@ -118,7 +119,7 @@ function legSteps(row, [pickup, dropoff]) {
 function walkStep(row) {
   const walk = term(riders, "pickup_walk", row);
   const point = term(riders, "pickup_point_name", row) || "the meeting point";
-  return walk && step(riders.set_out[row], `Walks ${durationText(walk)} to ${point}`);
+  return walk && step(riders.set_out[row], `Walks ${durationText(walk)} to ${point.replace(/^near /, "a point near ")}`);
 }
 
 function riderStory(row) {

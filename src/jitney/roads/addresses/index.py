@@ -65,6 +65,7 @@ def build_index(features: Features) -> store.Arrays:
         "kind": kinds.astype(np.int8),
         "number": np.array([spot.number for spot in spots], np.int32),
         "suffix": np.searchsorted(suffixes, [spot.suffix for spot in spots]).astype(np.int16),
+        "repeated": np.array([spot.repeated for spot in spots], np.bool_),
         "suffixes": packed(suffixes),
         "group_start": starts,
         "group_rank": np.array([min(spot.rank for spot in own) for own in members], np.int8),

@@ -6,6 +6,7 @@ its houses, or of one named place. An area is a town, a district or a postcode.
 | Arrays | A row for each |
 |---|---|
 | `lat`, `lon`, `kind`, `number`; `suffix`, a row of `suffixes` | Spot |
+| `repeated` | Spot: whether it is there under its usual name too |
 | `town`, `district`, `postcode` | Spot: the area that labels it, or -1 |
 | `member_area`, `member_fit`, from each spot's `member_start` | Area that a spot may be in |
 | `group_start`, `group_rank`, `group_label`; a place's `group_street`, or -1 | Group |

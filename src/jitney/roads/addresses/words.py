@@ -17,6 +17,8 @@ _MOST_SPELLINGS = 48
 _TOKEN = re.compile(r"(\d+)((?:st|nd|rd|th|er|ere|eme)\b)?|([a-z]+)(\.)?|([,;\n|()]| - )")
 _SIGNS = str.maketrans("°º№#`´’", "    '''")  # noqa: RUF001
 _DIGRAPHS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "å": "aa", "ø": "oe"})
+_SHARP_S = re.compile(r"(.*)str(a[a-z]?e|ssae|aess)")
+"""One slip at the ß of Straße is two at the ss that stands for it."""
 _CONTRACTION = re.compile(r"\b([pcv])\.(zza|za|le|so)\b")
 
 
@@ -100,6 +102,8 @@ def loose_key(core: Words) -> str:
 def _long_forms(word: str) -> Words:
     if len(word) > 5 and word.endswith("str"):
         return (word, *(word[:-3] + ending for ending in ENDINGS["str"]))
+    if sharp := _SHARP_S.fullmatch(word):
+        return (word, sharp[1] + "strasse")
     return (word, *ABBREVIATIONS.get(word, ()))
 
 
