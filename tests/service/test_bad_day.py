@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 
 import pytest
 
+from jitney.model.settings import Settings
 from jitney.model.tariff import Tariff
+from jitney.service.export.folder import export
 from tests.service.day import HOUR, START, seconds
 from tests.service.server import at
 
@@ -137,7 +139,9 @@ def play(day, dice):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("JITNEY_FUZZ_SEEDS", "2"))))
-def test_every_ride_ends_once_the_right_driver_is_paid_and_the_books_balance(open_day, seed):
+def test_every_ride_ends_once_the_right_driver_is_paid_and_the_books_balance(
+    open_day, seed, tmp_path
+):
     split = ("commission", "distance")[seed % 2]
     day = open_day(silence=120, tariff=Tariff(split=split), objective="riders", max_wait=600)
     people, phones = play(day, random.Random(seed))
@@ -159,3 +163,6 @@ def test_every_ride_ends_once_the_right_driver_is_paid_and_the_books_balance(ope
     assert +Counter({p.driver["id"]: round(100 * day.pay(p.driver)) for p in phones}) == +earned
     assert sum(bool(person.carried_by) for person in people.values()) >= 5
     assert day.town._service.area.leadership().ledger.rides == {}
+
+    books = export(str(tmp_path / "day.db"), "default", "2027-01-15", Settings(), tmp_path / "day")
+    assert round(100 * books.summary["pay"]) == earned.total()

@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 from jitney.cli.main import app
 from tests.road import EPOCH, LON, ROAD, lat
 from tests.service.in_process import town
+from tests.service.server import at
 
 OPTIONS = ROAD | {"timezone": "Asia/Tokyo", "max_wait": 1800, "max_delay": 1800}
 OPTIONS |= {"objective": "riders", "rebalance": False}
@@ -100,6 +101,29 @@ def test_a_day_has_its_rides_and_money_and_other_commands_read_it(monkeypatch, d
     learnt = _jitney("calibrate", out, "--out", tmp_path / "learnt", "--speed=36", "--circuity=1")
     assert learnt.exit_code == 0, learnt.output
     assert 1 < pl.read_csv(tmp_path / "learnt" / "traffic.csv")["factor"].max() < 1.25
+
+
+def test_riders_who_got_only_part_of_the_way_are_exported_with_their_fares(open_day, tmp_path):
+    from jitney.model.settings import Settings
+    from jitney.service.export.folder import export
+
+    day = open_day()
+    day.driver("van", 0)
+    rides = [day.book(0, 8, name=name) for name in ("Gives Up", "Is Refused", "Gets Out")]
+    for ride in rides:
+        day.report("pickup", ride)
+    day.wait(400)
+    day.report("end", rides[2], **at(4))
+    day.call("POST", "/drivers/van/breakdown")
+    day.call("DELETE", f"/rides/{rides[0]['id']}")
+    day.round(7200)
+
+    out = tmp_path / "day"
+    run = export(str(tmp_path / "day.db"), "default", "2027-01-15", Settings(handouts=True), out)
+    assert [run.summary[status] for status in ("cancelled", "unserved", "served")] == [1, 1, 1]
+    assert run.summary["revenue"] == pytest.approx(3 * 8.05)
+    for ride in rides:
+        assert (out / "driver-sheets.html").read_text().count(ride["name"]) == 2
 
 
 def test_a_day_on_which_little_happened_is_exported_too(monkeypatch, tmp_path):

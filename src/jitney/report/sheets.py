@@ -56,7 +56,7 @@ def _rows(run: Run) -> list[Row]:
     """The stops of those who carry anyone, by driver and time, with a row for setting off."""
     drivers = run.drivers.filter(status="used")
     terms = ("party", "wheelchairs", "ready", "latest_pickup", "earliest_arrival", "latest", "legs")
-    riders = run.riders.filter(status="served").select(
+    riders = run.riders.filter(col("status") != "invalid").select(
         *terms, "due_from", "due", rider="id", rider_line="line"
     )
     stops = named_stops(run).join(

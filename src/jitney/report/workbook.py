@@ -53,7 +53,7 @@ def write_sheets(sheets: dict[str, pl.DataFrame], path: Path) -> None:
 def _sheets(run: Run) -> dict[str, pl.DataFrame]:
     riders, drivers, stops = (public_table(run, name) for name in ("riders", "drivers", "stops"))
     terms = ("party", "wheelchairs", "ready", "latest_pickup", "earliest_arrival", "latest")
-    booked = riders.filter(status="served").select("line", *terms, rider="id")
+    booked = riders.filter(pl.col("status") != "invalid").select("line", *terms, rider="id")
     stops = stops.with_columns(place=named_stops(run)["where"]).select(
         "driver", "time", "action", "rider", "place", "aboard", "leg", "lat", "lon"
     )
