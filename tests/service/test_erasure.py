@@ -170,3 +170,31 @@ def test_without_a_superuser_the_tables_are_clean_and_the_answer_says_what_is_no
         admin.execute("CHECKPOINT")
     tables = (path for path in postgres.files() if "base" in path.parts)
     assert not any(b"Plainrole" in path.read_bytes() for path in tables)
+
+
+def test_nothing_stays_of_a_ride_that_was_changed_undone_and_cut_short(open_day, tmp_path):
+    day = open_day(max_wait=3600, max_delay=3600, objective="riders")
+    van, former = day.driver("van", 0), (1.23456, 9.87654)
+    ride = day.book(*former, **HERS | {"name": "Zoe Mistyped"})
+    path = f"/rides/{ride['id']}"
+    day.move(van, former[0])
+    day.call("PATCH", path, {"name": HERS["name"]})
+    day.call(
+        "PUT", path, {"quote": day.quote(HOME, CLINIC, replaces=ride["id"])["id"], "firm": True}
+    )
+    day.wait(200)
+    day.report("no-show", ride, **at(HOME))
+    day.call("POST", f"{path}/undo", {"report": "no_show"})
+    day.report("pickup", ride, **at(HOME))
+    day.call("POST", "/drivers/van/breakdown", at(5))
+    day.driver("spare", 6)
+    day.round(30)
+    day.report("pickup", ride)
+    day.report("end", ride, **at(CLINIC))
+    day.round(30)
+
+    assert day.call("DELETE", f"/people/{ride['id']}")["remains"] is None
+    stored = b"".join(file.read_bytes() for file in tmp_path.glob("day.db*"))
+    secrets = [*SECRETS, "istyped", *(str(at(km)["lat"])[:8] for km in former)]
+    assert [text for text in secrets if text.encode() in stored] == []
+    assert [leg["driver"] for leg in day.receipt(ride)["legs"]] == ["van", "spare"]
