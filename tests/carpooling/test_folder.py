@@ -1,6 +1,7 @@
 # ruff: noqa: F811
 import csv
 import json
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -99,3 +100,11 @@ def test_a_plan_with_no_shared_ride_is_written_too(role, tmp_path):
     text = (tmp_path / "report.html").read_text("utf-8")
     assert {"drive": "1 car in place of 1", "ride": "Nobody got a ride"}[role] in text
     assert not (tmp_path / "messages").exists()
+
+
+def test_replacing_a_plan_does_not_list_its_folders_for_each_person(tmp_path, monkeypatch):
+    result = plan([person(f"p{n}", 5 + n / 9) for n in range(20)], out=tmp_path)
+    listed, iterdir = [], Path.iterdir
+    monkeypatch.setattr(Path, "iterdir", lambda path: listed.append(path) or iterdir(path))
+    result.write(tmp_path)
+    assert len(listed) < 20 == len(list((tmp_path / "messages").glob("*.txt")))

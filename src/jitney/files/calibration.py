@@ -88,6 +88,8 @@ def zone_notes(settings: Settings, zone: tzinfo | None) -> list[str]:
 
 def is_calibrated_file(path: Path) -> bool:
     """Whether `jitney calibrate` wrote a file just as it is now."""
+    if not (path.parent / CALIBRATION).is_file():  # Spares listing the folder for each file.
+        return False
     try:
         files = read_calibration(str(path.parent)).get("files")
     except InputError:

@@ -77,7 +77,7 @@ def _publish(stage: Path, folder: Path, sources: list[str], usual: list[str]) ->
     names = sorted(str(path.relative_to(new)) for path in new.rglob("*") if path.is_file())
     _refuse_clashes(folder, names, sources)
     # All old files leave before a new one comes, so that two runs are never seen mixed.
-    old = [*names, *(n for n in usual if n not in names and written_by_jitney(folder / n))]
+    old = [*names, *(n for n in sorted({*usual} - {*names}) if written_by_jitney(folder / n))]
     moves = [
         (folder / n, stage / f"old-{i}") for i, n in enumerate(old) if os.path.lexists(folder / n)
     ]
