@@ -13,7 +13,8 @@ def _extra():
 
 @pytest.fixture(scope="session")
 def postgres():
-    server = Postgres()
+    # Tests stop processes and never the machine, so they cannot tell whether it syncs.
+    server = Postgres("-c fsync=off")
     yield server
     server.remove()
 

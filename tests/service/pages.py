@@ -8,6 +8,7 @@ NAME = '<img src=x onerror="document.title=1"><b id="bold">Ann</b>'
 PLACES = {"Depot": 0, "3 Mill Lane": 0.3, "18 Elm Road": 1, "<i>Clinic</i>": 3}
 PHONE = {"viewport": {"width": 375, "height": 740}, "is_mobile": True, "has_touch": True}
 
+_TOPMOST = "dialog[open]:not(:has(~ dialog[open])), body:not(:has(dialog[open]))"
 _UNNAMED = """() => [...document.querySelectorAll("button, input, select, a")]
   .filter((e) => !(e.ariaLabel || e.labels?.length || e.textContent.trim()))
   .map((e) => e.outerHTML)"""
@@ -58,8 +59,7 @@ def assert_sound(tab):
 
 def press(tab, name):
     """By keyboard, and in the topmost dialog if there is one."""
-    within = tab.locator("dialog").last if tab.locator("dialog").count() else tab
-    button = within.get_by_role("button", name=name, exact=True).first
+    button = tab.locator(_TOPMOST).get_by_role("button", name=name, exact=True).first
     expect(button).to_be_enabled()
     button.press("Enter")
 

@@ -27,7 +27,8 @@ def _binaries():
 
 
 class Postgres:
-    def __init__(self):
+    def __init__(self, options=""):
+        self._options = options
         self._psycopg = pytest.importorskip("psycopg", reason="the postgres extra is not installed")
         self._binaries = _binaries()
         self._folder = tempfile.mkdtemp(prefix="jitney-postgres-")
@@ -40,7 +41,7 @@ class Postgres:
         self.start()
 
     def start(self):
-        options = f"-h 127.0.0.1 -p {self.port} -k ''"
+        options = f"-h 127.0.0.1 -p {self.port} -k '' {self._options}"
         self._run("pg_ctl", "start", "-o", options, "-l", f"{self._folder}/log")
 
     def stop(self):

@@ -125,6 +125,7 @@ def test_a_ride_is_reported_undone_ended_early_repriced_exported_and_erased(serv
         assert server.http.get("/v1/me", headers=bearer(old.partition("=")[2])).status_code == 401
 
         press(desk, "Office")
+        desk.locator("#export").get_by_label("Day").fill(ride["earliest"][:10])
         with desk.expect_download(timeout=120_000) as download:
             press(desk, "Download")
         with zipfile.ZipFile(download.value.path()) as export:
