@@ -19,6 +19,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Awaitable, Callable
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -44,15 +45,14 @@ class Driver:
         self.path, self.token = f"/v1/drivers/{answer['id']}", answer["token"]
         self.place, self.seats = self.locate(answer["position"]), answer["seats"]
         self.stops, self.rerouted, self.clock = [], False, time.monotonic()
+        self.behind = self.place, self.clock
 
     def locate(self, point: dict) -> Ints:
         return self.roads.locate(np.array([point["lat"]]), np.array([point["lon"]]))
 
     async def act(self, due: float) -> None:
         arrived = self.drive(due)
-        lat, lon = self.roads.coordinates(self.place)
-        position = {"lat": lat[0], "lon": lon[0]}
-        await self.call("position", due, "PUT", f"{self.path}/position", position)
+        await self.call("position", due, "PUT", f"{self.path}/position", self.position(due))
         for stop in (stop for stop in arrived if stop["rider"]):
             path = f"/v1/rides/{stop['rider']}/{stop['action']}"
             if not await self.call(stop["action"], time.monotonic(), "POST", path):
@@ -62,20 +62,33 @@ class Driver:
             self.rerouted = False
             if answer := await self.call("stops", time.monotonic(), "GET", f"{self.path}/stops"):
                 self.audit.route(answer["stops"], self.seats)
-                self.stops = [stop | {"place": self.locate(stop)} for stop in answer["stops"]]
+                self.stops = [self.read(stop) for stop in answer["stops"]]
+
+    def read(self, stop: dict) -> dict:
+        opens = datetime.fromisoformat(stop["earliest"]).timestamp() if stop["earliest"] else 0
+        return stop | {"place": self.locate(stop), "opens": opens}
 
     def drive(self, now: float) -> list[dict]:
-        """Move for the time that has passed. Gives the stops reached, unless they are stale."""
-        arrived = []
-        while self.stops and self.clock < now:
-            goal, elapsed = self.stops[0]["place"], np.array([int(now - self.clock) + 1])
-            self.place, seconds = self.roads.along(self.place, goal, elapsed)
-            self.clock += seconds[0]
-            if self.place[0] != goal[0] or self.rerouted:
+        """Go on until now, edge by edge. Gives the stops made, which must not be stale."""
+        made = []
+        while self.stops and self.clock <= now:
+            stop, self.behind = self.stops[0], (self.place, self.clock)
+            if self.place[0] != stop["place"][0]:
+                self.place, seconds = self.roads.along(self.place, stop["place"], np.array([1]))
+                self.clock += max(seconds[0], 1)
+            elif self.rerouted or time.time() < stop["opens"]:
                 break
-            arrived.append(self.stops.pop(0))
+            else:
+                made.append(self.stops.pop(0))
         self.clock = max(self.clock, now)
-        return arrived
+        return made
+
+    def position(self, now: float) -> dict[str, float]:
+        """Between the node behind and the one that it reaches at `clock`."""
+        node, left = self.behind
+        part = (now - left) / (self.clock - left) if self.clock > now > left else 1
+        lat, lon = self.roads.coordinates(np.append(node, self.place))
+        return {"lat": lat[0] + part * (lat[1] - lat[0]), "lon": lon[0] + part * (lon[1] - lon[0])}
 
     def call(self, kind: str, *request: object) -> Awaitable[dict | None]:
         """A pickup is refused if the route has changed on the way there."""

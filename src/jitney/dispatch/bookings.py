@@ -67,7 +67,8 @@ class Bookings:
         intake.set_fares(state, riders, self.quote(legs[riders], cars, now))
         legs.status[riders] = OPEN
         self.promises.clear(riders)
-        self.trim_recent(now)
+        if len(self.recent) and legs.known[self.recent[0]] <= now - RECENT:
+            self.trim_recent(now)
         self._open, demand = np.append(self._open, riders), riders
         if state.ruled_out:  # They raise no surge, and draw no idle car.
             demand = riders[[p not in state.ruled_out for p in legs.person[riders].tolist()]]

@@ -15,7 +15,7 @@ from jitney.dispatch.journal import Why
 from jitney.dispatch.progress import Visits
 from jitney.dispatch.reasons import Reason
 from jitney.model.events import EventKind
-from jitney.roads.base import Ints
+from jitney.roads.base import Floats, Ints
 from jitney.roads.metric import EARTH_RADIUS_M
 from jitney.routing.compatibility import NONE, company
 from jitney.routing.records import (
@@ -35,6 +35,7 @@ from jitney.routing.records import (
     VIA,
     Car,
     Leg,
+    Legs,
     Plan,
 )
 from jitney.routing.room import capacity, has_space, load_of, update_loads
@@ -89,21 +90,23 @@ def take_position(engine: Engine, c: int, report: Report, now: int) -> None:
 
 
 def position(engine: Engine, c: int, lat: float, lon: float, now: int) -> None:
-    """Take where a driver is."""
-    route = engine.state.route(c)
-    car: Car = engine.state.cars.rows[c]
-    ahead = route.place[1:][route.action[1:] != SKIPPED]
-    _move(engine, c, lat, lon, ahead[0] if len(ahead) else car.goal, now)
-    car.between_stops = True
-    at_end = _is_near(car, car.destination_lat, car.destination_lon)
-    car.started |= not (
-        _is_near(car, car.origin_lat, car.origin_lon) or (at_end and not car.carpool)
-    )
-    if car.started and car.left == NEVER:
+    """Take where a driver is. Most requests are these, and columns read faster than a record."""
+    cars, stops = engine.state.cars, engine.state.stops
+    ahead = [k for k in _stops_of(engine, c)[1:] if stops.action[k] != SKIPPED]
+    _move(engine, c, lat, lon, stops.place[ahead[0]] if ahead else cars.goal[c], now)
+    cars.between_stops[c] = True
+
+    def is_near(lats: Floats, lons: Floats) -> bool:
+        return meters_apart(lat, lon, lats[c], lons[c]) < ARRIVED_METERS
+
+    at_depot = not cars.carpool[c] and is_near(cars.destination_lat, cars.destination_lon)
+    if not (cars.started[c] or at_depot or is_near(cars.origin_lat, cars.origin_lon)):
+        cars.started[c] = True
+    if cars.started[c] and cars.left[c] == NEVER:
         progress.note_leaving(engine.state.plan, c, now)
-    if car.goal != NOBODY and _is_near(car, car.goal_lat, car.goal_lon):
-        car.goal = NOBODY
-    if car.started and at_end and not car.carpool and len(ahead) == 1:
+    if cars.goal[c] != NOBODY and is_near(cars.goal_lat, cars.goal_lon):
+        cars.goal[c] = NOBODY
+    if cars.started[c] and at_depot and len(ahead) == 1:
         _visit(engine, c, END, NOBODY, now)
 
 
@@ -261,16 +264,21 @@ def check_time(ready: int, time: int) -> None:
         )
 
 
+def _stops_of(engine: Engine, c: int) -> range:
+    """The rows of a route, with the head first."""
+    cars = engine.state.cars
+    return range(cars.first[c], cars.first[c] + cars.count[c])
+
+
 def _note_arrivals(engine: Engine, c: int, now: int) -> None:
     """The next stops are made here if they lie here."""
-    state, route = engine.state, engine.state.route(c)
-    car: Car = state.cars.rows[c]
-    for row, action in zip(route.leg.tolist(), route.action.tolist(), strict=True):
-        if row != NOBODY:
-            leg: Leg = state.legs.rows[row]
-            if meters_apart(car.lat, car.lon, *_place_of(leg, action)) > AT_PICKUP_METERS:
+    cars, legs, stops = engine.state.cars, engine.state.legs, engine.state.stops
+    for k in _stops_of(engine, c):
+        if (row := int(stops.leg[k])) != NOBODY:
+            place = _place_of(legs, row, stops.action[k])
+            if meters_apart(cars.lat[c], cars.lon[c], *place) > AT_PICKUP_METERS:
                 return
-            if action == PICKUP and leg.ready - now <= EARLY_SECONDS:
+            if stops.action[k] == PICKUP and legs.ready[row] - now <= EARLY_SECONDS:
                 _tell_arrival(engine, row, now)
 
 
@@ -283,10 +291,10 @@ def _tell_arrival(engine: Engine, row: int, now: int) -> None:
         engine.journal.note_riders(journal.ARRIVED, now, [row], driver=driver, leg=leg.number)
 
 
-def _place_of(leg: Leg, action: int) -> tuple[float, float]:
+def _place_of(legs: Legs, row: int, action: int) -> tuple[float, float]:
     if action == PICKUP:
-        return leg.origin_lat, leg.origin_lon
-    return leg.destination_lat, leg.destination_lon
+        return legs.origin_lat[row], legs.origin_lon[row]
+    return legs.destination_lat[row], legs.destination_lon[row]
 
 
 def _make_stop(engine: Engine, action: int, row: int, time: int, now: int) -> None:
@@ -296,7 +304,7 @@ def _make_stop(engine: Engine, action: int, row: int, time: int, now: int) -> No
     if time < min(engine.state.cars.heard[c], now):
         return visit_unseen(engine, c, action, row, time)
     course = leg.origin if action == PICKUP else leg.destination
-    _move(engine, c, *_place_of(leg, action), course, time)
+    _move(engine, c, *_place_of(engine.state.legs, row, action), course, time)
     _visit(engine, c, action, row, time)
 
 
@@ -306,7 +314,7 @@ def visit_unseen(
     """Make a stop that says nothing of where the car is now."""
     car: Car = engine.state.cars.rows[c]
     here = car.lat, car.lon, car.between_stops
-    car.lat, car.lon = _place_of(engine.state.legs.rows[row], action)
+    car.lat, car.lon = _place_of(engine.state.legs, row, action)
     _visit(engine, c, action, row, time, why)
     car.lat, car.lon, car.between_stops = here
     car.moved = True
@@ -314,12 +322,13 @@ def visit_unseen(
 
 def _move(engine: Engine, c: int, lat: float, lon: float, course: int, now: int) -> None:
     """A car whose next stop has changed since its last report turned where it then was."""
-    car: Car = engine.state.cars.rows[c]
-    if car.between_stops and car.course != course:
-        _visit(engine, c, VIA, NOBODY, car.heard)
-    car.lat, car.lon, car.heard, car.course, car.moved = lat, lon, now, course, True
-    if car.duty == SILENT:
-        car.duty = ON_DUTY
+    cars = engine.state.cars
+    if cars.between_stops[c] and cars.course[c] != course:
+        _visit(engine, c, VIA, NOBODY, cars.heard[c])
+    cars.lat[c], cars.lon[c], cars.heard[c] = lat, lon, now
+    cars.course[c], cars.moved[c] = course, True
+    if cars.duty[c] == SILENT:
+        cars.duty[c] = ON_DUTY
         engine.journal.note_driver(EventKind.ON_DUTY, now, c, lat=lat, lon=lon)
 
 

@@ -121,7 +121,8 @@ def _role(caller: Caller, shelf: Shelf) -> str:
 
 
 def _signed(claim: bytes, secret: bytes) -> bytes:
-    return TOKEN_PREFIX + claim + b"." + _encode(hmac.digest(secret, claim, "sha256"))
+    signature = hmac.new(secret, claim, "sha256").digest()  # `hmac.digest` gives up Python's lock.
+    return TOKEN_PREFIX + claim + b"." + _encode(signature)
 
 
 def _encode(data: bytes) -> bytes:

@@ -252,6 +252,8 @@ class Ledger:
         engine, state = self.engine, self.engine.state
         for event in engine.journal.take_rows():
             self._take(event, now, told.get(event["kind"], event["kind"]))
+        if state.cars.version.data == self._versions.data:  # NumPy would give up Python's lock.
+            return ()
         seen, self._versions = self._versions, state.cars.version.copy()
         changed = np.flatnonzero(self._versions[: len(seen)] != seen).tolist()
         changed += range(len(seen), len(self._versions))
@@ -262,7 +264,7 @@ class Ledger:
             car = self.cars.get(names[row])
             if car and engine.driver_rows.get(car.id) == row and stops != car.stops:
                 self.put_car(replace(car, stops=stops))
-                if projection.outline(stops) != projection.outline(car.stops, self.rides):
+                if projection.is_rerouted(car.stops, stops, self.rides):
                     self.tell(time=now, kind="rerouted", driver=car.id)
         return names.values()
 

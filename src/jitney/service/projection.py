@@ -1,7 +1,8 @@
 """Reads the stored records off the dispatcher's events and state. It decides nothing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ from jitney.routing.state import State
 from jitney.service.records import CarRecord, LegRecord, PointRecord, RideRecord, StopRecord
 
 _ENDINGS = ("served", "unserved", "cancelled")
+_outline = attrgetter("action", "rider", "lat", "lon")
 
 
 def ride_after(
@@ -134,10 +136,9 @@ def routes(state: State, cars: list[int], now: int) -> dict[int, tuple[StopRecor
                     rows.goal_lat[c], rows.goal_lon[c], min(rows.goal_time[c], now + LONGEST_ROUTE)
                 )
             )
-    for c in np.intersect1d(
-        cars, np.flatnonzero((rows.break_time > 0) & (rows.duty != OFF_DUTY))
-    ).tolist():
-        _add_break(state, c, found[c])
+    for c, some in found.items():
+        if rows.break_time[c] > 0 and rows.duty[c] != OFF_DUTY:
+            _add_break(state, c, some)
     return {c: tuple(some) for c, some in found.items()}
 
 
@@ -155,20 +156,21 @@ def _add_break(state: State, c: int, stops: list[StopRecord]) -> None:
         stops.insert(before, StopRecord(action="break", lat=lat, lon=lon, time=time))
 
 
-def outline(
-    stops: Iterable[StopRecord], rides: Mapping[str, RideRecord] | None = None
-) -> list[Any]:
-    """Stops without their times and, given the rides, without those that have been made."""
+def is_rerouted(
+    old: Sequence[StopRecord], new: Sequence[StopRecord], rides: Mapping[str, RideRecord]
+) -> bool:
+    """Whether stops have changed in more than their times, and than that some have been made."""
 
     def is_made(stop: StopRecord) -> bool:
-        ride = (rides or {}).get(stop.rider or "")
+        ride = rides.get(stop.rider or "")
         made = ride.legs[(stop.leg or 1) - 1 :] if ride else ()
         return (
             bool(made)
             and (made[0].picked_up if stop.action == "pickup" else made[0].dropped_off) is not None
         )
 
-    return [(stop.action, stop.rider, stop.lat, stop.lon) for stop in stops if not is_made(stop)]
+    ahead = [*map(_outline, new)]
+    return ahead != [*map(_outline, old)] and ahead != [_outline(s) for s in old if not is_made(s)]
 
 
 def _legs(

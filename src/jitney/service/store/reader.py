@@ -64,13 +64,16 @@ class Reader:
     def __init__(self, engine: sa.Engine, area: str) -> None:
         self._engine = engine.execution_options(isolation_level="AUTOCOMMIT")
         self._area = area
+        self._by_id = {
+            kind: self._select(table, table.c.record).where(table.c.id == sa.bindparam("name"))
+            for kind, table in _HOMES.items()
+        }
 
     def find(self, kind: type[T], name: str) -> T | None:
         """The record with this id."""
         if "\0" in name:  # No id holds one, and PostgreSQL cannot be asked about it.
             return None
-        table = _HOMES[kind]
-        rows = self._rows(self._select(table, table.c.record).where(table.c.id == name))
+        rows = self._rows(self._by_id[kind], name=name)
         return parse(kind, rows[0].record) if rows else None
 
     def events(self, topic: Topic, after: int, limit: int) -> list[EventRecord]:
@@ -154,9 +157,9 @@ class Reader:
     def _select(self, table: sa.Table, *columns: Any) -> sa.Select[Any]:
         return sa.select(*columns).where(table.c.area == self._area)
 
-    def _rows(self, query: sa.Select[Any]) -> list[Any]:
+    def _rows(self, query: sa.Select[Any], **values: Any) -> list[Any]:
         with self._engine.connect() as connection:
-            return list(connection.execute(query))
+            return list(connection.execute(query, values))
 
 
 def _is(column: Any, name: str) -> Any:
