@@ -92,8 +92,9 @@ class Bookings:
         """Those whose quote is over their `max_fare`, or whose other ride was refused."""
         state, legs = self._state, self._state.legs
         tied = [r for r in riders[legs.mate[riders] != NOBODY] if ties.is_forfeit(state, r)]
-        refused = np.union1d(riders[legs.fare[riders] > legs.max_fare[riders]], as_ints(tied))
-        self.refuse(refused, legs.known[refused])
+        if len(declined := riders[legs.fare[riders] > legs.max_fare[riders]]) or tied:
+            refused = np.union1d(declined, as_ints(tied))
+            self.refuse(refused, legs.known[refused])
 
     def trim_recent(self, now: int) -> None:
         self.recent = self.recent[self._state.legs.known[self.recent] > now - RECENT]
@@ -105,6 +106,8 @@ class Bookings:
         first = (legs.promised_car[rows] == NOBODY) & ~legs.requeued[rows]
         legs.promised_car[rows], legs.promised_pickup[rows] = legs.car[rows], state.times(rows)[0]
         for kind, some in ((EventKind.MATCHED, rows[first]), (EventKind.REASSIGNED, rows[~first])):
+            if not len(some):
+                continue
             told = legs[some]
             self._journal.note_riders(
                 kind,

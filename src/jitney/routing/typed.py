@@ -40,6 +40,7 @@ class Record:
 
     dtype: ClassVar[np.dtype[Any]]
     _blank: ClassVar[NDArray[Any]]
+    _bytes: ClassVar[np.dtype[Any]]
     rows: NDArray[Any]
     """The array, for kernels."""
 
@@ -54,6 +55,7 @@ class Record:
         names = sorted(fields, key=lambda name: -fields[name][0].itemsize)
         packed = np.dtype([(name, fields[name][0]) for name in names], align=True)
         cls.dtype = np.dtype((np.record, packed), align=True)
+        cls._bytes = np.dtype(f"V{cls.dtype.itemsize}")
         cls._blank = np.array([tuple(fields[name][1] for name in names)], cls.dtype)
 
     def __init__(self, rows: NDArray[Any]) -> None:
@@ -62,6 +64,8 @@ class Record:
     @classmethod
     def blank(cls, *shape: int) -> Self:
         """Records with each field at its first value."""
+        if shape == (1,):  # `take` gives up Python's lock, which a service must then wait for.
+            return cls(cls._blank.view(cls._bytes).copy().view(cls.dtype))
         return cls(cls._blank.take(np.zeros(shape, np.int64)))
 
     def __len__(self) -> int:
@@ -82,7 +86,7 @@ class Record:
 
     @property
     def _raw(self) -> NDArray[Any]:  # NumPy would copy records field by field.
-        return self.rows.view(f"V{self.dtype.itemsize}")
+        return self.rows.view(self._bytes)
 
     if not TYPE_CHECKING:
 

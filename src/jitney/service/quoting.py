@@ -141,7 +141,8 @@ class Quoting:
                 )
                 found = {name: vetted[name] for name in _DERIVED if name in vetted}
         finally:
-            self._roads.keep_only()
+            if self._roads.lent:
+                self._roads.keep_only()
         if found.get("problem"):
             raise InputError(found["problem"])
         _check_length(row, found.get("direct_seconds") or 0)
@@ -157,6 +158,7 @@ class Quoting:
         if len(places) == 1:
             return {}
         free, meters = (int(part[0]) for part in self._roads.trips(places[:1], places[1:]))
+        self._roads.release(places)
         seconds = int(self._traffic.arrivals(row["earliest"], free)) - row["earliest"]
         allowed = UNREACHABLE if row["latest"] is None else row["latest"] - row["earliest"]
         plain = 0 < seconds < min(allowed, UNREACHABLE)

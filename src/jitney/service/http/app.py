@@ -1,12 +1,13 @@
 """Puts the routes together, and turns errors into answers."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.middleware.cors import CORSMiddleware
+from pydantic import BaseModel
 from starlette.types import ASGIApp
 
 from jitney import __version__
@@ -25,8 +26,10 @@ from jitney.service.http import (
     rides,
     staff,
 )
+from jitney.service.http.bodies import PositionBody, RiderBody
 from jitney.service.http.context import Service
 from jitney.service.http.guard import Guard, problem
+from jitney.service.http.shortcut import Shortcut
 from jitney.service.options import MAX_STREAMS
 
 ROUTERS = (
@@ -40,6 +43,12 @@ ROUTERS = (
     people.router,
     export.router,
 )
+_BUSIEST: dict[Callable[..., Any], type[BaseModel] | None] = {
+    drivers.report_position: PositionBody,
+    drivers.get_stops: None,
+    rides.ask_quote: RiderBody,
+}
+_REFUSALS = Refusal, Conflict, InputError, RequestValidationError
 _MOST_COMPLAINTS = 5
 
 
@@ -72,14 +81,22 @@ def create_app(
     app.state.most_streams = most_streams
     for router in ROUTERS:
         app.include_router(router)
-    for kind in (Refusal, Conflict, InputError, RequestValidationError):
+    for kind in _REFUSALS:
         app.add_exception_handler(kind, _refuse)
     open_paths = {"/health", *pages.PAGE_FILES}
     if service.gofs is not None:
         app.include_router(gofs.router(service.gofs))
         open_paths |= gofs.PATHS.keys()
+    direct = Shortcut(
+        app, (*drivers.router.routes, *rides.router.routes), _BUSIEST, _REFUSALS, _refuse
+    )
     guarded = Guard(
-        app, key=key, rate=rate, open_paths=open_paths, area=service.area, metrics=service.metrics
+        direct,
+        key=key,
+        rate=rate,
+        open_paths=open_paths,
+        area=service.area,
+        metrics=service.metrics,
     )
     if not origins:
         return guarded

@@ -37,6 +37,7 @@ class Writer:
         """`reached` is told the number of each batch's last event."""
         self.connection, self.area, self._reached = connection, area, reached
         self._upserts = functools.cache(self._upsert)
+        self._statements = functools.cache(self._join)
         self._shifts: dict[str, Shift] = {}
         """Those under way, as the table of shifts has them."""
         self._now = 0
@@ -80,24 +81,27 @@ class Writer:
     def write(self, batch: Batch) -> bool:
         """Within a transaction. Says whether there were any rows."""
         changes, self._now = batch.changes, batch.time
-        written = [
-            self._write(tables.drivers, changes.cars.items()),
-            self._write(tables.shifts, self._changed_shifts(changes.cars.values())),
-            self._write(tables.positions, changes.positions.items()),
-            self._write(tables.rides, changes.rides.items()),
-            self._write(tables.events, ((notice.id, notice) for notice in changes.events)),
-            self._write(tables.quotes, ((quote.id, quote) for quote in batch.quotes)),
-            self._write(tables.replies, batch.replies.items()),
-            self._write(tables.actions, batch.actions.items()),
-            self._write(tables.documents, (row for row in batch.documents.items() if row[1])),
-        ]
+        records: dict[sa.Table, Iterable[tuple[Any, Any]]] = {
+            tables.drivers: changes.cars.items(),
+            tables.shifts: self._changed_shifts(changes.cars.values()),
+            tables.positions: changes.positions.items(),
+            tables.rides: changes.rides.items(),
+            tables.events: ((notice.id, notice) for notice in changes.events),
+            tables.quotes: ((quote.id, quote) for quote in batch.quotes),
+            tables.replies: batch.replies.items(),
+            tables.actions: batch.actions.items(),
+            tables.documents: (row for row in batch.documents.items() if row[1]),
+        }
+        rows = {table: some for table in records if (some := self._rows(table, records[table]))}
+        for statement, filled in self._statements(*rows):
+            self.connection.execute(statement, {f"{t.name}_rows": rows[t] for t in filled})
         if gone := [name for name, record in batch.documents.items() if record is None]:
             column = tables.documents.c
             where = column.area == self.area, column.id.in_(gone)
             self.connection.execute(tables.documents.delete().where(*where))
         for step in batch.then:
             step(self)
-        return any(written)
+        return bool(rows)
 
     def prune(self, now: int) -> None:
         """Delete old quotes and idempotency keys, a bounded number at a time."""
@@ -126,7 +130,9 @@ class Writer:
         """
         is_sqlite = self.connection.dialect.name == "sqlite"
         unpack = sa.func.json_each if is_sqlite else sa.func.json_array_elements
-        row = unpack(sa.bindparam("rows", type_=sa.JSON)).table_valued(sa.column("value", sa.JSON))
+        row = unpack(sa.bindparam(f"{table.name}_rows", type_=sa.JSON)).table_valued(
+            sa.column("value", sa.JSON)
+        )
         values = []
         for number, column in enumerate(list(table.columns)[1:]):
             value = row.c.value[number].as_string()
@@ -138,10 +144,14 @@ class Writer:
         new = {c.name: insert.excluded[c.name] for c in table.columns if not c.primary_key}
         return insert.on_conflict_do_update(index_elements=list(table.primary_key), set_=new)
 
-    def _write(self, table: sa.Table, records: Iterable[tuple[Any, Any]]) -> int:
-        rows = [
+    def _join(self, *filled: sa.Table) -> list[tuple[Any, tuple[sa.Table, ...]]]:
+        """Statements, and the tables that each fills. PostgreSQL takes all in one round trip."""
+        if self.connection.dialect.name == "sqlite" or len(filled) < 2:
+            return [(self._upserts(table), (table,)) for table in filled]
+        parts = (self._upserts(table).cte(f"into_{table.name}") for table in filled)
+        return [(sa.select(sa.literal_column("1")).add_cte(*parts), filled)]
+
+    def _rows(self, table: sa.Table, records: Iterable[tuple[Any, Any]]) -> list[tuple[Any, ...]]:
+        return [
             (name, *tables.repeated(table, record, self._now), record) for name, record in records
         ]
-        if rows:
-            self.connection.execute(self._upserts(table), {"rows": rows})
-        return len(rows)
