@@ -14,6 +14,7 @@ from jitney.roads.base import RoadsError
 from jitney.service.errors import Unavailable
 from jitney.service.leadership import Leadership, now
 from jitney.service.ledger import Ledger
+from jitney.service.long_work import beside
 from jitney.service.metrics import Metrics
 from jitney.service.records import EventRecord
 
@@ -59,7 +60,7 @@ class Rounds:
         work = leadership.apply(Ledger.start_round, now(), self._silence, leadership.began)
         try:
             await leadership.stored()
-            drafts = await asyncio.get_running_loop().run_in_executor(self._planning, work)
+            drafts = await beside(work, self._planning)
             events = leadership.apply(Ledger.finish_round, drafts, now())
         finally:
             leadership.ledger.drop_round()

@@ -9,7 +9,6 @@ import os
 import secrets
 import signal
 import socket
-import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -71,8 +70,6 @@ def serve(settings: Settings, options: Options) -> None:
             timeout_graceful_shutdown=5,
         )
         _listen(listener, key if is_new else None)
-        # Rounds run Python on another thread: take the interpreter back from it quickly.
-        sys.setswitchinterval(0.0005)
         gc.set_threshold(20_000, 20, 100)
         with asyncio.Runner(loop_factory=config.get_loop_factory()) as runner:
             runner.run(_Server(config, service.area).run_with(listener, traffic))

@@ -18,6 +18,7 @@ from jitney.service.area import Area
 from jitney.service.errors import NotFound, TooMany, Unavailable
 from jitney.service.export.options import bounds, zone_of
 from jitney.service.http.context import context, problems, require_admin
+from jitney.service.long_work import beside
 from jitney.service.request_context import RequestContext
 from jitney.service.store.reader import Reader, Search
 
@@ -41,7 +42,7 @@ async def export_day(request: Request, day: Annotated[date, Query()]) -> Respons
     if _one_at_a_time.locked():
         raise TooMany("another export is being made; try again shortly")
     async with _one_at_a_time:
-        body = await asyncio.to_thread(_zipped, here.area, day.isoformat())
+        body = await beside(lambda: _zipped(here.area, day.isoformat()))
     async with RequestContext(here.area, here.caller, "export_day", day=day.isoformat()):
         headers = {"Content-Disposition": f'attachment; filename="{here.area.name}-{day}.zip"'}
         return Response(body, headers=headers, media_type=_ZIP)

@@ -11,6 +11,7 @@ from fastapi import APIRouter, Request, Response
 from jitney.pricing.flat_fares import flat_fare_notes
 from jitney.service.http.context import context, require_operator, service
 from jitney.service.leadership import now
+from jitney.service.long_work import beside
 from jitney.service.nearby_streets import nearby_streets
 from jitney.service.overview import LISTED, RECENT_SECONDS, overview
 from jitney.service.store.reader import Reader
@@ -45,7 +46,7 @@ async def get_overview(request: Request) -> Response:
         "zone": str(service(request).views.zone),
         "warnings": flat_fare_notes(here.area.settings),
     }
-    body = await asyncio.to_thread(overview, ledger, totals, ended, area=here.area.name, **more)
+    body = await beside(lambda: overview(ledger, totals, ended, area=here.area.name, **more))
     return Response(body, media_type="application/json")
 
 
@@ -63,7 +64,7 @@ async def get_streets_of_ride(request: Request, id: str) -> Response:
     async with context(request) as here:
         trip = (await here.ride(id)).trip
     ends = (trip.origin_lat, trip.origin_lon), (trip.destination_lat, trip.destination_lon)
-    body = await asyncio.to_thread(nearby_streets, service(request).streets, ends)
+    body = await beside(lambda: nearby_streets(service(request).streets, ends))
     return Response(body, media_type="application/json")
 
 
