@@ -198,6 +198,9 @@ class State:
         levels = np.unique(legs.priority)[:0:-1]
         changes = ((self.legs.status == OPEN) & (self.legs.number > 1)).sum()
         cost = self.cars.cost[cars].sum() + changes * self.settings.transfer_cost * self.second
+        if self.settings.objective == "cars" and len(cars):  # A driver's shifts count as one car.
+            used = self.person_store.used.name[self.cars.person[cars[self.cars.rides[cars] > 0]]]
+            cost -= self.cars.use_cost[cars].min() * (len(used) - len(np.unique(used)))
         ranked = (float((unserved & (legs.priority == level)).sum()) for level in levels)
         return *ranked, float(legs.prize[unserved].sum() + cost)
 

@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass
 
-_DAY_WORK = 450_000_000  # For 100 riders.
+import numpy as np
+
+_DAY_WORK = 330_000_000
+_DAY_SCALE = (24, 48, 100, 108, 200, 500), (0.4, 1.1, 1, 2.8, 3.4, 14)  # By the number of riders.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,8 +31,7 @@ class Effort:
 
     def day_work(self, riders: int) -> int:
         """For each chain of that search. A tiny day needs little."""
-        size = min(riders, 530) / 100
-        scale = size**1.5 if size > 1 else size**0.5 * min(riders / 24, 1) ** 3
+        scale = np.interp(riders, *_DAY_SCALE) * min(riders / _DAY_SCALE[0][0], 1) ** 3
         return int(self.depth * _DAY_WORK * scale) + 20_000
 
     def total_steps(self, riders: int) -> int:

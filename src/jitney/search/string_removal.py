@@ -11,7 +11,7 @@ from typing import NamedTuple
 from jitney._jit import inline, inner, lean_kernel
 from jitney.roads.base import Floats, Ints
 from jitney.routing.by_reference import by_reference
-from jitney.routing.records import BLINK, DROPOFF, NOBODY, PICKUP, STALE, WORK, Plan
+from jitney.routing.records import BLINK, DROPOFF, NEVER, NOBODY, PICKUP, STALE, WORK, Plan
 from jitney.routing.route import fill_stop, update_route
 from jitney.search.moves import (
     CARS,
@@ -30,15 +30,18 @@ from jitney.search.moves import (
     undo,
     update_ruined,
 )
+from jitney.search.route_pool import Pool, remember
 from jitney.search.tail_exchange import exchange_tails
 
 MOST_LEGS = 48
-PRESENT, BEST, ABSENT = range(3)
-"""In a chain's `totals`: the present plan's cost and the best's, and how many legs have no car."""
+PRESENT, BEST, ABSENT, CAR_PRICE = range(4)
+"""In a chain's `totals`: the present plan's cost and the best's, how many legs have no car, and
+what each car in use adds to those costs, though not to a move's."""
 
 _MEAN_STOPS = 6  # That a move's strings hold in all.
 _LONGEST_STRING = 7
 _TAILS = 0.5  # How often a move is an exchange of tails.
+_BARRED = 0.4  # How often a lifted leg may not go back to its car.
 _MOST_INVITED = 6
 _SPLIT = 0.5  # How often some stops in the middle of a string stay.
 _WORK_OF_A_MOVE = 40
@@ -53,6 +56,8 @@ class Chain(NamedTuple):
     cars: Ints
     neighbours: Ints
     """For each end of each leg, as 2 * slot + 1 for a dropoff: the nearest such ends."""
+    focus: Ints
+    """The ends from which moves start."""
     absent: Ints
     keys: Floats
     totals: Floats
@@ -99,12 +104,19 @@ def read_routes(plan: Plan, cars: Ints, routes: Ints) -> None:
 
 
 @inline
+def _position(plan: Plan, row: int, action: int) -> int:
+    """Of a leg's pickup or dropoff in its route."""
+    first, at = plan.cars[plan.legs[row].car].first, 1
+    while plan.stops[first + at].leg != row or plan.stops[first + at].action != action:
+        at += 1
+    return at
+
+
+@inline
 def _lift_string(plan: Plan, move: Move, row: int, action: int, longest: float) -> None:
     """Lift the riders of some stops in a row, among which is this one."""
     car = plan.cars[plan.legs[row].car]
-    stops, at = car.count - 1 - car.has_end, 1
-    while plan.stops[car.first + at].leg != row or plan.stops[car.first + at].action != action:
-        at += 1
+    stops, at = car.count - 1 - car.has_end, _position(plan, row, action)
     size, kept = 1 + int(min(stops, longest) * chance(move)), 0
     if 1 < size < stops and chance(move) < _SPLIT:
         kept = 1
@@ -162,6 +174,16 @@ def _sort(plan: Plan, move: Move, chain: Chain) -> None:
 
 
 @inline
+def _bar_return(plan: Plan, move: Move, n: int) -> None:
+    """Let a lifted leg go first, and to another car. Most moves would else rebuild the old plan."""
+    swap_legs(move, 0, n)
+    for option in move.options[plan.legs[move.legs[0]].slot]:
+        if option.car == move.homes[0] != NOBODY:
+            option.version = plan.cars[option.car].version
+            option.cost = option.floor = math.inf
+
+
+@inline
 def _invite(plan: Plan, move: Move, chain: Chain, always: bool) -> int:
     """Let some of the unserved take part in a move. Returns how many."""
     absent = int(chain.totals[ABSENT])
@@ -172,6 +194,15 @@ def _invite(plan: Plan, move: Move, chain: Chain, always: bool) -> int:
     return invited
 
 
+@inline
+def _changes_plan(plan: Plan, move: Move) -> bool:
+    """If not, undoing the move is better than keeping it: the cars' old prices stay good."""
+    changes = abs(route_change(plan, move)) > 1e-6
+    for n in range(move.counts[LEGS]):
+        changes |= plan.legs[move.legs[n]].car != move.homes[n]
+    return changes
+
+
 @inner
 def _take_stock(plan: Plan, chain: Chain) -> None:
     """List the unserved legs, and add up the plan's cost and their prizes."""
@@ -180,56 +211,71 @@ def _take_stock(plan: Plan, chain: Chain) -> None:
         if plan.legs[row].car == NOBODY:
             chain.absent[count], count, total = row, count + 1, total + plan.legs[row].prize
     for c in chain.cars:
-        total += plan.cars[c].cost
+        total += plan.cars[c].cost + chain.totals[CAR_PRICE] * (plan.cars[c].rides > 0)
     chain.totals[PRESENT], chain.totals[ABSENT] = total, count
 
 
 @lean_kernel
 def anneal(
-    plan: Plan, move: Move, chain: Chain, work: int, temperature: float, urge: float, worth: float
+    plan: Plan,
+    move: Move,
+    chain: Chain,
+    pool: Pool,
+    work: int,
+    temperature: float,
+    urge: float,
+    worth: float,
 ) -> int:
     """Make moves for so much work, and return the work done.
 
-    Each time that a leg stays unserved, its `urge` rises. With a `worth` of 0 only that counts,
-    and the search stops as soon as all are served.
+    A leg counts for `worth` of its prize, and for its `urge`, which rises each time that it stays
+    unserved. With a `worth` of 0 the search stops as soon as all are served.
     """
     _take_stock(plan, chain)
     stops = routes = 0
     for c in chain.cars:
+        remember(plan, pool, c, chain.totals[PRESENT])
         stops, routes = stops + 2 * plan.cars[c].rides, routes + (plan.cars[c].rides > 0)
     longest = min(_LONGEST_STRING, max(stops / max(routes, 1), 2.0))
     totals, plan.notes[WORK] = chain.totals, 0
     while plan.notes[WORK] < work and (worth or totals[ABSENT]):
         begin(move)
         allowance, invited = -temperature * math.log(1 - chance(move)), 0
-        home = plan.legs[chain.legs[int(len(chain.legs) * chance(move))]].car
+        seed = chain.focus[int(len(chain.focus) * chance(move))]
+        home = plan.legs[chain.legs[seed >> 1]].car
         if home != NOBODY and chance(move) < _TAILS:
-            kept = exchange_tails(plan, move, chain.cars, home, allowance)
+            at = _position(plan, chain.legs[seed >> 1], DROPOFF if seed & 1 else PICKUP)
+            kept = exchange_tails(plan, move, chain.cars, home, at, allowance)
             plan.notes[WORK] += 10
         else:
-            invited = _invite(plan, move, chain, not worth)
-            seed = int(2 * len(chain.legs) * chance(move))
+            invited = _invite(plan, move, chain, worth < 1)
             if invited and chance(move) < 0.5:
                 seed = 2 * plan.legs[move.legs[0]].slot + (seed & 1)
             plan.notes[BLINK] = 1 + int(1e6 * chance(move))
             _ruin(plan, move, chain, seed, longest)
             _sort(plan, move, chain)
+            if move.counts[LEGS] and chance(move) < _BARRED:
+                _bar_return(plan, move, int(move.counts[LEGS] * chance(move)))
             plan.notes[WORK] += (
                 _WORK_OF_A_MOVE
                 + (move.options.shape[1] + 3 * stops // max(routes, 1)) * move.counts[LEGS] // 2
             )
             bold = invited > 0 and plan.legs[move.legs[0]].limit < math.inf and chance(move) < 0.3
             kept = recreate(plan, move, bold, allowance, worth, True)
+            kept = kept and _changes_plan(plan, move)
             if not kept:
                 undo(plan, move)
         if kept:
-            totals[PRESENT] += route_change(plan, move)
-            move.counts[SPARE_CARS] -= 0 if worth else cars_opened(plan, move)
+            opened = cars_opened(plan, move)
+            totals[PRESENT] += route_change(plan, move) + totals[CAR_PRICE] * opened
+            move.counts[SPARE_CARS] -= opened * (move.counts[SPARE_CARS] != NEVER)
             changed = False
             for n in range(move.counts[LEGS]):
                 changed |= (move.homes[n] == NOBODY) != (plan.legs[move.legs[n]].car == NOBODY)
             if changed:
                 _take_stock(plan, chain)
+            for n in range(move.counts[CARS]):
+                remember(plan, pool, move.cars[n], totals[PRESENT])
             if worth and (totals[PRESENT] < totals[BEST] - 1e-4 or move.counts[FORCED]):
                 totals[BEST] = totals[PRESENT]
                 _write_routes(plan, chain.cars, chain.best)

@@ -54,11 +54,10 @@ def _take_tail(plan: Plan, move: Move, c: int, k: int, start: int, count: int) -
 
 
 @inner
-def exchange_tails(plan: Plan, move: Move, cars: Ints, a: int, allowance: float) -> bool:
-    """Cut car a at a random empty point, and exchange with the car and point that suit best.
-    Returns whether that was kept. Routes with preferences are left alone."""
+def exchange_tails(plan: Plan, move: Move, cars: Ints, a: int, k: int, allowance: float) -> bool:
+    """Cut car a where it was last empty by stop k, and exchange with the car and point that suit
+    best. Returns whether that was kept. Routes with preferences are left alone."""
     car = plan.cars[a]
-    k = int((car.count - car.has_end) * chance(move))
     while plan.stops[car.first + k].load:
         k -= 1
     best, cut, least = NOBODY, 0, allowance
