@@ -15,6 +15,7 @@ from jitney.cli.calibrate import calibrate
 from jitney.cli.carpool import carpool
 from jitney.cli.check import check
 from jitney.cli.demo import demo
+from jitney.cli.help import CommandByTopic
 from jitney.cli.match import match, replay
 from jitney.cli.paper import paper
 from jitney.cli.serve import backup, export, serve
@@ -28,18 +29,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command()(demo)
-app.command()(assign)
-app.command()(match)
-app.command()(replay)
-app.command()(carpool)
-app.command()(check)
-app.command()(calibrate)
-app.command()(serve)
-app.command()(export)
-app.command()(backup)
-app.command()(paper)
-app.command()(sweep)
+for _command in (
+    *(demo, match, replay, carpool, check, calibrate, sweep),
+    *(serve, export, backup, assign, paper),
+):
+    app.command(cls=CommandByTopic)(_command)
 
 
 def _show_version(asked: bool) -> None:
