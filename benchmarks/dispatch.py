@@ -1,13 +1,14 @@
 """Measures match and replay: python -m benchmarks.dispatch DATA WORK [PART ...]
 
 DATA holds manhattan/ and melbourne/. Inputs that are generated, and all results, go to WORK.
-The parts are start, melbourne, manhattan, high, transfers, scale and method; by default all.
+The parts are start, melbourne, manhattan, high, transfers, scale, method and rivals; by default all.
 """
 
 import json
 import os
 import shutil
 import sys
+import time
 from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
@@ -119,8 +120,32 @@ def method(data: Path, work: Path) -> None:
         run("+ the cost of where a route ends")
 
 
+def rivals(data: Path, work: Path) -> None:
+    """With too few cars and with enough. The CPU time is that of the call, with kernels loaded."""
+    riders, drivers, _, roads = taxis(data)
+    runs = {
+        "greedy": {"policy": "greedy"},
+        "alonso-mora": {"policy": "alonso-mora"},
+        "fast": {"effort": "fast"},
+        "normal": {},
+        "no-favour-short": {"favour_short": False},
+    }
+    for cars in (1000, 1500):
+        for name, options in runs.items():
+            options = options | {"roads": roads, "objective": "riders"}
+            fleet = pl.read_csv(drivers).head(cars)
+            jitney.replay(pl.read_csv(riders).head(300), fleet.head(20), **options)
+            start = time.process_time()
+            summary = jitney.replay(riders, fleet, **options).summary
+            cpu = time.process_time() - start
+            cost = 3600 * summary["added_hours"] / summary["served"] + summary["mean_delay_seconds"]
+            shares = " ".join(f"{part['served_share']:.0%}" for part in summary["served_by_length"])
+            row(f"{cars} cars, {name}", summary, f"{cost:.0f} s", shares, f"{cpu:.1f} s")
+
+
 if __name__ == "__main__":
-    parts = {f.__name__: f for f in (start, melbourne, manhattan, high, transfers, scale, method)}
+    every = start, melbourne, manhattan, high, transfers, scale, method, rivals
+    parts = {part.__name__: part for part in every}
     if len(sys.argv) < 3 or not set(sys.argv[3:]) <= set(parts):
         sys.exit(__doc__)
     Path(sys.argv[2]).mkdir(parents=True, exist_ok=True)

@@ -27,7 +27,7 @@ CHOICES = {
     "circle_bonus": [0, 3000],
     "objective": ["riders", "riders", "distance"],
     "delay_weight": [0, 0.3, 5],
-    "policy": ["jitney", "greedy", "paper"],
+    "policy": ["jitney", "greedy", "paper", "alonso-mora"],
     "effort": ["normal", "normal", "high"],
     "round": [7, 120, 600],
     "lock_time": [0, 600],

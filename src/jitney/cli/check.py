@@ -13,6 +13,7 @@ from jitney.model.settings import Settings
 
 _SEARCH = (
     *("objective", "delay_weight", "policy", "effort", "round", "lock_time", "rebalance"),
+    "favour_short",
     *("seed", "threads", "transfer_cost", "circle_bonus"),
 )
 """Options that steer the search, and do not bear on whether a plan holds."""

@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from jitney.dispatch import forgetting, intake, progress, rounds
+from jitney.dispatch import forgetting, intake, progress, rounds, scarcity
 from jitney.dispatch.bookings import Bookings
 from jitney.dispatch.journal import OFF_DUTY, Journal, Why
 from jitney.dispatch.meeting import Meetings
@@ -192,15 +192,25 @@ class Engine:
             movable = self.bookings.movable(now)
             self.meetings.prepare(waiting, now)
             movable = movable[usable[state.legs.car[movable]]]
-            self.rebalancer.value_ends(offered, waiting)
-            self._planner(now).plan_round(offered, waiting, movable, now)
-            if state.settings.rebalance:
+            self._seat(offered, waiting, movable, now)
+            if state.settings.rebalance and state.settings.policy == "alonso-mora":
+                self.rebalancer.send_to_riders(offered, self.bookings.waiting(), now)
+            elif state.settings.rebalance:
                 self.rebalancer.send_idle_cars(offered, self.bookings.recent, now)
         elif self.seated_between_rounds and state.settings.rebalance:
             self.bookings.trim_recent(now)
             self.rebalancer.send_idle_cars(offered, self.bookings.recent, now)
         self.seated_between_rounds = False
         state.roads.raise_pending()
+
+    def _seat(self, cars: Ints, waiting: Ints, movable: Ints, now: int) -> None:
+        state, zones = self.state, self.rebalancer.zones
+        self.rebalancer.value_ends(cars, waiting)
+        if priced := scarcity.is_priced(state):
+            scarcity.set_price(state, cars, waiting, self.bookings.recent, zones, now)
+        self._planner(now).plan_round(cars, waiting, movable, now)
+        if priced:
+            scarcity.end_price(state, waiting)
 
     def usable_cars(self) -> Ints:
         """Those that can be given riders."""

@@ -178,7 +178,8 @@ def set_fares(state: State, rows: Ints, fare: Ints) -> None:
     legs, settings, tariff = state.legs, state.settings, state.settings.tariff
     legs.fare[rows], legs.pay[rows] = fare, quotes.driver_pay(tariff, fare)
     if not state.by_meters:
-        legs.prize[rows], bounded = SERVING, False
+        own = 0 if settings.favour_short else legs.seconds[rows]  # It then does not count.
+        legs.prize[rows], bounded = SERVING + own, False
     elif settings.objective == "distance":
         legs.prize[rows], bounded = legs.meters[rows], True
     else:  # Where driving is free, refuse no one.

@@ -56,6 +56,8 @@ _PLAIN = {
     ),
 }
 
+_CARS_SHORT = "cars were short, and a ride so long would have cost several other riders theirs"
+
 _IN_TRAFFIC = ", and to the rider's max_ride, which the traffic rules out for part of their window"
 
 _PREFERENCES = {
@@ -121,7 +123,7 @@ def _explain(state: State, row: int) -> tuple[Reason, str]:
     if obstacle in _PLAIN:
         return _PLAIN[obstacle]
     if obstacle == diagnosis.NO_GAIN:
-        return _no_gain(state)
+        return _no_gain(state, leg)
     base = (
         diagnosis.PREFERENCE
         if obstacle > diagnosis.PREFERENCE
@@ -179,13 +181,15 @@ def _with_margin(state: State, expected: int, planned: int) -> str:
     )
 
 
-def _no_gain(state: State) -> tuple[Reason, str]:
+def _no_gain(state: State, leg: Leg) -> tuple[Reason, str]:
     settings = state.settings
     if state.by_auction:
         return Reason.PASSED_OVER, "a car had room, but the auction brought no bid within the quote"
     if settings.profit_function is not None:
         return Reason.UNPROFITABLE, "the profit function gives the ride too little value"
-    if settings.policy == "paper" or not state.by_meters:
+    if not state.by_meters and leg.limit < np.inf:
+        return Reason.PASSED_OVER, _CARS_SHORT
+    if settings.policy in ("paper", "alonso-mora") or not state.by_meters:
         return Reason.PASSED_OVER, "a car had room, but the policy did not choose it"
     if settings.objective == "distance":
         return Reason.NO_SAVING, "the ride would add more driving than it saves"

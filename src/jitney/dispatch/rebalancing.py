@@ -9,7 +9,7 @@ import numpy as np
 from jitney._portable import exp
 from jitney.dispatch import zones
 from jitney.dispatch.zones import Zones
-from jitney.roads.base import Floats, Ints
+from jitney.roads.base import Floats, Ints, as_ints
 from jitney.roads.metric import UNREACHABLE
 from jitney.routing.records import (
     NEVER,
@@ -64,10 +64,7 @@ class Rebalancer:
         state, rows = self._state, self._state.cars
         if now < self._due or len(recent) < _FEWEST_REQUESTS:
             return
-        cars = cars[~rows.has_end[cars] & (rows.starts[cars] <= now)]
-        unused = (rows.use_cost[cars] > 0) & ~rows.used[cars]
-        cars = cars[(rows.seats[cars] > 0) & ~rows.has_limits[cars] & ~unused]
-        if not len(cars):
+        if not len(cars := self._roaming(cars, now)):
             return
         self._due = now + PERIOD
         last, goals = rows.first[cars] + rows.count[cars] - 1, rows.goal[cars]
@@ -93,6 +90,26 @@ class Rebalancer:
             targets, offered = _offers(area, demand, cover, rates, rates[homes[idle]])
             gains = worth * (offered - before[:, None]) - area.seconds[targets].T
             self._send(cars[idle], homes[idle], area.centers[targets], gains)
+
+    def send_to_riders(self, cars: Ints, waiting: Ints, now: int) -> None:
+        """Alonso-Mora's rule: an idle car for each rider who is left, with the least driving."""
+        state, rows, cars = self._state, self._state.cars, self._roaming(cars, now)
+        waiting = waiting[~state.legs.off_map[waiting] & (state.legs.opens[waiting] <= now)]
+        goals = np.setdiff1d(state.legs.origin[waiting], rows.goal[cars])[:_MOST_SENT]
+        cars = cars[(rows.count[cars] == 1) & (rows.goal[cars] == NOBODY)]
+        if len(cars) and len(goals):
+            heads = state.stops.place[rows.first[cars]]
+            seconds = state.roads.trips(heads.repeat(len(goals)), np.tile(goals, len(cars)))[0]
+            longest = seconds.max(where=seconds < UNREACHABLE, initial=0) + 1
+            gains = (2.0 * longest - seconds).reshape(len(cars), -1)
+            self._send(cars, np.arange(len(cars)), as_ints(goals), gains)
+
+    def _roaming(self, cars: Ints, now: int) -> Ints:
+        """Those that may be sent anywhere."""
+        rows = self._state.cars
+        cars = cars[~rows.has_end[cars] & (rows.starts[cars] <= now)]
+        unused = (rows.use_cost[cars] > 0) & ~rows.used[cars]
+        return cars[(rows.seats[cars] > 0) & ~rows.has_limits[cars] & ~unused]
 
     def _demand(self, area: Zones, recent: Ints, now: int) -> tuple[Floats, float]:
         """The requests to expect in each zone within the horizon, and the share lately missed."""

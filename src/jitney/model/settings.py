@@ -240,7 +240,10 @@ class Settings:
         "The seconds of driving that a second of delay is worth: 1, or 1.4 at high effort.",
     )
     policy: str = _option(
-        "jitney", _choice("jitney", "greedy", "paper"), "NAME", "jitney; or greedy or paper."
+        "jitney",
+        _choice("jitney", "greedy", "paper", "alonso-mora"),
+        "NAME",
+        "jitney; or, to compare with, greedy, paper or alonso-mora.",
     )
     effort: str = _option(
         "normal", _choice("fast", "normal", "high"), "NAME", "fast, normal or high."
@@ -248,6 +251,9 @@ class Settings:
     round: int = _option(30, _period, "TIME", "Between matching rounds.")
     lock_time: int = _option(30, duration, "TIME", "A rider keeps a car that is this close.")
     rebalance: bool = _option(True, _switch, "", "Move idle fleet cars towards recent demand.")
+    favour_short: bool = _option(
+        True, _switch, "", "When cars are short, serve more riders by leaving out long trips."
+    )
     fleet: int | None = _option(
         None, _number(1, 1_000_000, whole=True), "N", "N cars in place of a drivers file."
     )

@@ -37,7 +37,7 @@ def render(run: Run, **parts: str) -> str:
         {name: escape(words) for name, words in text.items()},
         outcomes=_outcomes(run),
         tiles=facts(story.key_figures(run)),
-        refusals=_refusals(story.refusals(run)),
+        refusals=_refusals(story.refusals(run)) + _lengths(story.length_figures(run)),
         driving=facts(story.driving_figures(run)),
         money=facts(story.money_figures(run)),
         options=facts(story.options(run)),
@@ -70,6 +70,11 @@ def _outcomes(run: Run) -> str:
     bar = "".join(f'<i class="{name}" style="flex-grow:{n}"></i>' for name, n in counts.items())
     key = "".join(f'<li class="{name}"><b>{n:,}</b> {name}</li>' for name, n in counts.items())
     return f'<div class="split">{bar}</div><ul class="key">{key}</ul>'
+
+
+def _lengths(figures: list[story.Figure]) -> str:
+    title = '<h2 class="further">Served, by length of trip</h2>'
+    return f'{title}<dl class="facts">{facts(figures)}</dl>' if figures else ""
 
 
 def _refusals(refusals: list[story.Refusal]) -> str:

@@ -12,6 +12,7 @@ from jitney.results.run import Run
 from jitney.results.summary import bookings
 from jitney.roads.matrix import Matrix
 
+_FEWEST_TO_COMPARE = 50
 STATUSES = ("served", "unserved", "cancelled", "invalid")
 
 
@@ -179,6 +180,17 @@ def refusals(run: Run) -> list[Refusal]:
     )
     found = [Refusal(*row) for row in groups.iter_rows()]
     return sorted(found, key=lambda one: (STATUSES.index(one.status), -one.riders, one.reason))
+
+
+def length_figures(run: Run) -> list[Figure]:
+    """The share served by the length of the trip, if there are enough for it to mean something."""
+    parts = run.summary["served_by_length"]
+    if not run.summary["unserved"] or sum(part["riders"] for part in parts) < _FEWEST_TO_COMPARE:
+        return []
+    return [
+        Figure(f"Trips of up to {duration(part['up_to_seconds'])}", percent(part["served_share"]))
+        for part in parts
+    ]
 
 
 def options(run: Run) -> list[Figure]:

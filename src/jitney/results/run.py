@@ -95,6 +95,7 @@ class Run:
     - `mode`: match or replay
     - `riders`: bookings, the sum of `served`, `unserved`, `cancelled` and `invalid`
     - `served_share`: of those served or unserved, from 0 to 1
+    - `served_by_length`: `up_to_seconds`, `riders` and `served_share` for each fifth of the trips
     - `reasons`: how many were unserved for each reason, the commonest first
     - `changes`: only after planning again, how many rides had each `change`
     - `pooled_share`: of those served; `with_transfer`: how many changed cars

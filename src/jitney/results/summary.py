@@ -31,6 +31,7 @@ def rider_figures(riders: pl.DataFrame) -> Figures:
         "riders": len(riders),
         **counts,
         "served_share": _ratio(counts["served"], counts["served"] + counts["unserved"]),
+        "served_by_length": _by_length(riders),
         "reasons": dict(reasons.sort("len", "reason", descending=[True, False]).iter_rows()),
         "pooled_share": _ratio(riders["pooled"].sum(), counts["served"]),
         "with_transfer": int((riders["legs"] > 1).sum()),
@@ -43,6 +44,19 @@ def rider_figures(riders: pl.DataFrame) -> Figures:
     figures["walked_share"] = _ratio((walks > 0).sum(), counts["served"])
     figures["mean_walk_seconds"] = _round(walks.mean(), 1)
     return figures
+
+
+def _by_length(riders: pl.DataFrame) -> list[Figures]:
+    """The share served in each fifth of the trips. Trips of one length are in one part."""
+    length = col("direct_seconds")
+    asked = riders.filter(col("status").is_in(["served", "unserved"]), length.is_not_null())
+    fifth = ((length.rank("min") - 1) * 5 // pl.len()).alias("fifth")
+    parts = asked.group_by(fifth).agg(
+        up_to_seconds=length.max(),
+        riders=pl.len(),
+        served_share=(col("status") == "served").mean().round(4),
+    )
+    return parts.sort("fifth").drop("fifth").to_dicts()
 
 
 def driving_figures(riders: pl.DataFrame, drivers: pl.DataFrame, stops: pl.DataFrame) -> Figures:

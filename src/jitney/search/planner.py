@@ -12,7 +12,7 @@ from jitney.routing.records import (
     Options,
 )
 from jitney.routing.state import State
-from jitney.search import baselines, diagnosis, effort, ties, waves
+from jitney.search import baselines, effort, ties, waves
 from jitney.search.annealing import improve, seat_together
 from jitney.search.auction import Auction
 from jitney.search.fleet_day import improve_day
@@ -23,13 +23,22 @@ from jitney.search.transfers import Transfers
 Progress = Callable[[int, int], None]
 """Is told how much is done, and how much there is in all."""
 
+
+def _seat_by_groups(fleet: Fleet, legs: Ints, options: Options, watch: waves.Watcher) -> None:
+    from jitney.search import alonso_mora  # SciPy's solvers are slow to load.
+
+    alonso_mora.seat(fleet, legs, options, watch)
+
+
 _SEATERS = {
     "jitney": waves.seat,
     "greedy": baselines.seat_greedily,
     "paper": baselines.seat_as_in_paper,
+    "alonso-mora": _seat_by_groups,
 }
 _BATCH = 4000  # Legs searched at once, in advance.
 _STAGES = 8  # Temperatures in one pass.
+_FEWEST_FOR_A_STAGE = 4  # Waiting legs, in a live round.
 _FEW_CARS = 8
 _MOST_IN_A_DAY = 2000, 400  # The riders and cars of a day that is searched deeply.
 _WORK_OF_A_STEP = 150
@@ -60,18 +69,20 @@ class Planner:
         state, work = self._state, self._live
         fleet = Fleet(state, cars, work.pool)
         self._points = PointChooser(state, now, self._searches)
-        # Moving others seldom helps those whom no empty car could take, or an endless queue.
-        hopeless = (diagnosis.PARTY, diagnosis.OUT_OF_REACH, diagnosis.DRIVER_DEADLINE)
-        faint = int(np.isin(state.legs.obstacle[waiting], hopeless).sum())
-        size = min(len(waiting) - faint + faint // 4, 100 + len(cars) // 3)
-        movable = self._nearest(movable, waiting, work.neighbours * size * self._searches)
+        random = np.random.default_rng([state.settings.seed, now % (1 << 63)])
+        anew = movable if state.settings.policy == "alonso-mora" else movable[:0]
+        with fleet.batch(np.concatenate([waiting, anew]), work.width) as first:
+            self._seat(fleet, waiting, first, random)
+        first = first[: len(waiting)]
+        # Moving others helps none whom no empty car could take, and not an endless queue.
+        size = min(int((first.car[:, 0] != NOBODY).sum()), 100 + len(cars) // 3) * self._searches
+        movable = self._in_the_way(movable, waiting, first, work.neighbours * size)
         legs = np.concatenate([waiting, movable])
         with fleet.batch(legs, work.width) as options:
-            random = np.random.default_rng([state.settings.seed, now % (1 << 63)])
-            self._seat(fleet, waiting, options, random)
-            if self._searches and size:
+            options[: len(waiting)] = first
+            if size:
                 fleet.draw_up(movable, options, 0)
-                stages = min(1 + work.steps // 30, _STAGES)
+                stages = min(1 + work.steps // 30, 1 + size // _FEWEST_FOR_A_STAGE, _STAGES)
                 temperatures = self._temperatures(legs, _LIVE_TEMPERATURES, stages)
                 improve(state, legs, options, work.steps * size, temperatures, random)
                 self._seat(fleet, waiting, options, random, waves.seat)
@@ -250,15 +261,20 @@ class Planner:
                 report(len(batch))
         state.legs.urge[riders] = 0
 
-    def _nearest(self, movable: Ints, waiting: Ints, count: int) -> Ints:
-        """So many of the movable legs, those nearest in time to the waiting ones."""
+    def _in_the_way(self, movable: Ints, waiting: Ints, options: Options, count: int) -> Ints:
+        """So many of the movable legs: first those in the cars that unseated legs want, then in
+        those that the other waiting legs listed, and each the nearest in time."""
         if len(movable) <= count or not count:
             return movable[:count]
-        opens = self._state.legs.opens
-        marks = np.sort(opens[waiting])
-        above = np.searchsorted(marks, opens[movable])
-        gaps = [abs(marks.take(k, mode="clip") - opens[movable]) for k in (above - 1, above)]
-        return movable[np.sort(np.argsort(np.minimum(*gaps), kind="stable")[:count])]
+        legs = self._state.legs
+        marks = np.sort(legs.opens[waiting[options.car[:, 0] != NOBODY]])
+        above = np.searchsorted(marks, legs.opens[movable])
+        gaps = [abs(marks.take(k, mode="clip") - legs.opens[movable]) for k in (above - 1, above)]
+        wanted = np.zeros(len(self._state.cars) + 1, np.int64)  # The last stands for no car.
+        wanted[options.car] = 1
+        wanted[options.car[legs.car[waiting] == NOBODY]] = 2
+        order = np.lexsort((np.minimum(*gaps), -wanted[legs.car[movable]]))
+        return movable[np.sort(order[:count])]
 
     def _unseated(self, rows: Ints) -> Ints:
         legs = self._state.legs

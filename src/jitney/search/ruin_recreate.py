@@ -110,7 +110,7 @@ def search(
         seed, bold = plan.legs[row], False
         if steps:
             seed.urge += urge if seed.car == NOBODY else 0.0
-            bold = seed.limit < math.inf and chance(move) < 0.3
+            bold = plan.rules[0].by_meters and seed.limit < math.inf and chance(move) < 0.3
             _ruin(plan, move, row)
             if move.homes[0] == NOBODY and (bold or chance(move) < 0.5):
                 c = move.cars[0] if move.counts[CARS] else move.options[seed.slot, 0].car

@@ -29,7 +29,7 @@ class Fleet:
     def __init__(
         self, state: State, cars: Ints, pool: int = NEVER, in_advance: bool = False
     ) -> None:
-        self.state, self.cars, self._pool = state, cars, pool
+        self.state, self.cars, self.pool = state, cars, pool
         state.rules.epoch[0] = state.stops.earliest[state.cars.first[cars]].min(initial=NEVER)
         self._screen = self._screen_at(state.plan, -NEVER)
         self._crowded = in_advance and (~state.cars.carpool[cars]).sum() > 2 * pool
@@ -38,7 +38,7 @@ class Fleet:
     def draw_up(self, legs: Ints, options: Options, cheapest: int) -> None:
         """Fill these legs' rows of options: see `candidates.shortlist`."""
         shared, records, (_, width) = self.state.plan, self.state.legs, options.rows.shape
-        pool = self._pool if cheapest else width * 3 // 2
+        pool = self.pool if cheapest else width * 3 // 2
 
         def job(part: Ints) -> None:
             plan = self.state.for_thread(shared)
