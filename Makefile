@@ -10,7 +10,9 @@ INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --edi
 demo: .venv/has-core
 	$(BIN)/jitney demo
 
+# Many tests start a process, which should not have to parse the source again.
 test: .venv/has-test
+	$(BIN)/python -m compileall -q src
 	$(BIN)/python -m pytest --numprocesses=2 --dist=loadfile
 
 lint: .venv/has-test .venv/has-lint

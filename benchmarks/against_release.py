@@ -6,6 +6,7 @@ Exits 1 if the checkout serves fewer riders, or takes over 1.1 times as long.
 """
 
 import argparse
+import compileall
 import io
 import json
 import os
@@ -97,6 +98,8 @@ def main() -> None:
         if not any(known.startswith(name) for known in lines):
             parser.error(f"there is no workload {name!r}; use {', '.join(lines)}")
     sources = {"release": extract_release(work / RELEASE), "checkout": ROOT.resolve() / "src"}
+    for source in sources.values():
+        compileall.compile_dir(source, quiet=1)  # As installing does.
     print(f"| {RELEASE}, checkout | Served | Driving, h | Wall, s | Ratio | CPU, s | Ratio |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     worse = []

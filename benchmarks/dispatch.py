@@ -1,9 +1,10 @@
 """Measures match and replay: python -m benchmarks.dispatch DATA WORK [PART ...]
 
 DATA holds manhattan/ and melbourne/. Inputs that are generated, and all results, go to WORK.
-The parts are start, melbourne, manhattan, high, transfers, scale, method and rivals; by default all.
+The parts are start, melbourne, manhattan, high, transfers, scale, method and rivals, or all.
 """
 
+import compileall
 import json
 import os
 import shutil
@@ -149,5 +150,6 @@ if __name__ == "__main__":
     if len(sys.argv) < 3 or not set(sys.argv[3:]) <= set(parts):
         sys.exit(__doc__)
     Path(sys.argv[2]).mkdir(parents=True, exist_ok=True)
+    compileall.compile_dir(Path(jitney.__file__).parent, quiet=1)  # As installing does.
     for part in sys.argv[3:] or parts:
         parts[part](Path(sys.argv[1]), Path(sys.argv[2]))

@@ -1,6 +1,6 @@
 """The cheapest plan that can be put together from routes that were seen in other plans."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -46,7 +46,8 @@ class Routes(NamedTuple):
 
     def take(self, rows: Ints) -> "Routes":
         stops = self.stops[ranges(self.firsts[rows], self.counts[rows])]
-        return self._make([*(column[rows] for column in self[:-1]), stops])
+        fields: list[Any] = [*(column[rows] for column in self[:-1]), stops]
+        return Routes(*fields)
 
 
 def _routes_of(pool: Pool) -> Routes:
@@ -207,7 +208,7 @@ def _find_kinds(state: State, cars: Ints) -> tuple[Ints, Floats]:
     keeps = np.isin(cars, state.legs.car[state.legs.slot == NOBODY])
     alone = named | keeps | (people.end > people.tags) | (people.circle != 0)
     rows.person = np.where(alone, rows.person, NOBODY)
-    rows.first = rows.room = rows.version = rows.edits = 0
+    rows.first[:] = rows.room[:] = rows.version[:] = rows.edits[:] = 0
     kinds = np.arange(len(state.cars))
     first: dict[str, int] = {}
     for n, car in enumerate(cars.tolist()):
