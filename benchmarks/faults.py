@@ -78,8 +78,8 @@ FAULTS = {
          "car.waived_meters = 10**6 * max(", "waives"),
     ],
     ("dispatch/intake.py", BOOKINGS): [
-        ("a wait may be a second longer", "start + settings.max_wait",
-         "start + settings.max_wait + 1", "longest_wait"),
+        ("a wait may be a second longer", "walk + settings.max_wait",
+         "walk + settings.max_wait + 1", "longest_wait"),
         ("a delay may be a second longer", "start + legs.direct + delay",
          "start + legs.direct + delay + 1", "longest_delay"),
         ("max_wait binds a rider with a latest", "np.where(own, legs.latest_pickup,",
