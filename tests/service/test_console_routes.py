@@ -1,5 +1,7 @@
 """What the staff do: find, book by phone, change, move, end, undo, correct, and keep a roster."""
 
+import pytest
+
 from jitney.model.tariff import Tariff
 from tests.service.day import DAY, HOUR, START, seconds
 from tests.service.server import at, way
@@ -219,3 +221,34 @@ def test_the_roster_takes_bookings_for_shifts_to_come(open_day):
     day.call("DELETE", f"/drivers/{shifts[1]['id']}")
     day.round()
     assert day.story(ride)[-1] == "unmatched"
+
+
+def test_only_the_staff_read_why_a_fare_was_corrected(open_day):
+    day = open_day()
+    van, ride = day.driver("van", 0), day.book(0, 5)
+    day.report("dropoff", ride, van, time=START)
+    day.round()
+    day.call("PUT", f"/rides/{ride['id']}/fare", {"fare": 5, "reason": "a known moaner"})
+    own = day.call("GET", f"/rides/{ride['id']}/receipt", by=ride)
+    assert own == day.receipt(ride) | {"corrected": True, "reason": None}
+    assert day.receipt(ride)["reason"] == "a known moaner"
+    for path, by in ((f"/rides/{ride['id']}", ride), ("/events", ride), ("/events", van)):
+        assert "moaner" not in str(day.call("GET", path, by=by))
+
+
+@pytest.mark.parametrize("code", ["preference", "driver_left"])
+def test_a_token_is_not_told_who_else_travels(open_day, code):
+    day = open_day()
+    day.driver("van", 0)
+    day.book(0, 20, id="neighbour", earliest=START + HOUR)
+    if code == "driver_left":
+        day.driver("other", 0)
+    ride = day.book(0, 20, code == "driver_left", earliest=START + HOUR, avoid=["neighbour"])
+    if code == "driver_left":
+        day.call("DELETE", "/drivers/other")
+    day.round()
+    assert "neighbour" in day.ride(ride)["reason"]
+    assert "neighbour" in str(day.events(ride))
+    own = day.call("GET", f"/rides/{ride['id']}", by=ride)
+    assert (own["reason_code"], bool(own["reason"])) == (code, True)
+    assert "neighbour" not in str([own, day.call("GET", "/events", by=ride)])

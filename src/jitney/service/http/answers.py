@@ -230,7 +230,7 @@ class Receipt(Money, Progress):
     quote: float
     legs: list[LegMoney]
     corrected: bool = Field(description="Whether the staff have changed the fare.")
-    reason: str | None = Field(description="Why they did.")
+    reason: str | None = Field(description="Why they did. Only the staff are told.")
 
 
 class Event(BaseModel):

@@ -16,6 +16,7 @@ from jitney.service.errors import Forbidden, TooMany, Unavailable
 from jitney.service.feed import Listener
 from jitney.service.http import answers
 from jitney.service.http.context import context, problems, service
+from jitney.service.http.discretion import told
 from jitney.service.http.guard import STREAM
 from jitney.service.leadership import now
 from jitney.service.numbering import gap, numbering_of, restore_gap
@@ -52,7 +53,7 @@ async def get_events(
             after = 0 if topic.rider else here.leadership.feed.last_event
         return _Stream(request, here, topic, after).response()
     notices = await _stored(here, topic, after or 0)
-    events = [service(request).views.event(notice) for notice in notices]
+    events = [told(here.caller, service(request).views.event(notice)) for notice in notices]
     return {"events": events, "last": notices[-1].id if notices else after or 0}
 
 
@@ -139,5 +140,5 @@ class _Stream:
         return b"".join(fresh) or b":\n\n"
 
     def _frame(self, notice: EventRecord) -> bytes:
-        data = pydantic_core.to_json(self._parts.views.event(notice))
+        data = pydantic_core.to_json(told(self._here.caller, self._parts.views.event(notice)))
         return b"id: %d\ndata: %s\n\n" % (notice.id, data)

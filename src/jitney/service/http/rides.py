@@ -13,6 +13,7 @@ from jitney.service.http import answers
 from jitney.service.http.answers import Json
 from jitney.service.http.bodies import BookingBody, ReportBody, RiderBody
 from jitney.service.http.context import IdempotencyKey, context, problems, require_operator, service
+from jitney.service.http.discretion import told
 from jitney.service.http.views import receipt
 from jitney.service.ledger import Ledger
 from jitney.service.records import RideRecord
@@ -54,7 +55,7 @@ async def book_ride(
 async def get_ride(request: Request, id: str) -> Json:
     """The ride's status, its cars and their times."""
     async with context(request) as here:
-        return service(request).views.ride(await here.ride(id), here.ledger)
+        return told(here.caller, service(request).views.ride(await here.ride(id), here.ledger))
 
 
 @router.delete("/rides/{id}", response_model=answers.Ride)
@@ -62,7 +63,7 @@ async def cancel_ride(request: Request, id: str) -> Json:
     """Cancel before the pickup, at no charge."""
     async with context(request) as here:
         ride = here.report(Ledger.cancel, await here.ride(id))
-        return service(request).views.ride(ride, here.ledger)
+        return told(here.caller, service(request).views.ride(ride, here.ledger))
 
 
 @router.post("/rides/{id}/arrived", response_model=answers.Progress)
@@ -98,7 +99,7 @@ async def get_receipt(request: Request, id: str) -> Json:
             raise Conflict(f"the ride is {ride.status}; there is a receipt once it has ended")
         if ride.active:
             raise Conflict("costs are shared once known: when the car is empty or its shift ends")
-        return receipt(ride)
+        return told(here.caller, receipt(ride))
 
 
 async def _report(

@@ -63,7 +63,7 @@ export function undo(ride) {
 
 export function correctFare(ride) {
   const amount = { type: "number", min: 0, max: ride.quote, step: 0.01, value: ride.fare.toFixed(2), required: true };
-  const parts = [field("Fare", "fare", amount, `At most the quote, ${money(ride.quote)}`), field("Reason", "reason", {}, "The rider sees it on the receipt")];
+  const parts = [field("Fare", "fare", amount, `At most the quote, ${money(ride.quote)}`), field("Reason", "reason", {}, "Only the staff see it")];
   return confirm("Correct the fare", parts, "Save", "The fare is corrected.", (values) => call("PUT", `${urlOf(ride)}/fare`, filled(values)));
 }
 

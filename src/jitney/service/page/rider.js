@@ -8,7 +8,7 @@ import { between, clock, date, day, roundedUp, secondsUntil, when, zoneNote } fr
 
 const REFRESH_MS = 3000;
 const ENDED = ["served", "unserved", "cancelled"];
-// A ride's own `reason` is written for the staff, and may name options and other people.
+// A ride's own `reason` is written for the staff, and may name options.
 const WHY = {
   breakdown: "Your car broke down.",
   driver_left: "Your driver had to drop out.",
@@ -126,7 +126,7 @@ function receiptCard() {
   const first = ride.legs[0];
   return card("Receipt", total, facts([
     ["Quoted", money(receipt.quote)],
-    receipt.corrected && ["Corrected", receipt.reason ?? "by the dispatcher"],
+    receipt.corrected && ["Corrected", "by the dispatcher"],
     first?.picked_up && ["Picked up", `${date(first.pickup)} ${clock(first.pickup)}`],
     ["Ride", ride.id],
   ]));
