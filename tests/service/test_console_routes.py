@@ -252,3 +252,42 @@ def test_a_token_is_not_told_who_else_travels(open_day, code):
     own = day.call("GET", f"/rides/{ride['id']}", by=ride)
     assert (own["reason_code"], bool(own["reason"])) == (code, True)
     assert "neighbour" not in str([own, day.call("GET", "/events", by=ride)])
+
+
+def test_a_breakdown_frees_the_rides_that_are_pinned_to_the_car(open_day):
+    day = open_day()
+    van, _ = day.driver("van", 0), day.driver("spare", 0)
+    ride = day.book(1, 5)
+    day.call("PUT", f"/rides/{ride['id']}/driver", {"driver": "van"})
+    day.call("POST", "/drivers/van/breakdown", by=van)
+    day.round()
+    assert [day.ride(ride)[name] for name in ("driver", "pinned_to")] == ["spare", None]
+
+
+def test_a_pin_that_outlasts_its_shift_is_named_in_the_reason(open_day):
+    day = open_day()
+    day.driver("van", 0)
+    day.driver("spare", 0)
+    ride = day.book(1, 5, pinned_to="van", earliest=START + 2 * HOUR)
+    day.call("DELETE", "/drivers/van")
+    day.round()
+    assert day.ride(ride)["reason"].endswith("(they are pinned to 'van')")
+    day.call("DELETE", f"/rides/{ride['id']}/driver")
+    day.round()
+    assert day.ride(ride)["driver"] == "spare"
+
+
+def test_a_refused_move_suggests_force_only_where_it_could_help(open_day):
+    day = open_day()
+    day.driver("van", 0)
+    day.driver("small", 0, seats=1)
+    day.driver("soon", 0, earliest=START + HOUR // 2)
+    day.driver("tomorrow", 0, earliest=START + DAY)
+    path = f"/rides/{day.book(1, 5, party=2)['id']}/driver"
+    small, soon, tomorrow = (
+        day.refusal("PUT", path, {"driver": name}) for name in ("small", "soon", "tomorrow")
+    )
+    assert small.endswith("for this party")
+    assert tomorrow.endswith("not on duty at that time")
+    assert ("with force" in soon, "pinned" in soon) == (True, False)
+    assert day.call("PUT", path, {"driver": "soon", "force": True})["driver"] == "soon"

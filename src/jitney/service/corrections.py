@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from jitney.dispatch import incidents
 from jitney.dispatch.tracking import Conflict
 from jitney.service import reopening, settling
 from jitney.service.ledger import Ledger
@@ -28,8 +27,11 @@ def change_details(
 def unpin(ledger: Ledger, ride: RideRecord, now: int) -> RideRecord:
     if ride.ended is not None:
         raise Conflict(f"the ride is {ride.status}, and can no longer be changed")
-    ledger.run(lambda engine: incidents.unpin(engine, engine.rider_rows[ride.id]), now)
-    return ledger.put_ride(replace(ride, trip=ride.trip.pinned(None)))
+    if ride.status == "waiting" and ride.trip.more.get("pinned_to"):
+        # Rounds leave a booking ahead alone once it has failed, unless it comes anew.
+        freed = reopening.reopened(ride, trip=ride.trip.pinned(None))
+        return reopening.enter(ledger, freed, None, now)
+    return ledger.unpin(ride, now)
 
 
 def undo(ledger: Ledger, ride: RideRecord, report: Undoable, now: int) -> RideRecord:

@@ -134,9 +134,16 @@ class Ledger:
             return self.cars[car.id]
         raise Conflict(f"driver {car.id!r} has a shift that is not over; end it first")
 
+    def unpin(self, ride: RideRecord, now: int) -> RideRecord:
+        self.run(lambda e: incidents.unpin(e, e.rider_rows[ride.id]), now)
+        return self.put_ride(replace(ride, trip=ride.trip.pinned(None)))
+
     def break_down(self, car: CarRecord, now: int, report: Report = UNTIMED) -> CarRecord:
         if car.broke_down is None and car.id in self.cars:
             self.put_car(replace(car, broke_down=report.when(now)))
+        for name in {stop.rider for stop in car.stops if stop.action == "pickup"}:
+            if (ride := self.rides[name or ""]).trip.more.get("pinned_to"):
+                self.unpin(ride, now)
         if car.status != "off_duty" or car.stops:
             self.run(
                 lambda e: incidents.break_down(e, e.driver_rows[car.id], now, report),

@@ -11,6 +11,7 @@ from typing import Any
 from jitney.dispatch import seats
 from jitney.dispatch.incidents import STRANDED_SECONDS
 from jitney.dispatch.promises import Window
+from jitney.dispatch.reasons import Reason
 from jitney.dispatch.tracking import Conflict
 from jitney.dispatch.trials import Offer, Request
 from jitney.service import reopening
@@ -121,8 +122,8 @@ class Offers:
             return Request([_rest_of(ride, trip)], within, name, at_any_cost=car is not None)
 
         if not (offer := await self.seat(context, request)).seats:
-            hint = "" if force else "; with force, the rider may be up to an hour late"
-            raise Conflict(f"the ride does not fit that car: {offer.why[1]}{hint}")
+            why = _misfit(offer, _before_pickup(context, name), car, force)
+            raise Conflict(f"the ride does not fit that car: {why}")
         return context.report(_move, _before_pickup(context, name), car, offer, force)
 
 
@@ -140,6 +141,19 @@ def _before_pickup(context: RequestContext, name: str, first: bool = False) -> R
     if ride is None or ride.ended is not None or ride.aboard or (first and ride.begun):
         raise Conflict("the ride can be changed or moved only while it waits for its pickup")
     return ride
+
+
+def _misfit(offer: Offer, ride: RideRecord, car: CarRecord | None, force: bool) -> str:
+    """Why a move failed, with a word on `force` only where being late could help."""
+    code, why = offer.why[0], str(offer.why[1]).partition(" (they are pinned to ")[0]
+    is_lasting = code == Reason.PARTY_TOO_LARGE
+    if code == Reason.NO_DRIVER and car:
+        why = "its driver is not on duty at that time"
+        is_lasting = not 0 < car.shift.earliest - ride.ready <= STRANDED_SECONDS
+    elif is_lasting:
+        why = "it has too few seats, or too little room, for this party"
+    hint = "" if force or is_lasting else "; with force, the rider may be up to an hour late"
+    return why + hint
 
 
 def _rest_of(ride: RideRecord, trip: Trip) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from dataclasses import asdict, fields
 from datetime import datetime, tzinfo
 
 from jitney.dispatch.promises import NEAR_SECONDS, Window
+from jitney.dispatch.reasons import Reason
 from jitney.service.http.answers import Json
 from jitney.service.leadership import now
 from jitney.service.ledger import Ledger
@@ -120,7 +121,7 @@ class Views:
             "due": self.time(ride.due if ride.legs else None),
             "delayed": (is_sought and ride.status != "served") or ride.warned is not None,
             "reason_code": ride.reason_code,
-            "reason": ride.reason,
+            "reason": _reason(ride),
         }
 
     def event(self, event: EventRecord) -> Json:
@@ -192,6 +193,13 @@ def receipt(ride: RideRecord) -> Json:
     whole = _split(ride.fare or 0, sum(leg.commission for leg in ride.legs))
     whole |= {"corrected": ride.corrected, "reason": ride.correction}
     return {"id": ride.id, "status": ride.status, "quote": money(ride.quote), "legs": legs, **whole}
+
+
+def _reason(ride: RideRecord) -> str | None:
+    """A pin outlasts its driver's shift, and then it is what keeps other cars away."""
+    if ride.reason_code == Reason.DRIVER_LEFT and (driver := ride.trip.more.get("pinned_to")):
+        return f"{ride.reason} (they are pinned to {driver!r})"
+    return ride.reason
 
 
 def _point_at(stop: StopRecord, ride: RideRecord) -> PointRecord | None:
