@@ -225,3 +225,19 @@ def test_swapped_coordinates_are_refused_and_a_past_time_is_said_to_mean_now(ope
     quote = day.quote(0, 5, earliest=START - HOUR)
     assert seconds(quote["earliest"]) == 0
     assert "07:00+00:00, has passed" in quote["notes"][0]
+
+
+def test_a_quote_says_that_it_is_for_now_when_a_later_ride_may_be_meant(open_day):
+    day = open_day()
+    day.driver("van", 0, latest=START + 2 * DAY)
+    for deadline in ("latest", "latest_pickup"):
+        (note,) = day.quote(0, 5, **{deadline: START + DAY})["notes"]
+        assert "is for now" in note
+        assert day.quote(0, 5, **{deadline: START + HOUR // 2})["notes"] == []
+    for start in ({"earliest": START}, {"earliest_arrival": START + DAY - HOUR}):
+        assert day.quote(0, 5, latest=START + DAY, **start)["notes"] == []
+    ahead, present = day.book(0, 5, earliest=START + DAY), day.book(0, 5)
+    (note,) = day.quote(0, 6, replaces=ahead["id"])["notes"]
+    assert "booked for 2027-01-16 08:00" in note
+    assert day.quote(0, 6, replaces=ahead["id"], earliest=START + DAY)["notes"] == []
+    assert day.quote(0, 6, replaces=present["id"])["notes"] == []

@@ -42,6 +42,7 @@ log = logging.getLogger("jitney.service")
 
 _PATIENCE_SECONDS = 10
 _PAST_SECONDS = 60
+_SPARE_SECONDS = 3600
 _LONG_SECONDS, _LONGEST_SECONDS = 3 * 3600, 48 * 3600
 _DETAILS = ("name", "phone", "note", "vehicle")
 _ENDS = ("origin", "destination")
@@ -111,15 +112,37 @@ class Quoting:
         is_plain = not (row["no_earliest"] and (by_option or row["earliest_arrival"]))
         vet = partial(vet_riders, traffic=self._traffic)
         row = _dated(self._vet(row, vet, RIDER_SCHEMA, is_plain), "requested", now)
+        if "earliest" not in given:
+            notes += self._sooner_than_meant(row, old, now)
         row |= terms_of(row | {"requested": now}, self._area, self._settings)
         details = {name: given.get(name, getattr(old, name, None)) or None for name in _DETAILS}
         return from_row(Trip, row | details | {"person": row["id"]}), notes
 
+    def _sooner_than_meant(self, row: Row, old: Trip | None, now: int) -> tuple[str, ...]:
+        """With no `earliest` a ride is for now, even if all else points to a later time."""
+        if row["earliest"] > now:
+            return ()
+        ends = (row["latest"] and row["latest"] - row["direct_seconds"], row.get("latest_pickup"))
+        last = min(filter(None, ends), default=None)
+        if last is not None and last > now + _SPARE_SECONDS:
+            return (
+                "This quote is for now, though a pickup over an hour later would do. "
+                "For a later pickup, give earliest or earliest_arrival.",
+            )
+        if last is None and old and old.earliest > now + _PAST_SECONDS:
+            was = self._written(old.earliest)
+            return (f"The ride is booked for {was}, but this quote names no time and is for now.",)
+        return ()
+
+    def _written(self, time: int) -> str:
+        return datetime.fromtimestamp(max(time, 0), self.zone).isoformat(" ", "minutes")
+
     def _past(self, asked: int | None, now: int) -> tuple[str, ...]:
         if asked is None or asked > now - _PAST_SECONDS:
             return ()
-        time = datetime.fromtimestamp(max(asked, 0), self.zone).isoformat(" ", "minutes")
-        return (f"The time asked for, {time}, has passed, so this quote is for now.",)
+        return (
+            f"The time asked for, {self._written(asked)}, has passed, so this quote is for now.",
+        )
 
     def _shift(self, given: Mapping[str, Any], now: int) -> Shift:
         driver = Driver(**_fields({"seats": self._settings.seats, **given}))
