@@ -291,3 +291,14 @@ def test_a_refused_move_suggests_force_only_where_it_could_help(open_day):
     assert tomorrow.endswith("not on duty at that time")
     assert ("with force" in soon, "pinned" in soon) == (True, False)
     assert day.call("PUT", path, {"driver": "soon", "force": True})["driver"] == "soon"
+
+
+def test_a_caller_is_found_without_accents_and_however_their_number_is_spaced(open_day, database):
+    day = open_day(database)
+    day.driver("van", 0, name="Zoë", phone="0170/99 88")
+    ride = day.book(0, 5, name="Jörg Müller", phone="(0761) 222-33")
+    day.book(0, 5, name="Jo", phone="0761 444")
+    for text in ("jorg mul", "MÜLLER", "076122233", "0761 22 233", "222-33"):
+        assert [found["id"] for found in day.call("GET", "/rides", q=text)["rides"]] == [ride["id"]]
+    for text in ("zoe", "01709988"):
+        assert len(day.call("GET", "/drivers", q=text)["drivers"]) == 1

@@ -10,6 +10,7 @@ from jitney.service.records import CarRecord, EventRecord, PositionRecord, Quote
 from jitney.service.store import tables
 from jitney.service.store.batch import Reply
 from jitney.service.store.shelf import parse
+from jitney.service.store.spelling import spellings
 
 T = TypeVar("T")
 
@@ -138,8 +139,10 @@ class Reader:
     def _search(self, table: sa.Table, search: Search, *order: Any) -> sa.Select[Any]:
         query = self._select(table, table.c.record)
         if search.text:
-            text = search.text.casefold().replace("\0", "\1")
-            query = query.where(table.c.words.contains(text, autoescape=True))
+            forms = spellings(search.text.replace("\0", "\1"))
+            query = query.where(
+                sa.or_(*(table.c.words.contains(f, autoescape=True) for f in forms))
+            )
         if search.ids is not None:
             query = query.where(table.c.id.in_(search.ids))
         if search.statuses:

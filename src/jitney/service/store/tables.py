@@ -9,6 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from jitney.service.records import RideRecord
+from jitney.service.store.spelling import spellings
 
 metadata = sa.MetaData()
 
@@ -137,4 +138,4 @@ def _searched(way: Any) -> list[str | None]:
 
 
 def _words(*texts: str | None) -> str:
-    return "\n".join(filter(None, texts)).casefold()
+    return "\n".join(form for text in texts if text for form in spellings(text))
