@@ -302,3 +302,14 @@ def test_a_caller_is_found_without_accents_and_however_their_number_is_spaced(op
         assert [found["id"] for found in day.call("GET", "/rides", q=text)["rides"]] == [ride["id"]]
     for text in ("zoe", "01709988"):
         assert len(day.call("GET", "/drivers", q=text)["drivers"]) == 1
+
+
+def test_the_log_has_the_fare_that_was_set_and_the_report_that_was_undone(open_day):
+    day = open_day()
+    van, ride = day.driver("van", 0), day.book(0, 5)
+    day.report("dropoff", ride, van, time=START)
+    day.round()
+    day.call("PUT", f"/rides/{ride['id']}/fare", {"fare": 2.004})
+    day.report("undo", ride, report="dropoff")
+    undone, corrected = (entry["details"] for entry in day.call("GET", "/log", limit=2)["entries"])
+    assert (undone["report"], corrected["fare"]) == ("dropoff", 2)

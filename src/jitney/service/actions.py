@@ -18,7 +18,7 @@ HARMLESS = frozenset(
             "priority",
         ),
         *("earliest", "latest", "latest_pickup", "earliest_arrival", "time", "day"),
-        *("fields", "id", "role", "rides", "shifts"),
+        *("fields", "id", "report", "role", "rides", "shifts"),
     }
 )
 """The details that tell nothing about a person. No others are taken from a body, or outlast an

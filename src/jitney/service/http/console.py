@@ -171,8 +171,8 @@ async def correct_fare(request: Request, id: str, body: bodies.FareBody) -> Json
     require_operator(request)
     async with context(request) as here:
         was = (await here.ride(id)).fare
-        here.note(was=was and was / 100, reason=body.reason)
         cents = round(100 * body.fare)
+        here.note(fare=cents / 100, was=was and was / 100, reason=body.reason)
         return receipt(await here.report_on(id, corrections.correct_fare, cents, body.reason))
 
 
