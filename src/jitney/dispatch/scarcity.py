@@ -19,9 +19,9 @@ _FEWEST_MISSED = 12  # With fewer, it may be chance.
 _IDLE = 0.7  # How much a share of idle cars counts against the same share of missed riders.
 _LOCAL = 0.5  # How much the rider's own surroundings count, against the whole map.
 _LEAST, _MOST = 0.005, 0.5  # Of the shortage.
-_DRIVING = 0.6  # What a ride adds as a rule, as a part of its length.
-_HOLDING = 4.0  # A late rider holds a seat: the delay weight rises by this times the shortage.
-_END = 0.7  # How much of the cost of where a ride ends counts.
+_DRIVING = 0.8  # What a ride adds as a rule, as a part of its length.
+_HOLDING = 1.5  # A late rider holds a seat: the delay weight rises by this times the shortage.
+_END = 0.5  # How much of the cost of where a ride ends counts.
 
 
 def is_priced(state: State) -> bool:
