@@ -74,6 +74,9 @@ def test_the_flags_that_a_refusal_suggests_lead_to_a_plan(tmp_path):
         ("drive", "I can drive both ways|I have a car and want to drive"),
         ("ride", "No|Passenger|I need a lift|I don't have a car|No car|I'd rather not drive"),
         ("ride", "I can't drive, need a ride|Rider only|I cannot drive either"),
+        ("ride", "I'm looking for a driver|I need someone to drive me|I'd like to be picked up"),
+        ("either", "I'd rather not drive but can if needed|I can drive or be driven"),
+        ("drive", "I want to be a driver|I can drive, and don't need a driver"),
         ("either", "Yes|Both|Happy to drive or ride|No preference|I have a car|I don't mind"),
         ("either", "I have a car but prefer to ride|I can drive if needed|Take turns"),
     ],
@@ -233,3 +236,9 @@ def test_what_cannot_be_planned_is_refused_with_the_remedy(people, options, mess
 
 def test_the_function_is_not_hidden_by_its_package():
     assert callable(jitney.carpool) and isinstance(plan([person("a", 5)]), jitney.CarpoolResult)
+
+
+@pytest.mark.parametrize("text", ["My car is broken", "I sold my car", "Licence suspended"])
+def test_a_car_that_is_out_of_use_is_no_offer(text):
+    with pytest.raises(ValueError, match="write drive, ride or either"):
+        answers.role(text)

@@ -16,6 +16,12 @@ _EITHER = (
 _OFFER = (
     r"\b(offer|giv|provid)\w* (\w+ )?(ride|lift)s?\b|\b(tak|carry)\w* (\w+ )?(passenger|rider)s"
 )
+_ASKS = (
+    r"\b((need|want|seek|looking)\w*( for)? (a driver|(some|any)(one|body)( \w+){0,2} drives?)|"
+    r"(be|being|get|getting) (driven|picked up)|drives? me)\b"
+)
+_IF_NEED_BE = r"\bif (needed|necessary|need be|i must|i have to)|in a pinch"
+_OUT_OF_USE = r"\b(broke\w*|sold|repair\w*|garage|off the road|unavailable|suspended|expired)\b"
 _DRIVES = r"\b(driv\w*|offer\w*|need (my|the) car|fahrer\w*|conduct\w*|chauffeur)\b|司机"
 _RIDES = r"\b(rid(e|es|er|ing)|lift|passenger|request|mitfahr\w*|passag\w*|pasajer\w*)\b|乘客"
 _CAR = r"\b(car|vehicle|licen[cs]e)\b"
@@ -45,8 +51,12 @@ def role(text: str, question: str = "") -> str:
     text = values.tidy(text).casefold().replace("_", " ")
     if re.search(rf"{_NOT}(?! mind)( \w+){{0,2}} (passengers|riders)\b", text):
         raise ValueError("write drive or ride; to drive alone, write drive and give 0 seats")
-    text = re.sub(_OFFER, "drive", text)
+    text = re.sub(_ASKS, "need a ride", re.sub(_OFFER, "drive", text))
     clauses = re.split(r"[,;.]|\b(?:but|and|so|though)\b| - ", text)
+    if any(re.search(rf"{_CAR}.*{_OUT_OF_USE}|{_OUT_OF_USE}.*{_CAR}", c) for c in clauses):
+        raise ValueError("write drive, ride or either")
+    if re.search(rf"\b(can|could|will)( drive)? ({_IF_NEED_BE})", text) and "driv" in text:
+        return EITHER
     if any(re.search(rf"{_NOT}(?! mind| need).*({_CAR}|\bdriv(e|ing)\b)", c) for c in clauses):
         return RIDE
     if re.search(_EITHER, text) and not re.search(r"\b(both|either) (ways?|directions?)\b", text):
@@ -64,7 +74,7 @@ def role(text: str, question: str = "") -> str:
     if says is False:
         return RIDE
     if drives:
-        return EITHER if re.search(r"\bif (needed|necessary|i must)|sometimes", text) else DRIVE
+        return EITHER if re.search(rf"{_IF_NEED_BE}|sometimes", text) else DRIVE
     if has_car:
         return EITHER
     raise ValueError("write drive, ride or either")
