@@ -242,3 +242,17 @@ def test_the_function_is_not_hidden_by_its_package():
 def test_a_car_that_is_out_of_use_is_no_offer(text):
     with pytest.raises(ValueError, match="write drive, ride or either"):
         answers.role(text)
+
+
+def test_whom_to_avoid_is_taken_by_its_question_and_an_unknown_name_is_noted():
+    title = "Is there anyone you would rather not ride with?"
+    result = plan(form(**{title: ["Bob", "No one"]}), work=at(0))
+    assert statuses(result)["Ann"] == "unserved"
+    assert "no effect" not in " ".join(result.notes)
+    result = plan(form(**{title: ["Bobby", "N/A"]}), work=at(0))
+    assert "avoid has no effect for 'bobby' (line 1), as" in " ".join(result.notes)
+
+
+def test_two_names_with_one_email_are_noted():
+    result = plan(form(Email=["bo@example.com", "Bo@example.com"]), work=at(0))
+    assert "lines 1 and 2 have one email" in " ".join(result.notes)

@@ -57,6 +57,8 @@ TITLES: Mapping[str, tuple[str, ...]] = {
 _OF_THE_FORM = re.compile(r"timestamp|zeitstempel|horodat|marca temporal|submit|complet|modified")
 _CLOCK = r"(?i)(^|[ T])\d\d?([:h.][0-5]\d([^\d.,]|$)| ?[ap]\.?m\b)"
 _WORDING = {
+    "avoid": r"\b(any ?one|any ?body|who|whom|people|colleagues?)\b.*\b(not|t|never)\b.*"
+    r"\b(share|ride|travel|drive|carpool|paired|matched)\b.*\bwith\b",
     "email": r"\be ?mail",
     "phone": r"phone|mobile|whatsapp",
     "arrive_by": r"arriv|\bstart|\bbegin|\bbe (at|in|on|there)\b|\bget (to|in)\b|\bin\b$|\bfrom$",
@@ -250,6 +252,8 @@ def _fits(choice: ColumnChoice, ours: str, title: str) -> bool:
         return mostly(answers.days)
     if ours in ("seats", "max_detour"):
         return choice.mostly(title, r"(?i)\d|^(one|two|three|four)$")
+    if ours == "avoid":  # Most answer it with no.
+        return not cells.is_yes_or_no(choice.sample(title))
     if ours in ("email", "phone"):
         return choice.mostly(title, "@" if ours == "email" else r"\d")
     is_text = not (choice.mostly(title, r"@|\d:\d\d") or cells.is_yes_or_no(choice.sample(title)))

@@ -9,6 +9,8 @@ from jitney.files.schema.choice import ColumnChoice
 from jitney.files.values import shown
 
 ANSWERED_AGAIN = "they answered again"
+_NOBODY = ("no", "none", "nobody", "no one", "nope", "n/a", "na", "-")
+_MOST_NOTED = 5
 
 
 def with_ids(frame: pl.DataFrame, choice: ColumnChoice) -> pl.DataFrame:
@@ -30,6 +32,34 @@ def with_ids(frame: pl.DataFrame, choice: ColumnChoice) -> pl.DataFrame:
     ids = _ids(frame, choice)
     frame = frame.with_columns(id=ids, name=pl.coalesce("name", ids))
     return frame.with_columns(problem=_clashes(frame, is_form(choice.table)))
+
+
+def note_doubts(frame: pl.DataFrame, choice: ColumnChoice) -> None:
+    """Of names that may not stand for whom they were meant to."""
+    called = {text.casefold() for text in (*frame["id"], *frame["name"])}
+    known = {*called, *frame["tags"].explode().drop_nulls(), *_NOBODY}
+    usable = frame.filter(pl.col("problem").is_null())
+    wishes = usable.select("line", "avoid").explode("avoid").drop_nulls().rows()
+    unknown = [f"{shown(word)} (line {line})" for line, word in wishes if word not in known]
+    if unknown:
+        choice.note(
+            f"avoid has no effect for {_some(unknown)}, as nobody has that name, id or tag; "
+            "write each name as the sheet has it, with ; between names."
+        )
+    same = usable.drop_nulls("email").group_by(
+        pl.col("email").str.to_lowercase(), maintain_order=True
+    )
+    lines = same.agg("line", pl.col("id").n_unique()).filter(pl.col("id") > 1)["line"]
+    if twice := [f"lines {first} and {last}" for first, *_, last in lines.to_list()]:
+        choice.note(
+            f"{_some(twice)} have one email, but are planned as different people; "
+            "if someone answered twice, remove the earlier row."
+        )
+
+
+def _some(texts: list[str]) -> str:
+    more = len(texts) - _MOST_NOTED
+    return ", ".join(texts[:_MOST_NOTED]) + f" and {more:,} more" * (more > 0)
 
 
 def _has_names(choice: ColumnChoice) -> bool:

@@ -108,6 +108,7 @@ def read_signups(
     frame = with_dates(frame, settings, choice)
     frame = names.with_ids(frame, choice)
     refuse_if_all_bad(frame, table.name)
+    names.note_doubts(frame, choice)
     notes = [_reworded(note) for note in reader.notes if AS_ONE_RUN not in note]
     own = pl.DataFrame([cells.text(table.frame[title]) for title in choice.unused()])
     notes = [*table.notes, *_describe(choice, settings), *choice.notes, *notes]
