@@ -256,3 +256,16 @@ def test_whom_to_avoid_is_taken_by_its_question_and_an_unknown_name_is_noted():
 def test_two_names_with_one_email_are_noted():
     result = plan(form(Email=["bo@example.com", "Bo@example.com"]), work=at(0))
     assert "lines 1 and 2 have one email" in " ".join(result.notes)
+
+
+@pytest.mark.parametrize("option", ["flex", "max_detour"])
+def test_an_option_of_a_few_seconds_is_noted(option):
+    note = f"{option} is 30 seconds; for minutes, write 30m."
+    assert note in plan([person("a", 5)], **{option: 30}).notes
+    assert not [note for note in plan([person("a", 5)], **{option: 0}).notes if option in note]
+
+
+def test_a_walk_of_a_few_seconds_is_noted():
+    rider = jitney.Rider(origin=(50.0, 8.001), destination=(50.02, 8.001), earliest="08:00")
+    result = jitney.match([rider], [jitney.Driver(origin=(50.0, 8.0))], max_walk=3)
+    assert "max_walk is 3 seconds; for minutes, write 3m." in result.notes

@@ -293,6 +293,9 @@ def _describe(choice: ColumnChoice, settings: CarpoolSettings) -> list[str]:
             f"{name}: did not use {titles.listed(unused, 12)}. To use one, name it, as in "
             f"{columns.flag('seats' if 'seats' not in found else 'tags', 'ITS TITLE')}."
         )
+    for ours, seconds in (("flex", settings.flex), ("max_detour", settings.max_detour)):
+        if 0 < seconds < 60:
+            notes.append(f"{ours} is {seconds} seconds; for minutes, write {seconds}m.")
     assumed = {
         "seats": f"each car takes {count(settings.seats, 'rider')}",
         "max_detour": f"each trip may take {settings.max_detour / 60:g} minutes longer",

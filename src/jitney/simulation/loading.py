@@ -65,7 +65,12 @@ def load_conditions(settings: Settings, zone: tzinfo | None) -> Conditions:
         name = "on_time" if settings.on_time else "noise"
         notes.append(f"{name} does nothing without a spread; give one, or calibrate the roads.")
     if settings.meeting_points is not None and not settings.max_walk:
-        notes.append("meeting_points are only for riders who may walk; give max_walk too.")
+        notes.append(
+            "meeting_points are only for riders who may walk; give max_walk too, "
+            "unless the riders have their own."
+        )
+    if 0 < (walk := settings.max_walk) < 30:
+        notes.append(f"max_walk is {walk} seconds; for minutes, write {walk}m.")
     return Conditions(traffic, spread or 0.0, (*notes, *flat_fare_notes(settings)))
 
 
