@@ -168,7 +168,11 @@ def test_yes_means_what_the_question_asks():
 
 @pytest.mark.parametrize(
     ("text", "days"),
-    [("Every day", [0, 1, 2, 3, 4]), ("Tue thru Thu", [1, 2, 3]), ("Montag, Mi", [0, 2])],
+    [
+        *[("Every day", [0, 1, 2, 3, 4]), ("Tue thru Thu", [1, 2, 3]), ("Montag, Mi", [0, 2])],
+        *[("All except Friday", [0, 1, 2, 3]), ("Mon-Thu (not on Tue)", [0, 2, 3])],
+        ("Not Monday or Friday", [1, 2, 3]),
+    ],
 )
 def test_days_as_people_word_them(text, days):
     assert answers.days(text) == days
@@ -269,3 +273,19 @@ def test_a_walk_of_a_few_seconds_is_noted():
     rider = jitney.Rider(origin=(50.0, 8.001), destination=(50.02, 8.001), earliest="08:00")
     result = jitney.match([rider], [jitney.Driver(origin=(50.0, 8.0))], max_walk=3)
     assert "max_walk is 3 seconds; for minutes, write 3m." in result.notes
+
+
+def test_times_may_have_a_dot_unless_they_count_in_hours():
+    for hours in (
+        {"Start": ["8.30", "8:30"], "End": ["17.00"] * 2},
+        {"Start": None, "End": None, "Hours": ["8.30-17.00"] * 2},
+    ):
+        assert statuses(plan(form(**hours), work=at(0))) == {"Ann": "rides", "Bob": "drives"}
+    people = [person(f"p{n}", 5, arrive_by=t) for n, t in enumerate(["8.25", "8.5", *["9:00"] * 3])]
+    assert plan(people).summary["invalid"] == 2
+
+
+def test_no_preference_for_a_detour_is_the_usual_one():
+    sheet = form(**{"How many extra minutes are OK?": ["10", "No preference"]})
+    sheet.append(sheet[0] | {"Name": "Cem"})
+    assert statuses(plan(sheet, work=at(0)))["Bob"] == "drives"

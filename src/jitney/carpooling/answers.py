@@ -83,6 +83,12 @@ def role(text: str, question: str = "") -> str:
 def days(text: str) -> list[int]:
     """Monday as 0 and so on. Every day is each of Monday to Friday."""
     text = values.tidy(text).casefold()
+    usual, *away = re.split(r"\b(?:except(?: for)?|but(?: not)?|not)\b(?: on\b)?", text, maxsplit=1)
+    if away:
+        off = re.sub(r"\bn?or\b|\)", ",", away[0])
+        if left := sorted({*days(usual.strip(" ,(") or "daily")} - {*days(off)}):
+            return left
+        raise ValueError("name the days, such as mon-fri or sat;sun")
     if re.fullmatch(r"(every|each|all)( ?(week|work))? ?days?|daily|all( week)?|all five", text):
         return [*range(5)]
     text = re.sub(r"\b(through|thru|bis)\b", "to", re.sub(r"\bonly\b", "", text))
@@ -102,8 +108,10 @@ def seats(text: str) -> str:
     return found[1] if found else "0" if plain == "none" else text
 
 
-def detour(text: str, unit: str = "") -> str:
+def detour(text: str, unit: str = "") -> str | None:
     """The duration in "Up to 10 minutes" or "5-10 min". A bare number gains the `unit`."""
+    if re.fullmatch(r"no preference|any|(i )?(don't|do not) (mind|care|know)", text.casefold()):
+        return None
     most = r"^(up to|max(imum|\.)?|at most|about|less than|under|<=?|≤) ?"
     plain = re.sub(rf"{most}|^\d+ ?({_UNTIL}) ?(?=\d)|(?<=\d)\+", "", text.casefold())
     return "0m" if plain in ("none", "no detour") else plain + unit * plain.isdigit()

@@ -219,7 +219,17 @@ def _times(choice: ColumnChoice, settings: CarpoolSettings) -> dict[str, pl.Seri
             text = cells.text(taken[name])
             time = text.str.extract(answers.HOURS, group).str.replace(r"^(\d+)$", "$1:00")
             taken[name] = time.fill_null(text)
+    for name in _TIMES.values():
+        if name in taken and taken[name].dtype == pl.String and not settings.time_unit:
+            taken[name] = _with_colons(taken[name])
     return taken
+
+
+def _with_colons(times: pl.Series) -> pl.Series:
+    """8.30 is half past eight, unless another answer such as 8.5 or 8.75 counts in hours."""
+    if times.str.contains(r"^\s*\d+\.(\d|[6-9]\d|\d{3,})\s*$").any():
+        return times
+    return times.str.replace(r"^\s*(0?[1-9]|1\d|2[0-3])\.([0-5]\d)\s*$", "$1:$2")
 
 
 def _terms(
