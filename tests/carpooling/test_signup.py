@@ -3,10 +3,12 @@ import shlex
 from datetime import date, datetime
 
 import pytest
+from typer.testing import CliRunner
 
 import jitney
 from jitney import InputError
 from jitney.carpooling import answers
+from jitney.cli.main import app
 from tests.carpooling.sheets import at, person, plan, statuses
 
 FORM = f"""\
@@ -51,6 +53,9 @@ def test_a_forms_export_is_read_by_its_wording(tmp_path):
     ]
     assert any("'I need a ride' as ride" in note for note in result.notes)
     assert "could not be used" in result.messages["Dee"]
+    assert "your home is not given" in result.messages["Cem"]
+    assert "you leave work before you arrive" in result.messages["Eva"]
+    assert result.summary["invalid"] == 4
     assert "could not be used" not in result.messages["Ann"]
 
 
@@ -289,3 +294,13 @@ def test_no_preference_for_a_detour_is_the_usual_one():
     sheet = form(**{"How many extra minutes are OK?": ["10", "No preference"]})
     sheet.append(sheet[0] | {"Name": "Cem"})
     assert statuses(plan(sheet, work=at(0)))["Bob"] == "drives"
+
+
+def test_a_persons_message_names_no_flag():
+    message = plan([person("a", 5), person("b", 5, work=None)]).messages["b"]
+    assert "your workplace is not given; fill it in.\n" in message
+
+
+def test_the_help_says_what_a_carpools_handouts_are():
+    text = CliRunner().invoke(app, ["carpool", "--help"]).output
+    assert "calendar" in text and "drivers' sheets" not in text

@@ -8,6 +8,7 @@ from polars import col
 
 from jitney import __version__
 from jitney.carpooling.dates import date_of
+from jitney.carpooling.names import ANSWERED_AGAIN
 from jitney.carpooling.options import NOT_FOR_CARPOOLS, CarpoolSettings
 from jitney.carpooling.outcome import Outcome
 from jitney.carpooling.trips import HOME, IN
@@ -36,7 +37,7 @@ def summary(outcome: Outcome, settings: CarpoolSettings) -> Figures:
     return {
         "mode": "carpool",
         "people": there["id"].n_unique(),
-        "invalid": people["problem"].count(),
+        "invalid": (~people["problem"].str.starts_with(ANSWERED_AGAIN)).sum(),
         "commutes": len(there),
         **totals,
         "saved_cars": totals["riders"],

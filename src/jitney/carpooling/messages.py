@@ -1,5 +1,6 @@
 """A person's week as plain text, to paste into an email or a chat."""
 
+import re
 from collections import Counter
 from itertools import groupby
 
@@ -10,7 +11,8 @@ from jitney.carpooling.itineraries import Itinerary, listed
 def message(person: Itinerary) -> str:
     """Its first and last words mark the file as Jitney's."""
     parts = [f"Hello {person.name},"]
-    parts += [f"Your sign-up for the carpool could not be used: {why}." for why in person.problems]
+    for why in map(_to_the_person, person.problems):
+        parts.append(f"Your sign-up for the carpool could not be used: {why}.")
     if person.journeys:
         parts.append("Here is your carpool plan.")
     alike: dict[str, list[str]] = {}
@@ -35,3 +37,11 @@ def message(person: Itinerary) -> str:
     ):
         parts += ["\n".join([title, *lines])] * bool(lines)
     return "\n\n".join([*parts, "Planned with Jitney.\n"])
+
+
+def _to_the_person(problem: str) -> str:
+    """Less the flags, which only the organiser can add."""
+    problem = problem.replace(", give coordinates, or add it to --places", " or give coordinates")
+    problem = re.sub(r",? or add (it to )?--[\w-]+", "", problem)
+    problem = re.sub(r"\bits (?=home|workplace)", "your ", problem)
+    return re.sub(r"\bthey (?=leave|arrive|drive)", "you ", problem)

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from jitney._errors import InputError
-from jitney.model.settings import Settings, _option, duration
+from jitney.model.settings import Settings, _option, _switch, duration
 from jitney.model.tariff import Tariff
 
 SHARING = ("distance", "equal", "shapley")
@@ -45,6 +45,9 @@ class CarpoolSettings(Settings):
     )
     flex: int = _option(
         900, duration, "TIME", "How long before arrive_by and after leave_at people may travel."
+    )
+    handouts: bool | None = _option(
+        None, _switch, "", "Write a workbook, and each person's message and calendar. Default: yes."
     )
     start: str | None = _option(
         None, _date, "DATE", "The first day to plan. Default: the sheet's, else next Monday."
