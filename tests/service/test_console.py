@@ -175,3 +175,16 @@ def test_a_dispatcher_with_their_own_key_is_logged_and_locked_out_once_it_is_rev
             act(office, "Revoke <i>Sam</i>", "Revoke the key")
             expect(desk.get_by_role("heading", name="Sign in")).to_be_visible()
             assert "max" not in desk.locator("body").text_content()
+
+
+@pytest.mark.parametrize("width", [320, 950])
+def test_no_table_scrolls_sideways_on_a_narrow_screen(server, chromium, width):
+    name, km = "Wolfeschlegelsteinhausenbergerdorff-Featherstonehaugh", width
+    server.driver(km, id=f"narrow{width}", name=name, vehicle="White van with a ramp")
+    server.until(server.book(km, km + 5, name=name), "matched")
+    with opened(chromium, server, viewport={"width": width, "height": 740}) as desk:
+        for view in ("Bookings", "Roster", "Log", "Office"):
+            press(desk, view)
+            sheet = desk.locator(f"#{view.lower()}")
+            expect(sheet.get_by_role("cell").first).to_be_visible()
+            assert sheet.evaluate("sheet => sheet.scrollWidth - sheet.clientWidth") == 0, view

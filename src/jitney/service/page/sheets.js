@@ -39,7 +39,8 @@ class Sheet {
     const { rows, next } = await this.load(cursors.at(-1));
     if (cursors !== this.#cursors) return;
     this.next = next;
-    const line = (row) => element("tr", { "data-key": row.id }, this.cells(row).map((cell) => element("td", {}, cell)));
+    const cell = (content, k) => element("td", { "data-title": this.titles[k] }, element("div", {}, content));
+    const line = (row) => element("tr", { "data-key": row.id }, this.cells(row).map(cell));
     const head = element("thead", {}, element("tr", {}, this.titles.map((title) => element("th", { scope: "col" }, title))));
     const turns = [cursors.length > 0 && ["Previous page", "back"], next && ["Next page", "on"]].filter(Boolean);
     fill(byId(`${this.name}-table`), [
@@ -82,7 +83,7 @@ const roster = new Sheet("roster", {
     time(day(shift.earliest)),
     time(between(shift.earliest, shift.latest, clock)),
     driverLink(shift.id, shift.name ?? shift.person),
-    [shift.vehicle, small(listed([several(shift.seats, "seat"), shift.wheelchairs && several(shift.wheelchairs, "wheelchair place")]))],
+    [shift.vehicle && element("span", {}, shift.vehicle), small(listed([several(shift.seats, "seat"), shift.wheelchairs && several(shift.wheelchairs, "wheelchair place")]))],
     String(shift.stops),
     pill(shift.status === "on_duty" && secondsUntil(shift.earliest) > 0 ? "planned" : shift.status),
   ],
