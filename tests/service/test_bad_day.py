@@ -27,6 +27,8 @@ class Person:
     to: float
     waits_at: float | None
     carried_by: list = field(default_factory=list)
+    boarded_at: float | None = None
+    went_nowhere_with: set = field(default_factory=set)
 
 
 class Phone:
@@ -75,7 +77,7 @@ class Phone:
             return self.driver["id"] in person.carried_by or self.note(
                 "POST", f"/rides/{name}/no-show"
             )
-        person.waits_at = None
+        person.waits_at, person.boarded_at = None, self.at
         person.carried_by.append(self.driver["id"])
         self.aboard.append(name)
         if self.dice.random() < 0.2:
@@ -95,6 +97,8 @@ class Phone:
         self.note("POST", f"/drivers/{self.driver['id']}/breakdown")
         for name in self.aboard:
             self.people[name].waits_at = self.at
+            if self.people[name].boarded_at == self.at:
+                self.people[name].went_nowhere_with.add(self.driver["id"])
 
     def send(self, until):
         due = [report for time, report in self.queue if time <= until]
@@ -152,7 +156,10 @@ def test_every_ride_ends_once_the_right_driver_is_paid_and_the_books_balance(
         endings = [kind for kind in story if kind in (*ENDINGS, "reopened")]
         assert endings[1::2] == ["reopened"] * (len(endings) // 2), story
         assert endings[-1] == receipt["status"], story
-        assert [leg["driver"] for leg in receipt["legs"]] == person.carried_by, story
+        # A car that broke down at the pickup has earned nothing, so its leg may be missing.
+        drivers = [leg["driver"] for leg in receipt["legs"]]
+        excused = person.went_nowhere_with - set(drivers)
+        assert drivers == [name for name in person.carried_by if name not in excused], story
         fare, pay, kept = (round(100 * receipt[name]) for name in ("fare", "pay", "commission"))
         assert fare == pay + kept == sum(round(100 * leg["fare"]) for leg in receipt["legs"])
         assert receipt["fare"] <= receipt["quote"]
