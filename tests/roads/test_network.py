@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from jitney.roads.graph import Graph
 from jitney.roads.hierarchy.roads import Hierarchy
-from jitney.roads.metric import UNREACHABLE
+from jitney.roads.metric import UNREACHABLE, trip_to
 from jitney.roads.sources import graph_roads
 from jitney.roads.sphere import meters_between
 from jitney.roads.table import TableRoads
@@ -45,6 +45,16 @@ def test_trips_are_the_fastest_ways(kind, seed, fractions):
     found = np.array(roads.trips(*all_pairs(roads, graph)))
     assert (found == slow_trips(graph)).all()
     assert roads.rounding <= fractions
+
+
+@given(seeds, st.booleans())
+def test_trips_to_one_place_are_the_same_trips(seed, fractions):
+    graph = random_graph(seed, fractions)
+    roads = TableRoads(graph)
+    ask = getattr(trip_to, "py_func", trip_to)  # Compiled, it is only for kernels to call.
+    pairs = zip(*all_pairs(roads, graph), strict=True)
+    found = [ask(roads.metric, a, b, False)[0] for a, b in pairs]
+    assert found == slow_trips(graph)[0].tolist()
 
 
 @kinds

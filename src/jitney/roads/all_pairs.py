@@ -25,7 +25,8 @@ def whole_seconds(seconds: float) -> int:
 
 
 def all_pairs(edges: Edges, threads: int) -> dict[str, np.ndarray]:
-    """Tables of the `seconds`, the `meters`, and the node `before` the last, from row to column.
+    """Tables of the `seconds`, the `meters`, and the node `before` the last, from row to column;
+    and `seconds_to`, from column to row.
 
     Of equally fast ways the shortest counts. Raises OverflowError if the seconds do not fit.
     """
@@ -46,7 +47,7 @@ def all_pairs(edges: Edges, threads: int) -> dict[str, np.ndarray]:
         fits = all(pool.map(search, range(0, len(searched), _ROWS)))
     if not (fits and _derive(edges, as_ints(derived), seconds, meters, before)):
         raise OverflowError("a trip takes too long for a table")
-    return {"seconds": seconds, "meters": meters, "before": before}
+    return {"seconds": seconds, "seconds_to": seconds.T.copy(), "meters": meters, "before": before}
 
 
 @lean_kernel

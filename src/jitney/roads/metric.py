@@ -41,6 +41,8 @@ class Metric(NamedTuple):
     """ORACLE: the address of a C function ``int64 f(int64 context, int64 a, int64 b)`` that
     answers ``seconds << 32 | meters``."""
     context: int
+    seconds_to: NDArray[np.uint16] = np.empty((0, 0), np.uint16)
+    """TABLE, where it is kept: `seconds` transposed."""
 
 
 @inline
@@ -78,6 +80,17 @@ def trip(metric: Metric, a: int, b: int, with_meters: bool) -> tuple[int, int]:
         return np.int64(metric.meters[a, b]), meters  # type: ignore
     packed = call(metric.oracle, metric.context, a, b)
     return packed >> 32, packed & 0xFFFFFFFF
+
+
+@inline
+def trip_to(metric: Metric, a: int, b: int, with_meters: bool) -> tuple[int, int]:
+    """As `trip`, for many trips to one place: their seconds then lie together in memory."""
+    if len(metric.seconds_to) and not with_meters:
+        seconds = np.int64(metric.seconds_to[b, a])
+        if seconds == TABLE_UNREACHABLE:
+            return UNREACHABLE, UNREACHABLE
+        return seconds, 0  # type: ignore
+    return trip(metric, a, b, with_meters)
 
 
 @lean_kernel

@@ -26,8 +26,9 @@ class TableRoads(Network):
         else:
             arrays = store.cached(store.key_of(__file__, *edges), lambda: all_pairs(edges, threads))
         self._before = arrays["before"]
+        tables = arrays["seconds"], arrays["meters"]
         self._metric = Metric(
-            TABLE, arrays["seconds"], arrays["meters"], self._points, self._pace, 1.0, 0, 0
+            TABLE, *tables, self._points, self._pace, 1.0, 0, 0, arrays["seconds_to"]
         )
 
     @property

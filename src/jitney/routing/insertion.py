@@ -7,7 +7,7 @@ limit are the cheapest ways that pass then tried in full, on a copy of the route
 import numpy as np
 
 from jitney._jit import inline, inner
-from jitney.roads.metric import trip
+from jitney.roads.metric import trip, trip_to
 from jitney.routing.clock import arrives, parking, reaches
 from jitney.routing.compatibility import NONE, carries_other_leg, company, driver_objection
 from jitney.routing.pay import detour_objection
@@ -252,7 +252,9 @@ def best_insertion(
             others += 0.0 if limited else after.weight * (passing - after.earliest)
             leaves, parked, longer = passing + after.dwell, after.leg >= 0, 0
             aboard += to_seconds + park + after.dwell
-            last_seconds, last_meters = trip(plan.metric, after.place, leg.destination, car.metered)
+            last_seconds, last_meters = trip_to(
+                plan.metric, after.place, leg.destination, car.metered
+            )
     if ways:
         _try_cheapest(plan, car, leg, option, ways)
     plan.notes[WORK] += work

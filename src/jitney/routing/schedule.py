@@ -1,7 +1,7 @@
 """Time on a route: the one schedule function, and the quick questions that insertion asks."""
 
 from jitney._jit import inline, inner
-from jitney.roads.metric import UNREACHABLE, trip
+from jitney.roads.metric import UNREACHABLE, trip, trip_to
 from jitney.routing.clock import arrives, departs, parking, reaches
 from jitney.routing.limits import keep_limits
 from jitney.routing.records import (
@@ -24,7 +24,7 @@ def hop(plan: Plan, car: Car, stop: Stop, is_head: bool, place: int) -> tuple[in
     """Seconds and meters from a stop to a place. On course, they are what is left of the move."""
     if is_head and place == car.heading:
         return car.rest_seconds, car.rest_meters
-    return trip(plan.metric, stop.place, place, car.metered)
+    return trip_to(plan.metric, stop.place, place, car.metered)
 
 
 @inline

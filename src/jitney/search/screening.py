@@ -4,7 +4,7 @@ import math
 
 from jitney._jit import inline, inner, lean_kernel
 from jitney.roads.base import Floats, Ints
-from jitney.roads.metric import EARTH_RADIUS_M, LINES, trip
+from jitney.roads.metric import EARTH_RADIUS_M, LINES, trip_to
 from jitney.roads.traffic import progress
 from jitney.routing.records import (
     NEVER,
@@ -69,7 +69,7 @@ def sift(plan: Plan, leg: Leg, until: int, screen: Floats, passed: Ints) -> int:
     for k in range(listed):  # Apart from the pricing, so that many look-ups wait on memory at once.
         n, band = passed[CAR, k], passed[BAND, k]
         if plan.metric.kind != LINES:
-            seconds = trip(plan.metric, int(screen[_PLACE, n]), leg.origin, False)[0]
+            seconds = trip_to(plan.metric, int(screen[_PLACE, n]), leg.origin, False)[0]
             band = int(max((screen[_FREE, n] + seconds - opens) * per_second, 0.0))
         passed[CAR, count], passed[BAND, count] = int(screen[_NUMBER, n]), band
         count += band < BANDS
