@@ -54,8 +54,10 @@ class Recovery:
     def relax(self, some: Ints) -> None:
         """Make the routes of some cars valid as they stand."""
         cars = self._state.cars
-        under_way = cars.started | (cars.count > 1 + cars.has_end)
-        self._state.relax(some[(cars.relaxed | (under_way & ~cars.valid & (cars.count > 0)))[some]])
+        some = some[(cars.relaxed | ~cars.valid)[some]]
+        count = cars.count[some]
+        under_way = cars.started[some] | (count > 1 + cars.has_end[some])
+        self._state.relax(some[cars.relaxed[some] | (under_way & (count > 0))])
 
     def move_late_riders(self, cars: Ints, now: int) -> None:
         """Move those who are not yet aboard: within their limits if possible, else sooner.
@@ -66,7 +68,8 @@ class Recovery:
         state = self._state
         allowed = _FEWEST_MOVES + len(cars) // 8
         for within_limits in (True, False):
-            rows = self._in_trouble()[0]
+            if not len(rows := self._in_trouble()[0]):
+                return
             rows = rows[(state.legs.status[rows] == OPEN) & ~state.legs.off_map[rows]]
             rows = rows[~np.isin(state.legs.before[rows], rows)]  # Those would change the times.
             if allowed and len(rows) and len(cars):
@@ -78,6 +81,8 @@ class Recovery:
         """Tell the riders whose limits may not hold, even now."""
         state, legs = self._state, self._state.legs
         rows, late_by = self._in_trouble()
+        if not len(rows):
+            return
         far = self._unheard(legs.car[rows]) & (legs.opens[rows] > now + NEAR_SECONDS)
         rows, late_by = rows[~far], late_by[~far]
         pickups, dropoffs = (times.tolist() for times in state.times(rows))
@@ -94,13 +99,15 @@ class Recovery:
                 due = -NEVER if unheard[n] or legs.status[rows[n]] != OPEN else due
                 self._journal.note_riders(EventKind.DELAYED, now, [rider], due=due, why=[why])
 
-    def _unheard(self, cars: Ints) -> Bools:
+    def _unheard(self, cars: Ints | slice) -> Bools:
         return (self._state.cars.duty[cars] == SILENT) | self._state.cars.off_map[cars]
 
     def _in_trouble(self) -> tuple[Ints, Ints]:
         """The legs that break a limit or wait for a car that is not heard from, and how late."""
         state, legs, cars = self._state, self._state.legs, self._state.cars
-        stops = state.stop_rows(np.flatnonzero(cars.relaxed | self._unheard(np.arange(len(cars)))))
+        stops = state.stop_rows(np.flatnonzero(cars.relaxed | self._unheard(slice(None))))
+        if not len(stops):
+            return stops, stops
         rows = as_ints(state.stops.leg[stops[state.stops.action[stops] == DROPOFF]])
         (pickups, dropoffs), is_open = state.times(rows), legs.status[rows] == OPEN
         late_by = np.maximum(

@@ -17,6 +17,7 @@ from jitney.search.moves import (
     lift,
     lift_unserved,
     recreate,
+    route_change,
     save,
     swap_legs,
     undo,
@@ -26,6 +27,7 @@ from jitney.search.moves import (
 MOST_LEGS = 10
 """In one move, but for the rides that go with them."""
 _TRIES = 8  # Moves that start from a leg which was just pushed out.
+_REPEATS = 4  # Moves in a row from one leg, while the prices around it are fresh.
 _LOOKED_AT = 48  # Unserved legs that may be invited into a move.
 _SWAP = 0.1  # How often a ruined car has two dropoffs swapped.
 
@@ -92,6 +94,14 @@ def _invite(plan: Plan, move: Move, unserved: Ints, c: int) -> None:
                 break
 
 
+@inline
+def _changed_nothing(plan: Plan, move: Move) -> bool:
+    same = abs(route_change(plan, move)) < 1e-6
+    for n in range(move.counts[LEGS]):
+        same &= plan.legs[move.legs[n]].car == move.homes[n]
+    return same
+
+
 @lean_kernel
 def search(
     plan: Plan, move: Move, seeds: Ints, unserved: Ints, steps: int, temperature: float, urge: float
@@ -102,11 +112,12 @@ def search(
     another, who may be easier to place, and from whom the next moves start. With no steps, each
     seed is only put in with the rides that go with it.
     """
-    pushed_out, tries = NOBODY, 0
+    pushed_out, tries, pick = NOBODY, 0, 0
     for step in range(steps or len(seeds)):
         begin(move)
         tries = tries - 1 if tries and plan.legs[pushed_out].car == NOBODY else 0
-        row = pushed_out if tries else seeds[int(len(seeds) * chance(move)) if steps else step]
+        pick = pick if step % _REPEATS else int(len(seeds) * chance(move))
+        row = pushed_out if tries else seeds[pick if steps else step]
         seed, bold = plan.legs[row], False
         if steps:
             seed.urge += urge if seed.car == NOBODY else 0.0
@@ -124,6 +135,9 @@ def search(
         allowance = -temperature * math.log(1 - chance(move)) - 1e-6 if steps else math.inf
         if not recreate(plan, move, bold, min(allowance, 1e300), 1.0, False):
             undo(plan, move)
+            continue
+        if _changed_nothing(plan, move):
+            undo(plan, move)  # The routes get their versions back, and so prices stay fresh.
             continue
         for k in range(move.counts[LEGS]):
             if urge and move.homes[k] != NOBODY and plan.legs[move.legs[k]].car == NOBODY:
