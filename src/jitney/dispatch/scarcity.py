@@ -16,9 +16,9 @@ from jitney.search import diagnosis
 
 _MEMORY = 0.36  # In mean direct trips: a request this old counts 1/e as much as a new one.
 _FEWEST_MISSED = 12  # With fewer, it may be chance.
-_IDLE = 0.7  # How much a share of idle cars counts against the same share of missed riders.
+_IDLE = 1.2  # How much a share of idle cars counts against the same share of missed riders.
 _LOCAL = 0.5  # How much the rider's own surroundings count, against the whole map.
-_LEAST, _MOST = 0.005, 0.5  # Of the shortage.
+_LEAST, _MOST = 0.02, 0.5  # Of the shortage.
 _DRIVING = 0.8  # What a ride adds as a rule, as a part of its length.
 _HOLDING = 1.5  # A late rider holds a seat: the delay weight rises by this times the shortage.
 _END = 0.5  # How much of the cost of where a ride ends counts.
@@ -37,12 +37,14 @@ def set_price(
     much driving and seat time together as one that is longer than all but a tenth."""
     legs, cars = state.legs, cars[state.cars.starts[cars] <= now]
     legs.limit[waiting] = np.inf
+    if 2 * state.cars.carpool[cars].sum() >= len(cars):
+        return
     tried = (legs.obstacle[recent] != diagnosis.UNTRIED) | (legs.car[recent] != NOBODY)
     recent = recent[tried & (legs.opens[recent] <= now)]
     status = legs.status[recent]
     missed = (status == REFUSED) | ((status == OPEN) & (legs.car[recent] == NOBODY))
     missed &= np.isin(legs.obstacle[recent], (diagnosis.TAKEN, diagnosis.NO_GAIN))
-    if missed.sum() < _FEWEST_MISSED or 2 * state.cars.carpool[cars].sum() >= len(cars):
+    if missed.sum() < _FEWEST_MISSED:
         return
     lengths = np.sort(legs.seconds[recent])
     memory = _MEMORY * max(lengths.mean(), 1)
