@@ -29,7 +29,7 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write, for
 
 @with_settings(without=[option.name for option in fields(Settings) if option.name not in _USED])
 def calibrate(trips: Trips, *, out: Out, settings: Settings) -> None:
-    """Learn the traffic, the roads' times and the spread from recorded trips."""
+    """Learn traffic, road times and their spread from real trips."""
     # The systems are small. On a busy machine, threads that wait for each other take far longer.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from jitney.calibration.findings import describe

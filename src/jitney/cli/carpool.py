@@ -20,7 +20,7 @@ People = Annotated[Path, typer.Argument(metavar="PEOPLE", help="A sign-up sheet.
 
 @with_settings(without=NOT_FOR_CARPOOLS, kind=CarpoolSettings)
 def carpool(people: People, *, out: Out, settings: CarpoolSettings) -> None:
-    """Choose who drives and who rides, to work and back, from a sign-up sheet."""
+    """Choose who drives and who rides, from a sign-up sheet."""
     plan_and_tell(people, settings, out)
 
 

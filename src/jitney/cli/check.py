@@ -38,7 +38,7 @@ def check(
     out: Out = None,
     settings: Settings,
 ) -> None:
-    """List the faults and figures of a plan that was made or edited by hand."""
+    """List the faults and figures of a plan made or edited by hand."""
     from jitney.api.result import Result
     from jitney.checker.review import review
     from jitney.files.plans import read_plan

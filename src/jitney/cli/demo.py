@@ -36,7 +36,7 @@ def demo(
         bool, typer.Option("--carpool", help="Plan a week from an example sign-up workbook.")
     ] = False,
 ) -> None:
-    """Match the commuters of a generated town, and write an example sign-up workbook."""
+    """Match a generated town, and write an example sign-up sheet."""
     from jitney.files.config import load_settings
 
     folder = out / "input"

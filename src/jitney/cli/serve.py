@@ -112,7 +112,7 @@ def export(
     area: Annotated[str, typer.Option(metavar="NAME", help="Which of its areas.")] = "default",
     settings: Settings,
 ) -> None:
-    """Write a day of the service as the folder of a run, with its report.
+    """Write a day of the service as a run's folder and report.
 
     It uses the options that the service last ran with, unless others are given.
     """

@@ -24,7 +24,7 @@ def sweep(
         typer.Option(metavar="N", help="Runs at once on this machine. Default: one for each core."),
     ] = None,
 ) -> None:
-    """Try many fleets and options, and find the smallest fleet that meets a target."""
+    """Try fleets and options to find the least that meets a target."""
     from jitney.sweep.describe import findings_text
     from jitney.sweep.runner import run_study
 

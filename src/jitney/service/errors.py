@@ -21,8 +21,8 @@ class Forbidden(Refusal):
 class NotFound(Refusal):
     status = 404
 
-    def __init__(self, what: str, name: str) -> None:
-        super().__init__(f"there is no {what} {name!r}")
+    def __init__(self, what: str, name: str, remedy: str = "") -> None:
+        super().__init__(f"there is no {what} {name!r}" + (remedy and f"; {remedy}"))
 
 
 class Expired(Refusal):

@@ -38,7 +38,7 @@ Drafts = tuple[dict[int, tuple[int, tuple[StopRecord, ...]]], dict[str, settling
 
 T = TypeVar("T")
 
-_CALLED_OFF = "cancelled", "the rider called it off"
+_CALLED_OFF = "cancelled", "the ride was called off"
 
 
 class Ledger:

@@ -47,7 +47,9 @@ async def erase(leadership: Leadership, name: str, is_driver: bool) -> Traces:
     _refuse_while_active(leadership.ledger, traces)
     listed = leadership.shelf.remove_about("driver" if is_driver else "person", name)
     if not (traces.rides or traces.shifts or traces.quotes or listed):
-        raise NotFound("record of a driver" if is_driver else "booking for the person", name)
+        if is_driver:
+            raise NotFound("record of a driver", name)
+        raise NotFound("booking for the person", name, "to erase a driver, add ?role=driver")
     for quote in traces.quotes:
         leadership.quotes.pop(quote, None)
     leadership.apply(_blur_cars, traces)
