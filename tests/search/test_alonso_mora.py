@@ -7,7 +7,7 @@ from jitney.search import alonso_mora
 from jitney.search.shortlists import Fleet
 from tests.road import driver, rider
 from tests.routing.twins import best_plan
-from tests.scenes import by_id, crowd, events, replay, state_of
+from tests.scenes import by_id, crowd, events, match, replay, state_of
 
 
 def seat(state, waiting):
@@ -50,3 +50,15 @@ def test_an_idle_car_is_sent_to_a_rider_who_is_left():
     )
     assert by_id(sent, "status") == {"missed": "unserved", "later": "served"}
     assert len(events(left, "matched")) == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_in_advance_nobody_is_left_whom_a_car_could_still_take(seed):
+    result = match(*crowd(seed, 60, 6, minutes=120), policy="alonso-mora", objective="riders")
+    assert "passed_over" not in result.summary["reasons"]
+
+
+def test_a_ride_that_saves_nothing_is_refused_for_that():
+    people = [rider("r", 2, 4)], [driver("d", 0)]
+    result = replay(*people, policy="alonso-mora", objective="distance", rebalance=False)
+    assert result.summary["reasons"] == {"no_saving": 1}

@@ -56,7 +56,7 @@ _PLAIN = {
     ),
 }
 
-_CARS_SHORT = "cars were short, and a ride so long would have cost several other riders theirs"
+_CARS_SHORT = "cars were short, and the time that this ride takes would have cost others theirs"
 
 _IN_TRAFFIC = ", and to the rider's max_ride, which the traffic rules out for part of their window"
 
@@ -189,7 +189,7 @@ def _no_gain(state: State, leg: Leg) -> tuple[Reason, str]:
         return Reason.UNPROFITABLE, "the profit function gives the ride too little value"
     if not state.by_meters and leg.limit < np.inf:
         return Reason.PASSED_OVER, _CARS_SHORT
-    if settings.policy in ("paper", "alonso-mora") or not state.by_meters:
+    if settings.policy == "paper" or not state.by_meters:
         return Reason.PASSED_OVER, "a car had room, but the policy did not choose it"
     if settings.objective == "distance":
         return Reason.NO_SAVING, "the ride would add more driving than it saves"

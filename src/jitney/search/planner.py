@@ -142,6 +142,8 @@ class Planner:
             if not is_day:
                 self._search(fleet, riders, temperatures[-1:], steps, random, report)
             self._seat_in_turn(fleet, self._unseated(riders), random, report)
+        if state.settings.policy == "alonso-mora":
+            self._seat_the_rest(fleet, riders, random)
         self._transfers.arrange(fleet, self._unseated(riders), 0)
         self._close_unprofitable(cars)
 
@@ -235,6 +237,13 @@ class Planner:
             with fleet.batch(batch, self._work.width) as options:
                 self._seat(fleet, batch, options, random)
             report(len(batch))
+
+    def _seat_the_rest(self, fleet: Fleet, riders: Ints, random: np.random.Generator) -> None:
+        """Try again while it helps, as live rounds do: one round lists only some of the groups."""
+        before = len(riders)
+        while 0 < len(left := self._unseated(riders)) < before:
+            before = len(left)
+            self._seat_in_turn(fleet, left, random, lambda count: None)
 
     def _search(
         self,
