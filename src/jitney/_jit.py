@@ -127,7 +127,7 @@ def source_key(path: Path) -> str:
 
 @functools.cache
 def _announce() -> None:
-    logging.getLogger("jitney").info("Compiling for this machine. This happens once.")
+    logging.getLogger("jitney").info("Compiling for this machine, once for each feature.")
 
 
 @functools.cache

@@ -5,6 +5,7 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
+from jitney.results.describe import describe
 from tests.road import at
 from tests.scenes import by_id, crowd, replay
 
@@ -69,3 +70,9 @@ def test_the_shares_by_length_add_up(short):
     assert [part["up_to_seconds"] for part in parts][-1] == short.riders["direct_seconds"].max()
     served = sum(part["riders"] * part["served_share"] for part in parts)
     assert len(parts) == 5 and round(served) == short.summary["served"]
+
+
+def test_the_printed_summary_says_who_gave_way(short):
+    first, *_, last = shares(short)
+    line = f"{first:.0%} of the shortest trips served, {last:.0%} of the longest"
+    assert line in describe(short.summary)

@@ -252,7 +252,10 @@ class Settings:
     lock_time: int = _option(30, duration, "TIME", "A rider keeps a car that is this close.")
     rebalance: bool = _option(True, _switch, "", "Move idle fleet cars towards recent demand.")
     favour_short: bool = _option(
-        True, _switch, "", "When cars are short, serve more riders by leaving out long trips."
+        True,
+        _switch,
+        "",
+        "With --objective riders or cars and too few cars, serve more by leaving out long trips.",
     )
     fleet: int | None = _option(
         None, _number(1, 1_000_000, whole=True), "N", "N cars in place of a drivers file."

@@ -1,5 +1,6 @@
 """What a run comes to, in plain words. All of it is text, which the views escape."""
 
+from itertools import pairwise
 from pathlib import PurePath
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
@@ -187,9 +188,10 @@ def length_figures(run: Run) -> list[Figure]:
     parts = run.summary["served_by_length"]
     if not run.summary["unserved"] or sum(part["riders"] for part in parts) < _FEWEST_TO_COMPARE:
         return []
+    ends = [duration(part["up_to_seconds"]) for part in parts]
+    spans = [f"Up to {ends[0]}", *(f"{low} to {high}" for low, high in pairwise(ends))]
     return [
-        Figure(f"Trips of up to {duration(part['up_to_seconds'])}", percent(part["served_share"]))
-        for part in parts
+        Figure(span, percent(part["served_share"])) for span, part in zip(spans, parts, strict=True)
     ]
 
 

@@ -20,6 +20,9 @@ def _outcome(figures: Figures) -> Iterator[Line]:
     yield "Served", f"{figures['served']:,} of {asked:,} riders{share}" + _also(aside)
     if figures["unserved"]:
         yield "Unserved", _counts(**{k.replace("_", " "): n for k, n in figures["reasons"].items()})
+    if "passed_over" in figures["reasons"] and len(parts := figures["served_by_length"]) > 1:
+        first, last = (parts[end]["served_share"] for end in (0, -1))
+        yield "By length", f"{first:.0%} of the shortest trips served, {last:.0%} of the longest"
     if changes := figures.get("changes"):
         text = "{kept:,} kept, {other_driver:,} with another driver, {moved:,} moved, {lost:,} lost"
         yield "Changes", (text + ", {new:,} new").format(**changes)
@@ -80,5 +83,5 @@ def _also(text: str) -> str:
 
 
 def _minutes(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
+    minutes, rest = divmod(int(seconds + 0.5), 60)
     return f"{minutes} min {rest} s" if minutes else f"{rest} s"
