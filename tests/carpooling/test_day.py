@@ -173,3 +173,12 @@ def test_a_plan_that_breaks_a_rule_is_withheld(monkeypatch, change, fault):
 def test_options_of_other_runs_are_refused():
     with pytest.raises(InputError, match="max_wait does not apply to a carpool"):
         plan([person("d", 10)], max_wait="1m")
+
+
+def test_a_car_arrives_once_though_its_people_start_at_different_times():
+    people = [person("ann", 12, role="drive"), person("bob", 9, role="ride")]
+    people += [person("cem", 6, role="ride", arrive_by="08:40"), person("dee", 3, role="ride")]
+    for order in (people, people[::-1]):
+        stops = plan([p | {"max_detour": "15m"} for p in order]).stops.filter(way="in")
+        times = stops["time"].dt.time().to_list()
+        assert (times[0], set(times[4:])) == (time(8, 13), {time(8, 25)})

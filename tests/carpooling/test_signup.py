@@ -130,10 +130,19 @@ def test_one_column_may_give_both_times():
 
 
 def test_days_away_are_not_taken_for_days_at_work():
-    away = {"Which days can't you come?": ["Friday"] * 2, "Days working from home": ["Tue"] * 2}
+    away = {"Which days can't you come?": ["Friday"] * 2, "Days you cannot drive": ["Tue"] * 2}
     assert plan(form(**away), work=at(0)).commutes["day"].to_list() == [date(2026, 3, 2)] * 2
     with pytest.raises(InputError, match="several columns may say on which days"):
         plan(form(**{"Days in": ["Mon"] * 2, "Days you could drive": ["Tue"] * 2}), work=at(0))
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_days_at_home_are_taken_off_the_week(named):
+    title = "Which days do you work from home?"
+    options = {"work": at(0), "days": "mon-thu", "columns": {"days": title} if named else None}
+    commutes = plan(form(**{title: ["Monday;Wednesday", "None"]}), **options).commutes
+    weeks = commutes.group_by("id", maintain_order=True).agg("day")["day"]
+    assert sorted([day.day for day in week] for week in weeks) == [[2, 3, 4, 5], [3, 5]]
 
 
 def test_roles_are_told_by_their_answers_under_any_title():

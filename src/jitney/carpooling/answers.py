@@ -97,6 +97,11 @@ def days(text: str) -> list[int]:
     return sorted(weekdays(re.sub(r"\w+", lambda word: _IN_ENGLISH.get(word[0], word[0]), text)))
 
 
+def days_at_home(text: str) -> list[int]:
+    none = re.fullmatch(r"no(ne)?( days?)?|never|n/?a|-+|i (don't|do not)", values.tidy(text), re.I)
+    return [] if none else days(text)
+
+
 def seats(text: str) -> str:
     """The number in "3 seats", "three" or "4+"; the lesser of "2-3". Others stay as they are."""
     plain = values.tidy(text).casefold()

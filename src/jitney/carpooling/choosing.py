@@ -13,7 +13,7 @@ from jitney.carpooling.trips import Trips
 from jitney.dispatch import intake
 from jitney.pricing.quotes import quote
 from jitney.roads.base import Floats, Ints, as_ints
-from jitney.routing.records import END, HEAD, NOBODY, PICKUP, Options
+from jitney.routing.records import DROPOFF, END, HEAD, NOBODY, PICKUP, Options
 from jitney.routing.state import State
 
 
@@ -102,6 +102,7 @@ def plan_day(
     if len(people := np.flatnonzero(~rest & (there != NOBODY) & could_gain)):
         hottest = _HOTTEST * day.swap.any()
         _search(state, day, people, effort.work_for(len(people)), hottest, lambda share: None)
+    _arrive_together(state, np.flatnonzero(day.drives))
     state.roads.raise_pending()
     cars = np.where(np.tile(day.drives, 2), np.arange(2 * count), state.legs.car)
     return DayPlan(
@@ -193,6 +194,20 @@ def _search(
                 search.improve(plan, day, step, seeds, some, hottest * left * left, False)
         state.roads.raise_pending()
         progress(1 - left)
+
+
+def _arrive_together(state: State, cars: Ints) -> None:
+    """Put off dropoffs rather than let a car wait at work for someone whose hours begin later."""
+    rows, stops = state.stop_rows(cars), state.stops
+    dropoffs = rows[stops.action[rows] == DROPOFF]
+    opens, before = stops.opens, stops.opens.copy()
+    for k in dropoffs[stops.seconds[dropoffs + 1] == 0][::-1].tolist():
+        just_before = max(stops.time[k + 1], opens[k + 1]) - stops.park[k + 1] - stops.dwell[k]
+        opens[k] = max(opens[k], min(just_before, stops.latest[k]))
+    state.update(cars)
+    broken = state.stop_rows(cars[~state.cars.valid[cars]])
+    opens[broken] = before[broken]
+    state.update(cars)
 
 
 def _stops(state: State, trips: pl.DataFrame, cars: Ints) -> pl.DataFrame:

@@ -88,6 +88,7 @@ _NOT = {
     "home": r"how (do|far|long|often|many)",
     "name": r"user ?name|manager|street|company",
 }
+_AT_HOME = r"\bwfh\b|remote|work\w* (from|at) home|home office"
 _WHAT = {
     "home": "where people live",
     "work": "where people work",
@@ -173,6 +174,11 @@ def day_columns(choice: ColumnChoice) -> dict[str, list[int]]:
     return found if len(found) > 1 else {}
 
 
+def asks_days_at_home(title: str) -> bool:
+    words = _words(title)
+    return bool(re.search(_AT_HOME, words)) and not re.search(r"\b(not|t|except|or)\b", words)
+
+
 def left_over(choice: ColumnChoice) -> list[str]:
     """The unused columns, less those that a form adds itself."""
     return [title for title in choice.unused() if not _OF_THE_FORM.search(_words(title))]
@@ -222,6 +228,8 @@ def _take_by_wording(choice: ColumnChoice, ours: str) -> None:
     if ours == "role":  # One that tells drivers from riders says more than a yes or no.
         telling = [t for t in fitting if not cells.is_yes_or_no(choice.sample(t))]
         fitting = telling or fitting or [t for t in _questions(choice) if _has_roles(choice, t)]
+    if ours == "days" and not fitting and not day_columns(choice):
+        fitting = [t for t in _questions(choice) if asks_days_at_home(t) and _names_days(choice, t)]
     if len(fitting) > 1 and ours in _NEVER_GUESSED:
         options = " or ".join(flag(ours, title) for title in fitting)
         raise choice.refusal(f"several columns may say {_NEVER_GUESSED[ours]}; add {options}")
@@ -258,6 +266,13 @@ def _fits(choice: ColumnChoice, ours: str, title: str) -> bool:
         return choice.mostly(title, "@" if ours == "email" else r"\d")
     is_text = not (choice.mostly(title, r"@|\d:\d\d") or cells.is_yes_or_no(choice.sample(title)))
     return is_text and not mostly(answers.days)
+
+
+def _names_days(choice: ColumnChoice, title: str) -> bool:
+    """Many may answer that there are none."""
+    answered = choice.sample(title).to_list()
+    readable = sum(_reads(answers.days_at_home, text) for text in answered)
+    return 2 * readable > len(answered) and any(_reads(answers.days, text) for text in answered)
 
 
 def _has_roles(choice: ColumnChoice, title: str) -> bool:

@@ -270,7 +270,19 @@ def _is_in_minutes(choice: ColumnChoice, settings: CarpoolSettings) -> bool:
     return True
 
 
+def _days_less_those_at_home(choice: ColumnChoice, usual: str) -> cells.Parsed:
+    def left(text: str) -> list[int]:
+        if days := sorted({*answers.days(usual)} - {*answers.days_at_home(text)}):
+            return days
+        raise ValueError("that leaves no day on which to travel")
+
+    choice.note(f"people travel on {usual}, less the days under {shown(choice.found['days'])}.")
+    return _read(choice, "days", left, pl.List(pl.Int64), "none")
+
+
 def _days(choice: ColumnChoice, settings: CarpoolSettings) -> cells.Parsed:
+    if columns.asks_days_at_home(choice.found.get("days", "")):
+        return _days_less_those_at_home(choice, settings.days or "mon-fri")
     if "days" in choice.found or not (grid := columns.day_columns(choice)):
         return _read(choice, "days", answers.days, pl.List(pl.Int64), settings.days)
     ticks = []
