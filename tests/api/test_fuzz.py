@@ -157,7 +157,8 @@ def shuttle_scenario(seed, corners, folders):
         rules |= {"board_time": [0, 5, 90], "alight_time": [0, 70], "wheelchairs": [1]}
         rules |= {"space_bags": [1, 3], **({} if rider.latest else {"earliest_arrival": later[:1]})}
         rare = {"pinned_to": [drivers[0].id], "max_fare": [6, 12], "split": [True]}
-        rare |= {"return_of": [riders[k - 1].id]} if k % 2 else {}
+        if k % 2 and riders[k - 1].earliest <= rider.earliest:
+            rare["return_of"] = [riders[k - 1].id]
         riders[k] = replace(rider, **some(dice, rules, often), **some(dice, rare, often / 2))
     for k, driver in enumerate(drivers):
         rules = {"max_shift": [900, 2400], "fixed_cost": [1, 9], "seats_per_wheelchair": [1, 2]}

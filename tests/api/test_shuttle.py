@@ -64,3 +64,11 @@ def test_a_ride_home_needs_its_outward_ride():
     home = rider("home", 2, 1, requested=5000, return_of="out")
     dispatcher.add(driver("v", 0, earliest=0, latest=1000), rider("out", 1, 2), home)
     assert carriers(dispatcher.finish()) == {}
+
+
+def test_a_ride_home_cannot_start_before_its_outward_ride():
+    dispatcher = Dispatcher(**QUICK)
+    dispatcher.add(rider("out", 1, 2, earliest=5000))
+    with pytest.raises(InputError, match="before its outward ride"):
+        dispatcher.add(rider("home", 2, 1, earliest=4999, return_of="out"))
+    assert dispatcher.add(rider("home", 2, 1, earliest=6000, return_of="out")) == ["home"]

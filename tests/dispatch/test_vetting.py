@@ -96,6 +96,18 @@ def test_a_round_trip_is_one_booking(vet):
     assert all("one booking with 'third'" in problem for problem in found["problem"][3:5])
 
 
+def test_a_ride_home_cannot_start_before_its_outward_ride(vet):
+    riders = [
+        Rider(id="out", **TRIP, earliest=NOON),
+        Rider(id="home", **TRIP, earliest=NOON - 1, return_of="out"),
+        Rider(id="there", **TRIP, earliest=NOON, return_of="back"),
+        Rider(id="back", **TRIP, earliest=NOON + 9000, return_of="there"),
+    ]
+    out, home, *pair = vet(riders).riders["problem"]
+    assert "one booking with 'home'" in out and "before its outward ride" in home
+    assert pair == [None, None]
+
+
 def test_a_party_is_split_only_if_it_may_be_and_fits_no_car(vet):
     riders = [
         Rider(id="team", **TRIP, earliest=NOON, party=6, split=True, space_bags=3, max_fare=30),

@@ -198,3 +198,15 @@ def test_nothing_stays_of_a_ride_that_was_changed_undone_and_cut_short(open_day,
     secrets = [*SECRETS, "istyped", *(str(at(km)["lat"])[:8] for km in former)]
     assert [text for text in secrets if text.encode() in stored] == []
     assert [leg["driver"] for leg in day.receipt(ride)["legs"]] == ["van", "spare"]
+
+
+@pytest.mark.parametrize("way", [0, 1])
+def test_a_round_trip_with_no_id_is_erased_by_either_ride(start, database, found, way):
+    server = start("--db", database, *PATIENT).ready()
+    hers = {name: value for name, value in HERS.items() if name != "id"}
+    out = server.book(HOME, CLINIC, **hers)
+    rides = [out, server.book(CLINIC, HOME, **hers, return_of=out["id"])]
+    server.book(1, 6, name="Bob Stays")
+    server.call("DELETE", f"/v1/rides/{out['id']}")
+    assert server.call("DELETE", f"/v1/people/{rides[way]['id']}")["rides"] == 2
+    assert found([*SECRETS, "Bob Stays"]) == {"Bob Stays"}

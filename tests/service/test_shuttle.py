@@ -145,3 +145,41 @@ async def test_bad_values_are_named(opened, tmp_path):
         assert "space_dogs is" in await complaint(space_dogs=-1)
         assert "at most 20" in await complaint(**{f"space_{n}": 1 for n in range(21)})
         assert "no field 'space'" in await complaint(space=1)
+
+
+@in_a_loop
+async def test_a_ride_home_never_starts_before_its_outward_ride(opened):
+    async with opened() as here:
+        await enlist(here, "van")
+        out = await book(here, earliest=EPOCH + 3000)
+        early = await quote(here, [422], return_of=out["id"], earliest=EPOCH + 2999)
+        assert "before its outward ride" in early["detail"]
+        put_off = await quote(here, replaces=out["id"], earliest=EPOCH + 9000)
+        home = await book(here, return_of=out["id"], earliest=EPOCH + 6000)
+        changed = await here.call(
+            "PUT", f"/rides/{out['id']}", {"quote": put_off["id"]}, allow=[409]
+        )
+        assert home["id"] in changed["detail"]
+        assert (
+            home["id"]
+            in (await quote(here, [409], replaces=out["id"], earliest=EPOCH + 6001))["detail"]
+        )
+        assert (
+            "before its"
+            in (await quote(here, [422], replaces=home["id"], earliest=EPOCH + 9))["detail"]
+        )
+
+
+@in_a_loop
+async def test_undoing_a_cancellation_brings_back_the_ride_home(opened):
+    async with opened() as here:
+        await enlist(here, "van")
+        out = await book(here, earliest=EPOCH + 3000)
+        homes = [await book(here, return_of=out["id"], earliest=EPOCH + t) for t in (6000, 9000)]
+        for ride in (homes[1], out):
+            await here.call("DELETE", f"/rides/{ride['id']}")
+    async with opened() as here:
+        await here.call("POST", f"/rides/{out['id']}/undo", {"report": "cancel"})
+        await here.round()
+        statuses = [(await shown(here, ride))["status"] for ride in (out, *homes)]
+    assert statuses == ["matched", "matched", "cancelled"]

@@ -18,7 +18,7 @@ from jitney.checker.log import Log
 from jitney.dispatch.engine import Engine
 from jitney.dispatch.named_places import place_names
 from jitney.dispatch.parties import split_parties
-from jitney.dispatch.round_trips import TIED
+from jitney.dispatch.round_trips import TIED, TOO_SOON
 from jitney.dispatch.rounds import Round, moment
 from jitney.dispatch.service_area import hold_to_area
 from jitney.dispatch.vetting import vet_drivers, vet_riders
@@ -258,12 +258,20 @@ class Dispatcher:
             if name in new or name in self._riders:
                 raise InputError(f"rider {name!r}: that id is taken; give another, or none")
             new.add(name)
-        for name, outward in zip(riders["id"], riders["return_of"], strict=True):
-            if outward and outward not in new and outward not in self._riders:
+        for name, outward, start in riders.select("id", "return_of", "earliest").iter_rows():
+            if not outward or outward in new:
+                continue
+            if outward not in self._riders:
                 raise InputError(
                     f"rider {name!r}: return_of is {outward!r}, which is no rider's id; add the "
                     "outward ride first or with it, or leave return_of out if that ride is over"
                 )
+            row = self._engine.rider_rows[self._riders[outward][0]]
+            if (
+                start is not None
+                and max(start, self._clock.now) < self._engine.state.legs.ready[row]
+            ):
+                raise InputError(f"rider {name!r}: {TOO_SOON}")
 
     def _catch_up(self, role: str, name: str, known: Container[str]) -> None:
         if name not in known:

@@ -23,7 +23,7 @@ from jitney.service.options import KEEP_KEYS_SECONDS
 from jitney.service.quoting import Quoting
 from jitney.service.records import PartRecord, QuoteRecord, RideRecord, Trip, to_row
 from jitney.service.request_context import RequestContext
-from jitney.service.round_trips import outward_ride
+from jitney.service.round_trips import check_order, outward_ride
 from jitney.service.store.batch import Reply
 from jitney.service.store.reader import Reader
 
@@ -42,6 +42,7 @@ class Bookings:
         if "return_of" in rider:
             rider["return_of"] = await outward_ride(context, rider["return_of"])
         trip, notes = await self.quoting.trip(rider, now(), old.trip if old else None)
+        check_order(ledger, trip, old.id if old else None)
         parts = tuple(
             PartRecord(trip=part, fare=ledger.quote(part, now())) for part in _split(trip, ledger)
         )
@@ -170,6 +171,7 @@ async def _check_outward(context: RequestContext, quote: QuoteRecord, firm: bool
         await outward_ride(context, outward)
         if firm and (ride := context.ledger.rides.get(outward)) and not ride.legs:
             raise Conflict("the outward ride has no car yet, so its return cannot be firm")
+    check_order(context.ledger, quote.trip, quote.replaces)
 
 
 def _book(ledger: Ledger, quote: QuoteRecord, offer: Offer, now: int) -> RideRecord:

@@ -12,7 +12,7 @@ from jitney._errors import InputError
 from jitney.dispatch.tracking import UNTIMED, Conflict
 from jitney.dispatch.views import RideStatus
 from jitney.files.records import whole_seconds
-from jitney.service import corrections, reports, roster
+from jitney.service import corrections, reports, roster, round_trips
 from jitney.service.access import Caller
 from jitney.service.errors import Unavailable
 from jitney.service.http import answers, bodies
@@ -155,13 +155,19 @@ async def end_ride(request: Request, id: str, body: bodies.ReportBody | None = N
 
 @router.post("/rides/{id}/undo", response_model=answers.Ride)
 async def undo_report(request: Request, id: str, body: bodies.UndoBody) -> Json:
-    """Take back the ride's last report, or its cancellation."""
+    """Take back the ride's last report or its cancellation, and that of its ride home."""
     require_operator(request)
     async with context(request) as here:
-        ride = await here.report_on(id, corrections.undo, body.report)
-        if ride.ended is None and not ride.aboard:
-            with suppress(Conflict, Unavailable):  # Then the rounds go on trying.
-                await service(request).bookings.offers.move(here, id, None)
+        was_cancelled = (old := await here.ride(id)).status == "cancelled"
+        homes = await round_trips.called_off_with(here, old) if was_cancelled else []
+        rides = [await here.report_on(id, corrections.undo, body.report)]
+        for home in homes:
+            with suppress(Conflict):  # It has been erased, or taken back meanwhile.
+                rides.append(await here.report_on(home, corrections.undo, "cancel"))
+        for ride in rides:
+            if ride.ended is None and not ride.aboard:
+                with suppress(Conflict, Unavailable):  # Then the rounds go on trying.
+                    await service(request).bookings.offers.move(here, ride.id, None)
         return service(request).views.ride(await here.ride(id), here.ledger)
 
 

@@ -19,7 +19,7 @@ const UNDONE = {
   pickup: "The rider is waiting for the car again.",
   dropoff: "The rider is aboard again, and the fare is taken back.",
   no_show: "The ride is booked again, and a car is sought.",
-  cancel: "The ride is booked again, and a car is sought.",
+  cancel: "The ride is booked again, with any ride home, and a car is sought.",
 };
 
 export function editDetails(ride) {
@@ -29,7 +29,8 @@ export function editDetails(ride) {
 }
 
 export function cancel(ride) {
-  const text = "It costs them nothing. A ride home that is tied to it is cancelled too.";
+  const cost = ride.legs.some((leg) => leg.picked_up) ? "They pay only for the part that was driven." : "It costs them nothing.";
+  const text = `${cost} A ride home that is tied to it is cancelled too.`;
   return confirm(`Cancel ${whose(ride)}?`, [text], "Cancel the ride", "The ride is cancelled.", () => call("DELETE", urlOf(ride)), { danger: true });
 }
 

@@ -171,7 +171,7 @@ function showMap(leg) {
 }
 
 async function cancel() {
-  const text = hasBegun() ? "No other car will come for you." : "It costs nothing. To ride after all, you will have to book again.";
+  const text = hasBegun() ? "No other car will come for you. You pay only for the part that was driven." : "It costs nothing. To ride after all, you will have to book again.";
   const act = () => call("DELETE", path`v1/rides/${ride.id}`);
   if (!(await ask({ title: "Cancel this ride?", parts: [text], submit: "Cancel the ride", dismiss: "Keep it", danger: true, act }))) return;
   await refresh();

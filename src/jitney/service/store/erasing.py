@@ -33,12 +33,10 @@ def trace_rider(writer: Writer, name: str) -> Traces:
     with writer.connection.begin():
         found = _read(writer, tables.rides, RideRecord, rides.person == name)
         if not found and (own := _read(writer, tables.rides, RideRecord, rides.id == name)):
-            first = own[name]
-            parts = [f"{first.booking}-{n + 1}" for n in range(first.trip.more.get("parts", 0))]
-            same = rides.id.in_([name, first.booking, *parts])
-            if first.trip.person is not None:
-                same, name = rides.person == first.trip.person, first.trip.person
-            found = _read(writer, tables.rides, RideRecord, same)
+            if (person := own[name].trip.person) is not None:
+                own, name = _read(writer, tables.rides, RideRecord, rides.person == person), person
+            found = own
+        found = _with_tied(writer, found)
         told = _read(writer, tables.events, EventRecord, events.rider.in_(found)).values()
         names = {ride.trip.name for ride in found.values() if ride.trip.name}
         theirs = sa.or_(
@@ -54,6 +52,25 @@ def trace_rider(writer: Writer, name: str) -> Traces:
             places=anonymous.places_in((*found.values(), *told)),
             drivers={event.driver for event in told if event.driver},
         )
+
+
+def _with_tied(writer: Writer, found: dict[str, RideRecord]) -> dict[str, RideRecord]:
+    """Add the rest of a party and the other way of a round trip, unless booked under an id."""
+    rides = tables.rides.c
+    while found:
+        bookings = {ride.booking for ride in found.values()}
+        named = {ride.trip.more.get("return_of", ride.booking) for ride in found.values()}
+        named |= bookings | {
+            f"{ride.booking}-{n + 1}"
+            for ride in found.values()
+            for n in range(ride.trip.more.get("parts", 0))
+        }
+        tied = rides.id.in_(named) | tables.outward_ride.in_(bookings)
+        wanted = rides.person.is_(None) & rides.id.not_in(found) & tied
+        if not (more := _read(writer, tables.rides, RideRecord, wanted)):
+            break
+        found = found | more
+    return found
 
 
 def trace_driver(writer: Writer, name: str) -> Traces:

@@ -34,6 +34,8 @@ class Search(NamedTuple):
     statuses: Collection[str] = ()
     active: bool | None = None
     person: str | None = None
+    outward: str | None = None
+    """Only the rides home from this booking."""
     ids: Collection[str] | None = None
     since: int | None = None
     until: int | None = None
@@ -91,6 +93,8 @@ class Reader:
         query = self._search(tables.rides, search, column.time, column.id)
         if search.person is not None:
             query = query.where(_is(column.person, search.person))
+        if search.outward is not None:
+            query = query.where(tables.outward_ride == search.outward)
         if search.since is not None:
             query = query.where(column.time >= search.since)
         if search.until is not None:

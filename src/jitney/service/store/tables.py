@@ -78,6 +78,7 @@ rides = _table(
     sa.Index("rides_time", "area", "time", "id"),
     sa.Index("rides_person", "area", "person"),
 )
+outward_ride = rides.c.record[("trip", "more", "return_of")].as_string()
 
 events = _table(
     "events",
