@@ -113,6 +113,13 @@ def test_a_bare_order_finds_its_breaks_and_shifts():
     assert times(check(plan, riders=riders, drivers=cars)) == [100, 400, 1000, 5050, 5350]
 
 
+def test_a_bare_order_with_no_break_gets_one_where_the_car_is_idle():
+    riders = [person("ann", 1, 4), person("bob", 5, 8, earliest=5000)]
+    van = person("van", 0, break_time=600, break_earliest=1000, break_latest=1200)
+    plan = "driver,rider / van,ann / van,ann / van,bob / van,bob"
+    assert times(check(plan, riders=riders, drivers=[van])) == [100, 400, 1000, 5000, 5300]
+
+
 def test_a_car_leaves_after_its_break_if_the_plan_has_no_row_for_one():
     van = person("van", 0, break_time=600, break_earliest=0, break_latest=100)
     done = check(

@@ -93,6 +93,16 @@ def with_moves(
     )
 
 
+def with_breaks(moves: pl.DataFrame, rows: pl.Series) -> pl.DataFrame:
+    """Add a break after each of these rows, where the car then is."""
+    moves = moves.with_row_index("row")
+    breaks = moves.filter(col("row").is_in(rows.implode())).with_columns(
+        action=pl.lit("break"), rider=None, leg=None, party=None, seconds=0, meters=0
+    )
+    both = pl.concat([moves, breaks], how="vertical_relaxed")
+    return both.sort("row", maintain_order=True).drop("row")
+
+
 def _ends(people: pl.DataFrame, key: str, end: str) -> pl.DataFrame:
     return people.select(key, lat=f"{end}_lat", lon=f"{end}_lon", place=end).drop_nulls("place")
 

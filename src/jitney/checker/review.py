@@ -39,7 +39,7 @@ def review(inputs: Inputs, plan: PlanTable) -> Review:
     stops = given.with_places(stops, riders, drivers, inputs.roads)
     found = plan.frame.select("line", "problem").drop_nulls().rows() + _placeless(stops)
     stops = given.with_moves(stops.filter(col("place") >= 0), riders, drivers, inputs.roads)
-    stops = with_stays(stops, riders, drivers, settings)
+    moves, stops = stops, with_stays(stops, riders, drivers, settings)
 
     times = stops["time"].drop_nulls()
     to_the_minute = len(times) > 0 and bool((times % 60 == 0).all())
@@ -55,6 +55,10 @@ def review(inputs: Inputs, plan: PlanTable) -> Review:
         notes.append("Fares are the quotes, as a plan does not say who else bid for each ride.")
     limited = with_walks(inputs, riders, stops).with_columns(**deadlines(settings))
     times = schedule(stops, limited, drivers, inputs, 59 * to_the_minute)
+    if len(idle := _idle_for_a_break(stops, times, drivers)):
+        notes.append(f"{plan.name}: breaks were put where cars are idle ({len(idle):,} of them).")
+        stops = with_stays(given.with_breaks(moves, idle), riders, drivers, settings)
+        times = schedule(stops, limited, drivers, inputs, 59 * to_the_minute)
     stops = _with_real_seconds(stops.with_columns(times), drivers, inputs)
 
     history = read_history(inputs, _events(inputs, stops, riders, drivers))
@@ -75,6 +79,24 @@ def _placeless(stops: pl.DataFrame) -> list[tuple[int, str]]:
     astray = pl.format("({}, {}) is not on the roads; check it, or leave it out", "lat", "lon")
     problem = pl.when(col("place").is_null()).then(absent).when(col("place") < 0).then(astray)
     return stops.select("line", problem).drop_nulls().rows()
+
+
+def _idle_for_a_break(stops: pl.DataFrame, times: pl.Series, drivers: pl.DataFrame) -> pl.Series:
+    """In each route with no times and no break, the first row after which the break fits."""
+    is_open = (col("time").is_null() & (col("action") != "break")).all().over("driver")
+    leaves = (col("time") - col("parking") - col("seconds")).shift(-1).over("driver")
+    begins = pl.max_horizontal(col("time") + col("stay"), "break_earliest")
+    return (
+        stops.with_row_index("row")
+        .with_columns(is_open=is_open)
+        .with_columns(times)
+        .with_columns(leaves=leaves)
+        .join(drivers.select("driver", "^break_.*$"), "driver", maintain_order="left")
+        .filter("is_open", col("aboard") == 0, col("break_time") > 0)
+        .filter(begins + col("break_time") <= col("leaves"))
+        .filter((begins <= col("break_latest")).fill_null(True))
+        .unique("driver", keep="first")["row"]
+    )
 
 
 def _with_real_seconds(stops: pl.DataFrame, drivers: pl.DataFrame, inputs: Inputs) -> pl.DataFrame:
