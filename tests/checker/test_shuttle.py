@@ -182,9 +182,15 @@ def test_a_log_that_forgets_still_knows_shifts_breaks_and_parked_cars():
     [(POOL[::2], "their ride home, bob, is not"), (POOL[1::2], "their outward ride, ann, is not")],
 )
 def test_half_a_round_trip_is_found(served, fault):
-    assert pool(bob={"return_of": "ann"}).summary["served"] == 2
     with refused(fault):
         pool(served, bob={"return_of": "ann"})
+
+
+def test_a_ride_home_comes_after_the_outward_ride():
+    in_turn = [*RIDE, ("pickup", "bob", 2, 600), ("dropoff", "bob", 5, 900)]
+    assert pool(in_turn, bob={"return_of": "ann", "latest": 900}).summary["served"] == 2
+    with refused("bob is picked up at 08:03:20, before their outward ride, ann, arrives"):
+        pool(bob={"return_of": "ann"})
 
 
 def test_a_ride_home_that_is_called_off_or_asked_for_later_is_no_fault():

@@ -5,7 +5,7 @@ import pytest
 from jitney import InputError
 from tests.dispatch.world import World
 from tests.road import driver, rider
-from tests.scenes import by_id, match, replay
+from tests.scenes import by_id, match, replay, stops
 
 JOBS = pytest.mark.parametrize("job", [match, replay])
 
@@ -41,6 +41,28 @@ def test_calling_off_the_outward_ride_calls_off_the_ride_home(job, called_off, s
     out = rider("out", 0, 5, earliest=600, **more.get("out", {}))
     home = rider("home", 5, 0, earliest=5000, return_of="out", **more.get("home", {}))
     assert job([out, home], [driver("d", 0)]).summary["served"] == served
+
+
+@JOBS
+def test_a_ride_home_waits_for_its_outward_ride_where_their_windows_overlap(job):
+    out = rider("out", 0, 5, latest=3000)
+    home = rider("home", 5, 0, earliest=60, latest_pickup=1500, return_of="out")
+    result = job([out, home], [driver("far", -2), driver("there", 5)])
+    times = {(action, name): time for _, action, name, time in stops(result)}
+    assert times["dropoff", "out"] <= times["pickup", "home"] <= 1500
+
+
+@JOBS
+def test_a_ride_home_that_must_leave_before_the_outward_ride_arrives_says_so(job):
+    home = rider("home", 5, 0, earliest=60, latest_pickup=499, return_of="out")
+    result = job([rider("out", 0, 5), home], [driver("a", 0), driver("b", 5)])
+    assert by_id(result, "reason_code") == {"out": "other_ride", "home": "window_too_short"}
+    assert "before its outward ride can arrive" in by_id(result, "reason")["home"]
+
+
+def test_a_reason_spells_a_pinned_driver_as_the_sheet_does():
+    result = match([rider("r", 0, 5, pinned_to="Van 2")], [driver("Van 2", 90)])
+    assert "pinned to 'Van 2'" in by_id(result, "reason")["r"]
 
 
 def test_an_earlier_plan_is_not_kept_by_ids_that_have_shifted():

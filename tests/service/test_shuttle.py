@@ -183,3 +183,17 @@ async def test_undoing_a_cancellation_brings_back_the_ride_home(opened):
         await here.round()
         statuses = [(await shown(here, ride))["status"] for ride in (out, *homes)]
     assert statuses == ["matched", "matched", "cancelled"]
+
+
+@in_a_loop
+async def test_a_firm_ride_home_is_offered_only_after_the_outward_ride_arrives(opened):
+    async with opened() as here:
+        await enlist(here, "van"), await enlist(here, "cab", origin="km3")
+        out = await here.call("POST", "/rides", {"quote": (await quote(here))["id"], "firm": True})
+        back = {"origin": "km3", "destination": "km1", "latest_pickup": EPOCH + 900}
+        offered = await quote(here, return_of=out["id"], **back)
+        home = await here.call("POST", "/rides", {"quote": offered["id"], "firm": True})
+        await here.round()
+        (there,), (again,) = [(await shown(here, ride))["legs"] for ride in (out, home)]
+    assert second(there["dropoff"]) <= second(offered["pickup_from"]) <= second(again["pickup"])
+    assert second(again["pickup"]) <= second(offered["pickup_by"])

@@ -7,13 +7,15 @@ from jitney.checker.faults import Faults, broken
 from jitney.results.history import ENDINGS, History, of_kind
 
 
-def booking_faults(history: History) -> Faults:
+def booking_faults(history: History, punctual: bool) -> Faults:
     """The faults against `pinned_to`, `max_fare`, `return_of` and parties that were split."""
     riders = history.riders
     if riders["pinned_to"].count() or riders["max_fare"].count():
         yield from _term_faults(history)
     if riders["return_of"].count() or riders["part_of"].count():
         yield from _tie_faults(history)
+    if riders["return_of"].count() and punctual:
+        yield from _order_faults(history)
 
 
 def _term_faults(history: History) -> Faults:
@@ -61,3 +63,21 @@ def _tie_faults(history: History) -> Faults:
     invalid = set(rows.filter(col("problem").is_not_null())["id"]) - set(history.riders["rider"])
     text = "{rider} is served, but the row of their outward ride, {return_of}, cannot be used"
     yield from broken(served, {text: col("return_of").is_in(invalid)})
+
+
+def _order_faults(history: History) -> Faults:
+    """Two rides that name each other may come in either order, and one whose driver failed late."""
+    failed = of_kind(history.events, "delayed", "rider")["rider"].implode()
+    rides = history.legs.select("rider", "board", "pickup", "dropoff").join(
+        history.riders.select("rider", "return_of", booking=pl.coalesce("part_of", "rider")),
+        "rider",
+    )
+    outward = rides.filter(~col("rider").is_in(failed)).select(
+        return_of="booking", other="rider", arrives="dropoff", names="return_of"
+    )
+    pairs = rides.join(outward, "return_of").filter(col("names").ne_missing(col("booking")))
+    text = (
+        "{rider} is picked up at {pickup:clock}, "
+        "before their outward ride, {other}, arrives at {arrives:clock}"
+    )
+    yield from broken(pairs.sort("board"), {text: col("pickup") < col("arrives")}, at="board")

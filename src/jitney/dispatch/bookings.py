@@ -8,6 +8,7 @@ from jitney.dispatch.journal import RELEASED, Journal, Why
 from jitney.dispatch.pickup_windows import pickup_windows
 from jitney.dispatch.promises import NEAR_SECONDS, Promises
 from jitney.dispatch.reasons import Reason, explain
+from jitney.dispatch.ride_order import put_in_order
 from jitney.dispatch.surge import surge
 from jitney.model.events import EventKind
 from jitney.pricing.quotes import quote
@@ -87,6 +88,7 @@ class Bookings:
         )
         if state.has_ties:
             ties.link_rides(state)
+            put_in_order(state, riders)
 
     def refuse_declined(self, riders: Ints) -> None:
         """Those whose quote is over their `max_fare`, or whose other ride was refused."""

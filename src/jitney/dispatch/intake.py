@@ -106,7 +106,9 @@ def add_riders(state: State, riders: Vetted, live: bool) -> Ints:
     _hold_to_area(state, legs, riders)
     if state.space_kinds:
         legs.takes_space[:] = state.space[legs.person].any(axis=1)
-    legs.pinned[:] = [_word(state, id.casefold()) if id else 0 for id in riders.values("pinned_to")]
+    pins = riders.values("pinned_to")
+    legs.pinned[:] = [hash(id.casefold()) if id else 0 for id in pins]
+    state.spellings.update({hash(id.casefold()): id for id in pins if id})
     legs.has_preferences |= legs.pinned != 0
     legs.max_transfers[(legs.pinned != 0) | state.by_auction] = 0
     bookings = zip(riders.values("part_of"), riders.values("id"), strict=True)

@@ -83,8 +83,8 @@ def explain(state: State, row: int) -> tuple[Reason, str]:
         sentence += f", with drives planned {state.margin - 1:.0%} slower for --on-time"
     if state.legs.requeued[row]:
         return Reason.DRIVER_LEFT, f"their driver dropped out, and then {sentence}"
-    if pinned := state.spellings.get(int(state.legs.pinned[row])):
-        sentence += f" (they are pinned to {pinned!r})"
+    if pinned := int(state.legs.pinned[row]):
+        sentence += f" (they are pinned to {state.spellings.get(pinned)!r})"
     return reason, sentence
 
 
@@ -168,6 +168,8 @@ def _too_short(state: State, leg: Leg) -> str:
             state, *(min(_rides(state, leg, t)) for t in (state.traffic, state.planned))
         )
         return f"the ride takes {ride}, and they may be aboard for only {span(leg.max_ride)}"
+    if leg.outward and leg.ready <= leg.closes < leg.area_opens:
+        return "the ride home would have to leave before its outward ride can arrive"
     if leg.earliest_arrival > leg.deadline or leg.pickup_by < leg.opens:
         return "their limits on the pickup, the ride and the arrival leave no time that keeps all"
     rides = (_rides(state, leg, t)[0] + leg.board_time for t in (state.traffic, state.planned))

@@ -18,6 +18,7 @@ from jitney.dispatch.journal import Why
 from jitney.dispatch.meeting import meeting_of
 from jitney.dispatch.promises import Window, hold_to
 from jitney.dispatch.reasons import explain
+from jitney.dispatch.ride_order import start_after
 from jitney.dispatch.scoped_places import ScopedPlaces
 from jitney.dispatch.seats import Seat, outline
 from jitney.roads.base import Ints, Roads, RoadsError, as_ints
@@ -163,8 +164,12 @@ class Trials:
             legs.limit[rows] = np.inf
         if state.roads.given_stops is not None:
             self._engine.meetings.prepare(rows, now)
+        outward = self._engine.rider_rows.get(request.rows[0].get("return_of") or "")
         for row in rows.tolist():
             leg: Leg = legs.rows[row]
+            if outward is not None and not request.within:
+                leg.outward = legs.booking[outward]
+                start_after(state, row, outward)
             if request.within and leg.walks not in (NO_STOP_AT_ORIGIN, NO_STOP_AT_DESTINATION):
                 hold_to(state, legs[row : row + 1], request.within)
             if leg.fare <= leg.max_fare and leg.opens <= leg.closes and not leg.off_map:
