@@ -8,7 +8,7 @@ import polars as pl
 
 from jitney.files import cells
 from jitney.files.cells import Parsed
-from jitney.files.datetimes import vectorised, zones
+from jitney.files.datetimes import ranges, vectorised, zones
 from jitney.files.datetimes.parsing import Form
 from jitney.files.formats.tables import InputTable
 from jitney.files.values import shown
@@ -45,12 +45,25 @@ class TimeColumns:
     def __post_init__(self) -> None:
         declared = [name for name, spec in self.specs.items() if spec.kind == Kind.TIME]
         names = [name for name in (*_STARTS, *declared, "date") if name in self.columns]
-        self.parsed = {
-            name: vectorised.parse_column(self.columns[name], has_unit=self.unit is not None)
-            for name in dict.fromkeys(names)
-        }
+        self.parsed = {name: self._parse(self.columns[name]) for name in dict.fromkeys(names)}
         if "cancelled" in self.parsed and self._says_only_whether_cancelled():
             del self.parsed["cancelled"]
+
+    def _parse(self, column: pl.Series) -> pl.DataFrame:
+        """A range that is still whole here stands where only one time can."""
+        found = vectorised.parse_column(column, has_unit=self.unit is not None)
+        odd = found["offset"].lt(0).any() or found["remedy"].count()
+        if not odd or (spans := ranges.split(column)) is None:
+            return found
+        if spans.doubtful is not None:
+            self.notes.append(
+                f"{self.table.place(spans.doubtful)}: read "
+                f"{shown(cells.text(column)[spans.doubtful])} as a time and its offset from UTC; "
+                "if it is a range, put a space on each side of its dash."
+            )
+        whole = pl.lit(spans.ends.is_null())
+        remedy = pl.when(whole).then("remedy").otherwise(pl.lit(ranges.REMEDY))
+        return found.select(pl.when(whole).then(pl.exclude("remedy")).name.keep(), remedy=remedy)
 
     def _says_only_whether_cancelled(self) -> bool:
         """0 and 1 do too, unless they are an object's seconds."""

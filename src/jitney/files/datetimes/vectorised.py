@@ -10,8 +10,8 @@ from jitney.files import cells
 from jitney.files.datetimes import parsing
 from jitney.files.datetimes.parsing import FIRST, LAST, Form
 
-_PARSED = pl.Struct(dict.fromkeys(parsing.ParsedTime._fields, pl.Int64))
-_FIELDS: dict[str, Any] = {**_PARSED.to_schema(), "number": pl.Float64, "remedy": pl.String}
+PARSED = pl.Struct(dict.fromkeys(parsing.ParsedTime._fields, pl.Int64))
+_FIELDS: dict[str, Any] = {**PARSED.to_schema(), "number": pl.Float64, "remedy": pl.String}
 _OFFSET = r"(Z|[+-]\d\d:\d\d)$"
 _YEAR_LAST = re.compile(r"\d\d?([-/.])\d\d?\1\d{4} \d\d?:\d\d(:\d\d)?( [AP]M)?")
 
@@ -110,7 +110,7 @@ def _read_numbers(column: pl.Series, *, has_unit: bool) -> pl.DataFrame:
 
 
 def _read_any(column: pl.Series) -> pl.DataFrame:
-    parsed = cells.each(column, lambda text: parsing.parse(text)._asdict(), _PARSED)
+    parsed = cells.each(column, lambda text: parsing.parse(text)._asdict(), PARSED)
     return parsed.values.struct.unnest().with_columns(
         number=pl.lit(None, pl.Float64),
         remedy=pl.lit(None, pl.String) if parsed.remedies is None else parsed.remedies,

@@ -17,6 +17,7 @@ from jitney.files.schema import (
     roles,
     rules,
     time_columns,
+    time_parts,
     titles,
 )
 from jitney.files.schema.choice import ColumnChoice
@@ -50,7 +51,8 @@ def take_columns(
     if shared:
         _share_columns(choice)
     points = place_columns.take_places(choice, names)
-    time_columns.take_times(choice, [name for name in specs if specs[name].kind == Kind.TIME])
+    times = [name for name in specs if specs[name].kind == Kind.TIME]
+    time_columns.take_times(choice, times)
     _choose_id(choice)
     for title in choice.unused():
         if (space := space_spec(title)) and space.name not in {*choice.found, *mapping}:
@@ -58,6 +60,8 @@ def take_columns(
     taken = {ours: table.frame[theirs] for ours, theirs in choice.found.items()} | points
     if wanted := _missing(choice, taken):
         raise _missing_error(choice, specs, wanted, has_names=bool(names))
+    time_parts.join_halves(choice, taken, times)
+    time_parts.split_ranges(choice, taken)
     return taken, _describe(choice, specs, shared) + choice.notes
 
 

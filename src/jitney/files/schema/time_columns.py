@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from jitney.files.cells import is_yes_or_no
+from jitney.files.datetimes import ranges
 from jitney.files.datetimes.parsing import HOUR, Form
 from jitney.files.datetimes.vectorised import parse_column
 from jitney.files.schema import aliases
@@ -24,6 +25,7 @@ _OF_A_RIDE = re.compile(
     r"(shift|work|journey|departure|appointment)?(day|date(of(travel|\w*(trip|ride)))?)|datum|fecha"
 )
 _OF_BOOKING = re.compile("book|creat|order")
+_SHIFTS = ("shift", "shifttime", "shifthours", "workinghours", "hours")
 _LONGEST_WAIT = HOUR
 
 
@@ -126,6 +128,11 @@ def _add_shift(choice: ColumnChoice) -> None:
     absent = [
         name for name in ("earliest", "latest") if name not in {*choice.found, *choice.mapping}
     ]
+    if len(absent) == 2 and (title := choice.first_unused(_SHIFTS)):
+        spans = ranges.split(choice.sample(title))
+        if spans and 0 < spans.ends.count() == len(spans.ends):
+            choice.found["earliest"] = title
+            return
     for name, title in zip(absent, unused_times(choice), strict=False):
         choice.note(
             f"drivers have no {name}; if {shown(title)} is it, pass {choice.flag(**{name: title})}."
