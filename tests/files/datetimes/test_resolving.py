@@ -231,3 +231,36 @@ def test_a_date_column_dates_the_clock_times_beside_it(tmp_path, date):
         utc("2026-03-15 00:20"),
     )
     assert "its date cannot be read" in frame["problem"][1]
+
+
+@pytest.mark.parametrize(
+    ("title", "zone", "meant"),
+    [
+        ("Pickup time (UTC)", "Europe/Berlin", "Z"),
+        ("pickup_utc", "Europe/London", "Z"),
+        ("Pickup (GMT+3)", "Europe/Berlin", "+03:00"),
+        ("Pickup (PDT)", "America/New_York", "-07:00"),
+        ("Pickup (EST)", "America/New_York", "-04:00"),
+        ("Pickup (est)", "Europe/Berlin", "+02:00"),
+        ("Pickup (Europe/Paris)", "Europe/Berlin", "+02:00"),
+    ],
+)
+def test_a_zone_in_the_title_counts(tmp_path, title, zone, meant):
+    table = trips(title, "2026-07-02 07:30")
+    loaded = riders_of(tmp_path, table, timezone=zone, columns={"earliest": title})
+    assert loaded.frame["earliest"][0] == utc(f"2026-07-02 07:30{meant}")
+
+
+def test_a_title_that_names_another_place_stops_the_run(tmp_path):
+    title = "Pickup (Asia/Tokyo)"
+    with pytest.raises(InputError, match="--timezone Asia/Tokyo"):
+        riders_of(tmp_path, trips(title, "8:00"), columns={"earliest": title}, **NEW_YORK)
+
+
+def test_a_year_that_may_come_first_stops_the_run(tmp_path):
+    dates = "26/03/02 07:30", "26/03/03 07:30"
+    with pytest.raises(InputError, match="line 2: '26/03/02' could have the year first"):
+        read(tmp_path, *dates)
+    assert read(tmp_path, *dates, date_order="dmy").frame["earliest"][0] == utc("2002-03-26 07:30")
+    loaded = read(tmp_path, "31/12/25 07:30", "01/01/26 07:30")
+    assert loaded.frame["earliest"][1] == utc("2026-01-01 07:30")

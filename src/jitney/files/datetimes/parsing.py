@@ -39,14 +39,14 @@ class ParsedTime(NamedTuple):
 
 
 _MONTHS = "january february march april may june july august september october november december"
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6}
-_ZONES |= {"pst": -8, "pdt": -7, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
-_ZONES |= {"aest": 10, "aedt": 11}  # CST, IST and BST are left out: each names several zones.
+ZONES = {"z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6}
+ZONES |= {"pst": -8, "pdt": -7, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
+ZONES |= {"aest": 10, "aedt": 11}  # CST, IST and BST are left out: each names several zones.
 _CLOCK = re.compile(
     r"(?:^|(?<=[ t_]))(?P<half1>上午|下午)? ?(?P<hour>\d{1,2})"
     r"(?:[:h.](?P<minute>[0-5]\d)(?:[:.](?P<second>[0-5]\d|60)(?:[.,](?P<part>\d+))?)?|(?= ?[ap]))"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|h)?"
-    rf" ?(?P<zone>{'|'.join(_ZONES)})? ?(?:(?P<sign>[+-])(?P<h>[01]?\d):?(?P<m>[0-5]\d)?)?"
+    rf" ?(?P<zone>{'|'.join(ZONES)})? ?(?:(?P<sign>[+-])(?P<h>[01]?\d):?(?P<m>[0-5]\d)?)?"
     r"(?: ?\[[\w/+-]+\]| \([\w ]+\)| utc)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
@@ -91,7 +91,7 @@ def _offset(found: re.Match[str]) -> int | None:
     if found["sign"]:
         minutes = int(found["h"]) * 60 + int(found["m"] or 0)
         return minutes * 60 * SECOND * (-1 if found["sign"] == "-" else 1)
-    return _ZONES[found["zone"]] * HOUR if found["zone"] else None
+    return ZONES[found["zone"]] * HOUR if found["zone"] else None
 
 
 def _dates(text: str) -> tuple[Form, int | None, int | None]:

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from jitney.files.cells import Parsed
-from jitney.files.datetimes import clock_times, daily, date_order, numbers, zones
+from jitney.files.datetimes import clock_times, daily, date_order, numbers, titled_zones, zones
 from jitney.files.datetimes.columns import TimeColumns, exact_instants
 from jitney.files.datetimes.parsing import DAY, Form
 from jitney.files.datetimes.vectorised import is_form
@@ -23,6 +23,7 @@ def resolve(tables: list[TimeColumns], settings: Settings) -> ZoneInfo | None:
             times.parsed.pop("date", None)
     date_order.order_dates(tables, settings.date_order)
     zone = named_zone(settings.timezone) if settings.timezone else _zone_of(tables)
+    titled_zones.apply_titles(tables, zone)
     if any(clocked):
         undated = daily.undated_rows(tables[-1])
         clock_times.date_clocks(tables, zone)
