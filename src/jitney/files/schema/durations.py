@@ -12,10 +12,16 @@ from jitney.files.cells import Parsed
 from jitney.files.formats.tables import InputTable
 from jitney.files.schema import rules
 from jitney.files.schema.titles import key
+from jitney.files.values import shown
 from jitney.model.fields import FieldSpec
 
 _DURATION = pl.Struct({"seconds": pl.Int64, "factor": pl.Float64})
 _NAMES = {"s": "seconds", "m": "minutes", "h": "hours"}
+_OTHER_UNIT = re.compile(
+    r"%|(?<![a-z])(per ?cent(age)?|pct|kms?|mi|miles?|(kilo)?met(er|re)s?|ft|feet|ms|millis\w*|days"
+    r"|factor|ratio)\W*$"
+)
+_MAY_BE_MINUTES = 120
 
 
 def read_durations(
@@ -26,6 +32,16 @@ def read_durations(
     unit = _unit_in_title(column) or (option[0] if option and option != "clock" else None)
     if unit is None:
         unit, note = _guess_unit(table, text, spec)
+    other = _OTHER_UNIT.search(column.name.lower())
+    in_meters = unit == "s" and not option and re.search(r"[\W_]m\W*$", column.name.lower())
+    row = cells.first(text.str.contains(r"^[\d.,]*[1-9][\d.,]*$"))
+    if (other or in_meters) and row is not None:
+        unit = None
+        note = (
+            f"{shown(column.name)} is {text[row]} on line {table.lines[row]}, but {spec.name} is a "
+            f"time; pass --columns {spec.name}= to leave the column out, or give times with their "
+            f"unit, as in {_example(spec)}."
+        )
     if unit is None and not spec.droppable:
         raise InputError(f"{table.name}: {note}")
     found = cells.each(text, partial(_read, spec, unit), _DURATION)
@@ -37,8 +53,12 @@ def read_durations(
 
 def _read(spec: FieldSpec, unit: str | None, text: str) -> dict[str, Any]:
     if unit is None and re.fullmatch(r"[\d.,]+", text):
-        raise ValueError("write its unit, as in 5m")
+        raise ValueError(f"write its unit, as in {_example(spec)}")
     return rules.duration(spec, unit or "s", text)
+
+
+def _example(spec: FieldSpec) -> str:
+    return "45m, or 1.5x for a factor on the direct time" if spec.has_factor else "5m"
 
 
 def _unit_in_title(column: pl.Series) -> str | None:
@@ -55,10 +75,15 @@ def _guess_unit(
     """Seconds, unless a file has so few of them that only minutes or hours can be meant."""
     bare = text.str.replace(",", ".").cast(pl.Float64, strict=False)
     bare = bare.filter(bare.is_finite() & (bare > 0)).sort()
-    if not len(bare) or bare[0] * 10 >= spec.usual:
+    if not len(bare):
+        return "s", None
+    few = table.in_file and spec.usual >= 600 and bare[0] <= _MAY_BE_MINUTES
+    if bare[0] * 10 >= spec.usual and not few:
         return "s", None
     said = f"{text.name} {bare[0]:g}"
     remedy = f"write the unit, as in {bare[0]:g}m or {bare[0]:g}s, or set --time-unit"
+    if spec.has_factor and 1 <= bare[0] < 10:
+        remedy = f"for a factor on the direct time write {bare[0]:g}x, or else {remedy}"
     middle, unit = bare[len(bare) // 2], "h" if spec.usual > 4 * 3600 else "m"
     if not table.in_file or middle >= 60 or spec.usual < 600:
         return "s", f"read {said} as seconds, though minutes may be meant; {remedy}."
