@@ -1,11 +1,15 @@
 from zoneinfo import ZoneInfo
 
 import pytest
+import xlsxwriter
 
 from jitney import InputError
+from jitney.files.places import NO_NAMES
 from jitney.files.traffic import read_traffic, weekdays
+from jitney.files.trips import read_trips
 from jitney.model.settings import Settings
-from jitney.simulation.loading import load_conditions
+from jitney.simulation.loading import load_conditions, load_inputs
+from tests.files.samples import save, trips
 
 MONDAY = 1_772_409_600
 
@@ -31,6 +35,8 @@ def table(tmp_path):
         ("time,until,factor,days / 7,10,2, / 8,9,3,mon", {7: 2, 8: 3, 9: 2, 10: 1, 32: 2}),
         ("time,until,factor,days / 7,,2, / 9,,1.5, / 6,10,3,mon", {5: 1.5, 7: 3, 9: 3, 10: 1.5}),
         ("time,factor / 7,125% / 8,+50 % / 9,-25%", {7: 1.25, 8: 1.5, 9: 0.75}),
+        ("time,factor (%) / 7,125 / 8,+50", {7: 1.25, 8: 1.5}),
+        ("time,factor (+%) / 7,25 / 8,0", {7: 1.25, 8: 1}),
         ("from,to,factor / 07:00,08:59,2 / 23:00,01:00,3", {0: 3, 1: 1, 8.99: 2, 9: 1}),
     ],
 )
@@ -48,6 +54,7 @@ def test_a_table_is_read_as_meant(table, text, by_hour):
         ("time,factor / 07:00, / 09:00,1", "line 2: factor is empty"),
         ("time,factor / 07:00,nan", "line 2: factor is 'nan'"),
         ("time,factor / 07:00,20%", "line 2: factor is '20%'; for a fifth longer"),
+        ("time,factor (%) / 07:00,40", "line 2: .* is '40'; for a fifth longer"),
         ("time,factor / 25:00,2", "line 2: time is '25:00'"),
         ("time,factor / 7.50,2", "line 2: time is '7.50'"),
         ("time,factor / 2026-03-02 07:00,2", "line 2: time is"),
@@ -101,3 +108,44 @@ def test_a_damaged_calibration_is_refused(tmp_path, text):
     (tmp_path / "calibration.json").write_text(text)
     with pytest.raises(InputError, match=r"calibration\.json cannot be used"):
         load_conditions(Settings(roads=tmp_path), None)
+
+
+@pytest.mark.parametrize(
+    ("style", "cell", "factor"),
+    [
+        ("+0%", 0.8, 1.8),
+        ("+0%;-0%", -0.2, 0.8),
+        ("0%", 1.8, 1.8),
+        ('0"%"', 150, 1.5),
+        ("0.0", 0.8, 0.8),
+    ],
+)
+def test_a_workbooks_percentage_is_read_as_it_shows(tmp_path, style, cell, factor):
+    with xlsxwriter.Workbook(tmp_path / "traffic.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["time", "factor"])
+        sheet.write(1, 0, "07:00")
+        sheet.write(1, 1, cell, book.add_format({"num_format": style}))
+    assert read_traffic(tmp_path / "traffic.xlsx").factors[0] == pytest.approx(factor)
+
+
+@pytest.mark.parametrize(("cell", "noted"), [("40", True), ("80%", True), ("0.8", False)])
+def test_an_unlikely_factor_is_noted(table, cell, noted):
+    notes = read_traffic(table(f"time,factor / 07:00,{cell}")).notes
+    assert any("unlikely" in note for note in notes) == noted
+
+
+@pytest.mark.parametrize(("cell", "unit"), [("08:00", None), ("480", "minutes")])
+def test_traffic_that_differs_by_day_needs_a_date(tmp_path, table, cell, unit):
+    path = table("time,factor,days / 07:00,2,mon-fri")
+    settings = Settings(traffic=path, fleet=1, time_unit=unit)
+    riders = save(tmp_path, trips("earliest", cell))
+    with pytest.raises(InputError, match=r"no date.*column called date"):
+        load_inputs(riders, None, settings, live=False)
+    with pytest.raises(InputError, match="no date"):
+        read_trips(riders, settings, NO_NAMES)
+    read_trips(
+        save(tmp_path, trips("earliest,date", f"{cell},2000-01-01"), "b"), settings, NO_NAMES
+    )
+    table("time,factor / 07:00,2 / 09:00,1")
+    read_trips(riders, settings, NO_NAMES)

@@ -11,7 +11,9 @@ import polars as pl
 from jitney._errors import InputError
 from jitney.files import cells
 from jitney.files.datetimes import resolving
+from jitney.files.datetimes.clock_times import UNDATED
 from jitney.files.datetimes.columns import TimeColumns
+from jitney.files.datetimes.parsing import DAY, Form
 from jitney.files.formats.tables import InputTable, read_table
 from jitney.files.places import NO_NAMES, PlaceNames
 from jitney.files.schema import aliases, layout, persons, references, roles, titles
@@ -33,6 +35,8 @@ class People:
     """Sentences for the user on how the input was read."""
     unused: pl.DataFrame
     """The user's own columns as they came, with a row for each of `frame`'s."""
+    undated: bool = False
+    """Whether the run has times but no date, so that its day of the week is made up."""
 
     @cached_property
     def own_columns(self) -> pl.DataFrame:
@@ -53,7 +57,10 @@ def read_people(
         _reader(table, what, settings, names, shared=shared) for what, table in tables.items()
     ]
     times = [TimeColumns(r.table, r.columns, r.notes, r.specs, settings.time_unit) for r in readers]
+    dateless = [int(Form.CLOCK), int(Form.NUMBER)]
+    dated = any(own.has(~pl.col("form").is_in(dateless)) for own in times)
     zone = resolving.resolve(times, settings)
+    undated = not dated and times[0].has((pl.col("wall") - UNDATED).abs() < 2 * DAY)
     frames, area = [], None
     for reader, own in zip(readers, times, strict=True):
         if own.rows is not None:
@@ -74,7 +81,8 @@ def read_people(
         # A daily shift that cannot be used is one bad row, not one for each day.
         kept = frame["problem"].is_null() | frame["line"].is_first_distinct()
         unused = pl.DataFrame([column.filter(kept) for column in reader.unused()])
-        people.append(People(frame.filter(kept), zone, reader.table.name, reader.notes, unused))
+        name = reader.table.name
+        people.append(People(frame.filter(kept), zone, name, reader.notes, unused, undated))
     return people[0], people[1] if len(people) == 2 else None
 
 

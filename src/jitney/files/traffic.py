@@ -3,13 +3,16 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from jitney._errors import InputError
 from jitney.files import cells, values
+from jitney.files.calibration import traffic_file
 from jitney.files.datetimes import parsing
 from jitney.files.formats.tables import InputTable, read_table
 from jitney.files.schema import titles
+from jitney.model.settings import Settings
 
 LEAST_FACTOR, GREATEST_FACTOR = 0.05, 50
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -24,6 +27,7 @@ _NAMES = {
     "days": ("days", "day", "weekday", "weekdays", "dayofweek", "daysofweek", "dow"),
 }
 _MOST_GAPS = 8
+_LEAST_LIKELY, _GREATEST_LIKELY = 0.4, 5
 T = TypeVar("T")
 _Steps = dict[int, float | None]
 """The factor from each start, or None for a gap."""
@@ -58,7 +62,7 @@ def read_traffic(source: Any, encoding: str | None = None) -> Week:
         raise InputError(f"{table.name} has no rows; give a time and a factor, such as 07:00,1.5")
     times = _column(table, found["time"], _time_of_day)
     ends = _column(table, found.get("until"), lambda text: _time_of_day(text) if text else None)
-    factors = _column(table, found["factor"], _factor)
+    factors = _column(table, found["factor"], partial(_factor, found["factor"]))
     days = _column(table, found.get("days"), weekdays)
     spans = [
         _Span((day * _DAY + time) % _WEEK, _length(time, end), factor, row)
@@ -74,15 +78,38 @@ def read_traffic(source: Any, encoding: str | None = None) -> Week:
     notes = list(table.notes)
     if unused := [title for title in table.frame.columns if title not in found.values()]:
         notes.append(f"{table.name}: did not use {titles.listed(unused, 12)}.")
-    percents = cells.text(table.frame[found["factor"]]).str.ends_with("%")
+    percents = cells.text(table.frame[found["factor"]]).str.ends_with("%") | (
+        "%" in found["factor"]
+    )
     for row in percents.arg_true().head(1):
         notes.append(f"{table.place(row)}: read the percentage as the factor {factors[row]:g}.")
+    for row, factor in enumerate(factors):
+        if not _LEAST_LIKELY <= factor <= _GREATEST_LIKELY or (percents[row] and max(factors) < 1):
+            notes.append(
+                f"{table.place(row)}: driving takes {factor:g} times as long as on free roads, "
+                "which is unlikely; for a fifth longer, give 1.2 or +20%."
+            )
+            break
     steps = _overlaid(usual, special) if usual and special else _steps(spans, set().union(*days))
     if gaps := _gaps(steps):
         more = f", and {len(gaps) - _MOST_GAPS} more times" * (len(gaps) > _MOST_GAPS)
         where = ", ".join(gaps[:_MOST_GAPS]) + more
         notes.append(f"{table.name}: the factor is 1 where no row holds: {where}.")
     return Week(sorted(steps), [steps[start] or 1.0 for start in sorted(steps)], notes)
+
+
+def refuse_days_without_date(name: str, settings: Settings) -> None:
+    """For a table with no date, whose day of the week would be a guess."""
+    if (path := settings.traffic or traffic_file(settings.roads)) is None:
+        return
+    starts, factors, _ = read_traffic(path, settings.encoding)
+    steps: _Steps = dict(zip(starts, factors, strict=True))
+    clocks = sorted({start % _DAY for start in starts})
+    if len({tuple(_at(steps, [day * _DAY + at for at in clocks])) for day in range(7)}) > 1:
+        raise InputError(
+            f"{name} has times but no date, and the traffic in {path} differs by the day of the "
+            "week; add a column called date, or write times such as 2026-03-02 08:00"
+        )
 
 
 def weekdays(text: str) -> set[int]:
@@ -130,7 +157,9 @@ def _time_of_day(text: str) -> int:
     return round(time.wall / parsing.SECOND)
 
 
-def _factor(text: str) -> float:
+def _factor(title: str, text: str) -> float:
+    if "%" in title and text[-1:].isdecimal():
+        text = "+" * ("+" in title and text[0].isdecimal()) + text + "%"
     factor = values.number_with(text.lower().strip("x\xd7% ").replace(",", "."), ".")
     if factor is not None and text.endswith("%"):
         factor = factor / 100 + text.startswith(("+", "-"))

@@ -19,6 +19,7 @@ from jitney.files.formats.tables import InputTable, read_table
 from jitney.files.people import People, read_people
 from jitney.files.places import NO_NAMES, PlaceNames
 from jitney.files.schema import aliases, titles
+from jitney.files.traffic import refuse_days_without_date
 from jitney.files.values import shown
 from jitney.model.fields import expand
 from jitney.model.settings import Settings, duration
@@ -60,7 +61,10 @@ def read_trips(source: Any, settings: Settings, names: PlaceNames) -> tuple[Peop
     if not timed and table.frame.width:
         frame = table.frame.drop(named).with_columns(earliest=pl.lit("2000-01-01 00:00"))
         table = replace(table, frame=frame)
-    return _as_riders(table, mapping, settings, names), timed
+    trips = _as_riders(table, mapping, settings, names)
+    if trips.undated:
+        refuse_days_without_date(trips.name, settings)
+    return trips, timed
 
 
 def read_recorded(source: Any, settings: Settings, names: PlaceNames = NO_NAMES) -> People:

@@ -20,7 +20,7 @@ from jitney.files.graph import read_graph_table
 from jitney.files.hubs import read_hubs
 from jitney.files.people import read_people
 from jitney.files.service_area import read_service_area
-from jitney.files.traffic import read_traffic
+from jitney.files.traffic import read_traffic, refuse_days_without_date
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA
 from jitney.pricing.flat_fares import flat_fare_notes
@@ -105,6 +105,8 @@ def load_inputs(
             "there are no drivers; give a drivers table, a number of cars as fleet, "
             "or a column called role with drive, ride or either"
         )
+    if asking.undated:
+        refuse_days_without_date(asking.name, settings)
     traffic, spread, remarks = load_conditions(settings, asking.zone)
     if settings.noise and spread and not live:
         remarks += ("noise is for replay; this plan's on_time_share is simulated with the spread.",)

@@ -34,6 +34,8 @@ def read_sheet(
     try:
         is_xlsx = data.startswith(unpacking.ZIP)
         data = xlsx.prepared(data, name) if is_xlsx else data
+        if is_xlsx and what == "traffic":  # The one table that takes percentages.
+            data = xlsx.with_percents_as_text(data)
         book = fastexcel.read_excel(data)
         titles = _titles(book.sheet_names, name, what, asked)
         sheets = {title: _load(book, title, "string") for title in titles}

@@ -16,6 +16,9 @@ _ERROR = b' t="e"'
 _FORMULA = rb'<c (r="\w+")(?![^>]*t="str")[^>]*><f\b[^>/]*(?:/>|>([^<]*)</f>)'
 _NO_RESULT = re.compile(_FORMULA + rb"(?:<v ?/>|<v></v>)?</c>")
 _ZERO = re.compile(_FORMULA + rb"<v>0</v></c>")
+_NUMBER = re.compile(
+    rb"<c( [^>/]*)>(?:<f\b[^>/]*(?:/>|>[^<]*</f>))?<v>(-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)</v></c>"
+)
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 
 
@@ -59,6 +62,32 @@ def _with_odd_cells_as_text(archive: zipfile.ZipFile) -> bytes:
                 if never_computed and not re.search(rb"</f><v>(?!0<)", xml):
                     xml = _ZERO.sub(text, xml)
             new.writestr(member, xml)
+    return copy.getvalue()
+
+
+def with_percents_as_text(data: bytes) -> bytes:
+    """A cell that shows +80% holds 0.8, which says something else."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = {member: archive.read(member) for member in archive.namelist()}
+    styles = parts.get("xl/styles.xml", b"")
+    codes = {"9": "0%", "10": "0.00%"}
+    codes |= {e.get("numFmtId", ""): e.get("formatCode", "") for e in _elements(styles, "numFmt")}
+    used = _elements(b"".join(re.findall(rb"(?s)cellXfs\b(.*)cellXfs>", styles)), "xf")
+    shows = {str(k).encode(): codes.get(xf.get("numFmtId", ""), "") for k, xf in enumerate(used)}
+
+    def as_text(cell: re.Match[bytes]) -> bytes:
+        style = re.search(rb' s="(\d+)"', cell[1])
+        code = shows.get(style[1], "") if style else ""
+        if "%" not in code or re.search(rb' t="(?!n")', cell[1]):
+            return cell[0]
+        number = float(cell[2]) * (100 if "%" in re.sub(r'"[^"]*"|\\.', "", code) else 1)
+        text = f"{number:{'+' if '+' in code else '-'}.10g}%".encode()
+        return b'<c%s t="str"><v>%s</v></c>' % (cell[1].replace(b' t="n"', b""), text)
+
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as new:
+        for member, xml in parts.items():
+            new.writestr(member, _NUMBER.sub(as_text, xml) if _SHEET.fullmatch(member) else xml)
     return copy.getvalue()
 
 
