@@ -168,3 +168,30 @@ def test_the_page_draws_the_curve_and_the_map(tmp_path, page):  # noqa: F811
     assert page.locator("svg rect[fill]").count() > 10
     assert page.locator('svg rect[fill]:not([fill="#c4c8cf"])').count() == 0  # Nothing but noise.
     assert "km" in page.inner_html("main") and page.locator("svg .scale").count() == 1
+
+
+def timed(trips, seconds, title="duration"):
+    return trips.rename({"earliest": "pickup_time"}).with_columns(seconds.alias(title))
+
+
+def test_an_absurd_fit_is_refused_with_its_likely_cause(tmp_path):
+    trips = wishes(60, 4000)
+    seconds = travel_times(trips)["seconds"]
+    for records, cause in (
+        (timed(trips, seconds * 1000), "milliseconds"),
+        (driven(trips, seconds + 3600, 0), "same zone"),
+        (driven(trips, seconds - 3600, 0), "same zone"),
+        (timed(trips, seconds.cast(pl.String) + " ticks"), "line 2: duration is '.* ticks'"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            calibrated(tmp_path, records)
+        assert not (tmp_path / "out").exists()
+
+
+def test_durations_may_be_milliseconds_or_minutes_and_seconds(tmp_path):
+    trips = wishes(60, 4000)
+    seconds = travel_times(trips)["seconds"]
+    clocks = pl.Series([f"{s // 60}:{s % 60:02}" for s in seconds])
+    for records in (timed(trips, seconds * 1000, "duration_ms"), timed(trips, clocks)):
+        found = calibrated(tmp_path, records).trips
+        assert (found.real == found.free).all()

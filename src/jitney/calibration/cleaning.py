@@ -18,6 +18,9 @@ _SHORTEST_S = 30
 _NEAR_M = 150
 _WILDEST = 6
 """A trip whose pace is so many times off the usual one was no direct drive."""
+_FASTEST, _SLOWEST = 1 / 5, 8
+"""No traffic makes the median trip take so many times the roads' own time."""
+_NEARLY_AN_HOUR = 3300
 _PLACES = ("origin_lat", "origin_lon", "destination_lat", "destination_lon")
 
 
@@ -57,6 +60,11 @@ def clean(
 
     problem, nowhere = pl.col("problem"), "end where they began"
     frame = without(table.frame, pl.col("latest") < pl.col("earliest"), "end before they begin")
+    if len(frame) < len(table.frame) / 2:
+        raise InputError(
+            f"{table.name}: most of its trips end before they begin, as on line "
+            f"{left_out[0].line}. Check its columns, and that starts and ends are in the same zone"
+        )
     frame = without(frame, pl.col("seconds") < _SHORTEST_S, f"last under {_SHORTEST_S} s")
     frame = without(frame, problem.str.contains("are the same"), nowhere)
     unread = problem.is_not_null() | pl.col("seconds").is_null() | pl.col("earliest").is_null()
@@ -78,6 +86,7 @@ def clean(
     frame = without(frame, pl.col("direct_seconds") == 0, "begin and end at one place on the roads")
     frame = without(frame, pl.Series(_is_far(frame, roads)), "begin or end far from the roads")
     pace = (pl.col("seconds") / pl.col("direct_seconds")).log()
+    _refuse_absurd(table.name, frame)
     wild = (pace - pace.median()).abs() > np.log(_WILDEST)
     frame = without(frame, wild, f"are over {_WILDEST} times as slow or as fast as is usual")
     if frame.is_empty():
@@ -92,6 +101,30 @@ def clean(
         free=frame["direct_seconds"].cast(pl.Float64).to_numpy(),
     )
     return trips, left_out
+
+
+def _refuse_absurd(name: str, frame: pl.DataFrame) -> None:
+    """A wrong unit or zone shifts all trips alike, so none of them stands out from the rest."""
+    if frame.is_empty():
+        return
+    trips = frame.select("line", real="seconds", free="direct_seconds")
+    trips = trips.sort(pl.col("real") / pl.col("free"), "line")
+    line, real, free = trips.row(len(trips) // 2)
+    an_hour_off = real > 3 * free and (trips["real"] < _NEARLY_AN_HOUR).sum() < len(trips) / 20
+    if _FASTEST <= real / free <= _SLOWEST and not an_hour_off:
+        return
+    cause = "Check the unit of the durations (see --time-unit), and the speeds of the roads"
+    if real > 300 * free:
+        cause = "If the durations are in milliseconds, call their column duration_ms"
+    elif real > free:
+        cause = (
+            "Check that starts and ends are in the same zone, and the unit of the durations "
+            "(see --time-unit)"
+        )
+    raise InputError(
+        f"{name}: its trips take {real / free:,.2f} times as long as the roads say, which no "
+        f"traffic explains: line {line} was read as {real:,} s, for a drive of {free:,} s. {cause}"
+    )
 
 
 def _on_roads(frame: pl.DataFrame, roads: Roads) -> Floats:

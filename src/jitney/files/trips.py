@@ -43,7 +43,7 @@ _RECORDED = {
     "seconds": expand(
         "{,trip,ride,actual,real}{seconds,minutes} "
         "{duration,tripduration,rideduration,triptime,traveltime}{,in}"
-        "{,s,sec,secs,seconds,min,mins,minutes}"
+        "{,s,sec,secs,seconds,min,mins,minutes,ms,millis,milliseconds}"
     ),
 }
 _SHARED = expand("pooled sharedmatchflag sharedtripmatch")
@@ -209,16 +209,42 @@ def _durations(
     if column.dtype == pl.Duration:
         return column.dt.total_seconds()
     numbers = cells.numbers(column, table.separator).values
-    written = cells.each(cells.filled(column).set(numbers.is_not_null(), None), _seconds, pl.Int64)
+    text = cells.filled(column).set(numbers.is_not_null(), None)
+    usual: Any = rough.median() or 600
+    written = _written(table, text, usual, notes)
+    if not numbers.count() and not written.count() and text.count():
+        row = cells.first(text.is_not_null()) or 0
+        raise InputError(
+            f"{table.place(row)}: {title} is {shown(text[row])}; "
+            "give a duration such as 213, 213s or 0:03:33"
+        )
+    if re.search(r"millis|[\W_]ms\W*$", title.lower()):
+        return (numbers / 1000).round().cast(pl.Int64, strict=False).fill_null(written)
     stated = re.search(r"min|sec", titles.key(title))
     size = {"s": 1, "m": 60, "h": 3600}.get(stated[0][0] if stated else (unit or "?")[0])
     if size is None:
         middle: Any = numbers.median() or 0
-        usual: Any = rough.median() or 600
         size = 60 if 0 < middle * 8 < usual else 1
         if size == 60:
             notes.append(f"{table.name}: read {shown(title)} as minutes; else set --time-unit.")
-    return (numbers * size).round().cast(pl.Int64, strict=False).fill_null(written.values)
+    return (numbers * size).round().cast(pl.Int64, strict=False).fill_null(written)
+
+
+def _written(table: InputTable, text: pl.Series, usual: float, notes: list[str]) -> pl.Series:
+    """Seconds. 3:33 is in the unit of the title, or else hours and minutes unless far too long."""
+    seconds = cells.each(text, _seconds, pl.Int64).values
+    parts = text.str.extract_groups(r"^([0-9]{1,4}):([0-5][0-9])$").struct.unnest().cast(pl.Int64)
+    short = parts["1"] * 60 + parts["2"]
+    if (row := cells.first(short.is_not_null())) is None:
+        return seconds
+    middle: Any = short.median()
+    stated = re.search(r"h:mm|m:ss", text.name.lower())
+    hours = stated[0] == "h:mm" if stated else middle * 60 < 8 * usual
+    notes.append(
+        f"{table.place(row)}: read {text.name} {shown(text[row])} as "
+        f"{'hours and minutes' if hours else 'minutes and seconds'}; to be sure, write h:mm:ss."
+    )
+    return seconds.fill_null(short * (60 if hours else 1))
 
 
 def _seconds(text: str) -> int:
