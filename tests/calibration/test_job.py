@@ -143,7 +143,7 @@ def test_only_its_own_unchanged_files_are_replaced(tmp_path):
     names = ["calibration.html", "calibration.json", "notes.txt", "traffic.csv"]
     assert sorted(file.name for file in out.iterdir()) == names
     (out / "traffic.csv").write_text(RUSH)
-    with pytest.raises(InputError, match=r"traffic\.csv, which Jitney did not write"):
+    with pytest.raises(InputError, match=r"traffic\.csv, which was changed after"):
         calibrated(tmp_path, records)
     assert (out / "traffic.csv").read_text() == RUSH
 

@@ -88,15 +88,20 @@ def zone_notes(settings: Settings, zone: tzinfo | None) -> list[str]:
 
 def is_calibrated_file(path: Path) -> bool:
     """Whether `jitney calibrate` wrote a file just as it is now."""
-    if not (path.parent / CALIBRATION).is_file():  # Spares listing the folder for each file.
-        return False
-    try:
-        files = read_calibration(str(path.parent)).get("files")
-    except InputError:
-        return False
-    if not isinstance(files, dict):
+    if (files := calibrated_files(path.parent)) is None:
         return False
     return path.name == CALIBRATION or (path.name in files and files[path.name] == digest(path))
+
+
+def calibrated_files(folder: Path) -> dict[str, str] | None:
+    """The digest that each file had when `jitney calibrate` wrote it, if it wrote this folder."""
+    if not (folder / CALIBRATION).is_file():  # Spares listing the folder for each file.
+        return None
+    try:
+        files = read_calibration(str(folder)).get("files")
+    except InputError:
+        return None
+    return files if isinstance(files, dict) else None
 
 
 def digest(path: Path) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 import polars as pl
 
 from jitney._errors import InputError
+from jitney.files.calibration import calibrated_files
 from jitney.files.formats.unpacking import FilePath
 from jitney.files.ownership import written_by_jitney
 
@@ -62,8 +63,10 @@ def _refuse_clashes(folder: Path, names: list[str], sources: list[str]) -> None:
         if target.is_file() and any(os.path.exists(s) and target.samefile(s) for s in sources):
             raise InputError(f"the output would overwrite the input {target}; give another folder")
         if os.path.lexists(target) and not written_by_jitney(target):
+            edited = target.name in (calibrated_files(target.parent) or ())
+            why = "was changed after Jitney wrote it" if edited else "Jitney did not write"
             raise InputError(
-                f"the output would overwrite {target}, which Jitney did not write; "
+                f"the output would overwrite {target}, which {why}; "
                 "give another folder, or move that file"
             )
 

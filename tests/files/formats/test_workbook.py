@@ -100,6 +100,8 @@ def test_the_sheet_option_settles_a_doubt(tmp_path):
     path = workbook(tmp_path, {day: sheet(["id", "earliest"], [day, "8:00"]) for day in "AB"})
     with pytest.raises(InputError, match=r"several sheets.*--sheet riders="):
         read_riders(path, Settings())
+    with pytest.raises(InputError, match="--sheet drivers=NAME"):
+        read_people(path, path, Settings(sheet=["riders=A"]))
     people = read_people(path, path, Settings(sheet=["riders=b", "drivers=A"]))
     assert [own.frame["id"][0] for own in people] == ["B", "A"]
     with pytest.raises(InputError, match=r"would be both.*--sheet"):

@@ -88,9 +88,11 @@ def _choose(grids: dict[str, CellGrid], known: Known | None, name: str, what: st
     able = [title for title in grids if counts[title] >= enough and grids[title].cells.height > 1]
     own = [title for title in able if _named_for(title) == what]
     if len(choices := own or [title for title in able if not _named_for(title)] or able) > 1:
+        # The first is as likely to be the riders'.
+        example = repr(choices[0]) if what == "riders" else "NAME"
         raise InputError(
             f"{name} has several sheets that could hold the {what} "
-            f"({', '.join(map(shown, choices))}); name one, as in --sheet {what}={choices[0]!r}"
+            f"({', '.join(map(shown, choices))}); name one, as in --sheet {what}={example}"
         )
     return choices[0] if choices else best
 

@@ -177,7 +177,7 @@ def _refuse_unused_pickup(choice: ColumnChoice) -> None:
     if dates_only or _OF_BOOKING.search(key(request)):
         raise choice.refusal(
             f"riders would be ready from {shown(request)}; {remedy}, "
-            f"and if they are, pass {choice.flag(earliest='')}"
+            f"or to plan each ride from {shown(request)}, pass {choice.flag(earliest='')}"
         )
     choice.note(f"riders are ready from {shown(request)}; {remedy}.")
 
