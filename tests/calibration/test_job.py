@@ -180,7 +180,7 @@ def test_an_absurd_fit_is_refused_with_its_likely_cause(tmp_path):
     for records, cause in (
         (timed(trips, seconds * 1000), "milliseconds"),
         (driven(trips, seconds + 3600, 0), "same zone"),
-        (driven(trips, seconds - 3600, 0), "same zone"),
+        (driven(trips, (seconds - 3600).scatter(0, 300), 0), "same zone"),
         (timed(trips, seconds.cast(pl.String) + " ticks"), "line 2: duration is '.* ticks'"),
     ):
         with pytest.raises(InputError, match=cause):

@@ -43,3 +43,9 @@ def test_a_title_with_a_unit_that_is_no_time_is_refused(tmp_path, title):
 
 def test_a_bare_ride_limit_may_be_a_factor(tmp_path):
     assert said(riders_of(tmp_path, trips("earliest,max_ride", "8:00,1.5")), "write 1.5x")
+
+
+def test_no_hint_leads_to_a_column_that_would_be_refused(tmp_path):
+    loaded = drivers_of(tmp_path, trips("Max detour (km)", "2"))
+    assert said(loaded, "max_detour is a time")
+    assert not said(loaded, "--columns")

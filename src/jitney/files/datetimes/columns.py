@@ -52,7 +52,7 @@ class TimeColumns:
     def _parse(self, column: pl.Series) -> pl.DataFrame:
         """A range that is still whole here stands where only one time can."""
         found = vectorised.parse_column(column, has_unit=self.unit is not None)
-        odd = found["offset"].lt(0).any() or found["remedy"].count()
+        odd = found["offset"].le(0).any() or found["remedy"].count()
         if not odd or (spans := ranges.split(column)) is None:
             return found
         if spans.doubtful is not None:

@@ -17,7 +17,7 @@ from jitney.model.fields import FieldSpec
 
 _DURATION = pl.Struct({"seconds": pl.Int64, "factor": pl.Float64})
 _NAMES = {"s": "seconds", "m": "minutes", "h": "hours"}
-_OTHER_UNIT = re.compile(
+OTHER_UNIT = re.compile(
     r"%|(?<![a-z])(per ?cent(age)?|pct|kms?|mi|miles?|(kilo)?met(er|re)s?|ft|feet|ms|millis\w*|days"
     r"|factor|ratio)\W*$"
 )
@@ -32,7 +32,7 @@ def read_durations(
     unit = _unit_in_title(column) or (option[0] if option and option != "clock" else None)
     if unit is None:
         unit, note = _guess_unit(table, text, spec)
-    other = _OTHER_UNIT.search(column.name.lower())
+    other = OTHER_UNIT.search(column.name.lower())
     in_meters = unit == "s" and not option and re.search(r"[\W_]m\W*$", column.name.lower())
     row = cells.first(text.str.contains(r"^[\d.,]*[1-9][\d.,]*$"))
     if (other or in_meters) and row is not None:

@@ -13,6 +13,7 @@ from jitney.files.places import PlaceNames
 from jitney.files.schema import (
     aliases,
     coordinates,
+    durations,
     place_columns,
     roles,
     rules,
@@ -146,7 +147,12 @@ def _describe(choice: ColumnChoice, specs: Mapping[str, FieldSpec], shared: bool
     absent = {key(ours): ours for ours in specs if ours not in settled}
     for title in choice.unused():
         for close in difflib.get_close_matches(key(title), absent, n=1, cutoff=0.8):
-            if close != key(title) and _fits(choice, title, specs[absent[close]]):
+            is_duration = specs[absent[close]].kind == Kind.DURATION
+            if is_duration and durations.OTHER_UNIT.search(title.lower()):
+                notes.append(
+                    f"{shown(title)} was not used, as {absent[close]} is a time, such as 10m."
+                )
+            elif close != key(title) and _fits(choice, title, specs[absent[close]]):
                 notes.append(
                     f"{shown(title)} looks like {absent[close]}, but was not used; "
                     f"if it is, rename it or pass {choice.flag(**{absent[close]: title})}."
