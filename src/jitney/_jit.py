@@ -5,8 +5,8 @@ source. This one is keyed on the source of a kernel's module and of every Jitney
 imports, and lives in the user's cache folder.
 
 Numba's public hook, a cache locator, only chooses the folder, and does so for the whole process.
-So this file leans on private names: `_cache`, `_nrt`, `get_call_template`, `_reduce`, `_rebuild`
-and a library's last steps. pyproject.toml caps Numba at the newest version tested.
+So this file leans on private names: `_cache`, `_nrt`, `get_call_template`, `_reduce`, `_rebuild`,
+`rtsys` and a library's last steps. pyproject.toml caps Numba at the newest version tested.
 
 Under NUMBA_DISABLE_JIT=1 the decorators leave functions as they are.
 """
@@ -29,6 +29,7 @@ import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import Compiler, CompileResult
+from numba.core.runtime import rtsys
 
 from jitney._cache import cache_location
 
@@ -150,7 +151,7 @@ class SourceKeyedCache(NullCache):
         self._function = function
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(context)  # Numba's own cache also loads all that compiling needs.
         with suppress(OSError):
             data = self._path(signature, context).read_bytes()
             if data[:32] == hashlib.sha256(data[32:]).digest():
