@@ -36,6 +36,11 @@ def test_a_pickup_booked_ahead_is_used_beside_a_dropoff(tmp_path, title):
     assert frame["earliest"][0] == utc("2026-05-04 07:00")
 
 
+def test_an_appointment_is_offered_as_the_time_to_arrive(tmp_path):
+    loaded = riders_of(tmp_path, trips("pickup time,appointment", "8:30,9:00"))
+    assert said(loaded, "must arrive by 'appointment'", "latest=appointment")
+
+
 def test_a_recorded_pickup_is_left_with_a_note(tmp_path):
     loaded = riders_of(tmp_path, trips("request_time,pickup_time,dropoff_time", "8:00,8:04,8:30"))
     assert said(loaded, "ready from 'request_time'", "earliest=pickup_time")

@@ -24,6 +24,7 @@ _OF_NO_RIDE = re.compile(
 _OF_A_RIDE = re.compile(
     r"(shift|work|journey|departure|appointment)?(day|date(of(travel|\w*(trip|ride)))?)|datum|fecha"
 )
+_OF_ARRIVING = re.compile("appointment|appt|termin$|rendezvous")
 _OF_BOOKING = re.compile("book|creat|order")
 _SHIFTS = ("shift", "shifttime", "shifthours", "workinghours", "hours")
 _LONGEST_WAIT = HOUR
@@ -173,6 +174,8 @@ def _refuse_unused_pickup(choice: ColumnChoice) -> None:
     if not (others := unused_times(choice)):
         return
     remedy = f"if {shown(others[0])} is the time to leave, pass {choice.flag(earliest=others[0])}"
+    if _OF_ARRIVING.search(key(others[0])) and "latest" not in choice.found:
+        remedy = f"if they must arrive by {shown(others[0])}, pass {choice.flag(latest=others[0])}"
     dates_only = not _has_clocks(choice, request) and choice.mostly(request, r"^\d+[-/.]\w+[-/.]")
     if dates_only or _OF_BOOKING.search(key(request)):
         raise choice.refusal(
