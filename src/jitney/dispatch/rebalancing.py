@@ -20,21 +20,26 @@ from jitney.routing.records import (
 from jitney.routing.state import State
 from jitney.search import diagnosis, waves
 
-PERIOD = 60  # Seconds between two looks at supply and demand.
+PERIOD = 30  # Seconds between two looks at supply and demand.
 _REZONE = 300
 _MEMORY = 600  # A request this old counts 1/e as much as a new one.
-_MISSED = 2.0  # How many times an unserved request counts.
+_MISSED = 1.5  # How many times an unserved request counts.
+_SLOW = 2.0  # A request counts more by this times the part of its window that was waited, ...
+_USUAL_WAIT = 0.45  # ... less this part. Long waits show a lack of cars before anyone is missed.
 _FEWEST_REQUESTS = 5
 _MOST_COUNTED = 10_000
 # The next three are in mean direct trips, so that they suit a village as well as a city.
 _HORIZON = 0.55  # How far ahead requests are counted.
-_BUSY = 2.2  # A car that is free only after this long is no supply.
-_WORTH = 0.28  # The driving that one more request is worth, while none is missed.
-_TOLERATED = 0.02  # Missing this share of requests doubles that worth, ...
+_BUSY = 2.5  # A car that is free only after this long is no supply.
+_WORTH = 0.35  # The driving that one more request is worth, while none is missed.
+_TOLERATED = 0.04  # Missing this share of requests doubles that worth, ...
 _MOST_URGENT = 4.0  # ... up to this many times.
-_SHARE = 0.3  # Of the idle cars, the most that are sent at once.
+_SPARE = (
+    0.3  # That holds in full with this share of cars idle. With few, sending them gains little.
+)
+_SHARE = 0.6  # Of the idle cars, the most that are sent at once.
 _MOST_SENT = 500
-_END_COST = 0.6  # How much of a place's worth is charged to the route that ends there.
+_END_COST = 0.7  # How much of a place's worth is charged to the route that ends there.
 
 
 class Rebalancer:
@@ -85,7 +90,8 @@ class Rebalancer:
 
         idle = (rows.count[cars] == 1) & (goals == NOBODY)
         if idle.any():
-            worth *= min(1 + missed / _TOLERATED, _MOST_URGENT)
+            spare = min((rows.count[cars] == 1).mean() / _SPARE, 1)
+            worth *= 1 + spare * min(missed / _TOLERATED, _MOST_URGENT - 1)
             before = rates.copy()
             targets, offered = _offers(area, demand, cover, rates, rates[homes[idle]])
             gains = worth * (offered - before[:, None]) - area.seconds[targets].T
@@ -121,7 +127,10 @@ class Rebalancer:
         missed &= np.isin(legs.obstacle[recent], (diagnosis.OUT_OF_REACH, diagnosis.TAKEN))
         weights = exp(-ages / _MEMORY)
         share = float(weights[missed].sum() / weights.sum())
-        weights[missed] *= _MISSED
+        pickups = np.minimum(legs.promised_pickup[recent], legs.picked_up[recent])
+        opens, closes = legs.opens[recent], legs.closes[recent]
+        waited = np.clip((pickups - opens) / np.maximum(closes - opens, 1), 0, 1)
+        weights *= np.where(missed, _MISSED, 1 + _SLOW * (waited - _USUAL_WAIT) * (pickups < NEVER))
         counts = np.bincount(area.find(legs.origin[recent]), weights, len(area.centers))
         return counts * (stride * _HORIZON * area.trip / span), share
 

@@ -14,14 +14,14 @@ from jitney.routing.state import State
 from jitney.routing.typed import Bools
 from jitney.search import diagnosis
 
-_MEMORY = 0.36  # In mean direct trips: a request this old counts 1/e as much as a new one.
+_MEMORY = 0.45  # In mean direct trips: a request this old counts 1/e as much as a new one.
 _FEWEST_MISSED = 12  # With fewer, it may be chance.
-_IDLE = 1.2  # How much a share of idle cars counts against the same share of missed riders.
+_IDLE = 2.0  # How much a share of idle cars counts against the same share of missed riders.
 _LOCAL = 0.5  # How much the rider's own surroundings count, against the whole map.
 _LEAST, _MOST = 0.02, 0.5  # Of the shortage.
 _DRIVING = 0.8  # What a ride adds as a rule, as a part of its length.
-_HOLDING = 1.5  # A late rider holds a seat: the delay weight rises by this times the shortage.
-_END = 0.5  # How much of the cost of where a ride ends counts.
+_HOLDING = 0.7  # A late rider holds a seat: the delay weight rises by this times the shortage.
+_END = 0.4  # How much of the cost of where a ride ends counts.
 
 
 def is_priced(state: State) -> bool:

@@ -3,12 +3,13 @@
 import numpy as np
 
 from jitney._jit import lean_kernel
-from jitney.roads.base import Floats, Ints
+from jitney.roads.base import Floats, Ints, as_ints
 from jitney.roads.metric import EARTH_RADIUS_M, chord
 from jitney.routing.state import State
 
 _MOST_ZONES = 256
 _MOST_SAMPLES = 2000
+_REACH = 1.2  # A car covers a zone a little if it is within so many of a rider's longest waits.
 _RADIUS = 0.25  # Of a zone, as a part of how far a car gets while a rider waits.
 
 
@@ -32,14 +33,18 @@ class Zones:
         seconds, _ = roads.trips(np.tile(centers, count), centers.repeat(count))
         self.seconds: Floats = seconds.reshape(count, count).astype(float) * pace
         """To the row's zone, from the column's."""
-        self.reach: Floats = np.clip(1 - self.seconds / patience, 0, 1)
+        self.reach: Floats = np.clip(1 - self.seconds / (_REACH * patience), 0, 1)
         """Likewise: how well a car covers a zone, from 0 to 1."""
+        self._seen, self._found = np.zeros((0, 3)), np.zeros(0, np.int64)
 
     def find(self, places: Ints) -> Ints:
         """The zone of each place."""
-        points, found = self._roads.metric.points, np.zeros(len(places), np.int64)
-        cosines = np.full(len(places), -1.0)
-        _find_zones(points[places].T.copy(), points[self.centers], cosines, found)
+        points, found = self._roads.metric.points, np.empty(len(places), np.int64)
+        if len(self._found) < len(points):
+            room = len(points) + len(self._found)
+            self._seen, self._found = np.zeros((room, 3)), np.zeros(room, np.int64)
+        centers = points[self.centers].T.copy()
+        _find_zones(points, as_ints(places), centers, self._seen, self._found, found)
         return found
 
 
@@ -63,14 +68,22 @@ def _spread_centers(
 
 
 @lean_kernel
-def _find_zones(points: Floats, centers: Floats, cosines: Floats, zones: Ints) -> None:
-    """Write the nearest center of each point. `points` has a row for each axis."""
-    for k in range(len(centers)):
-        x, y, z = centers[k, 0], centers[k, 1], centers[k, 2]
-        for n in range(len(zones)):
-            cosine = x * points[0, n] + y * points[1, n] + z * points[2, n]
-            zones[n] = k if cosine > cosines[n] else zones[n]
-            cosines[n] = max(cosine, cosines[n])
+def _find_zones(
+    points: Floats, places: Ints, centers: Floats, seen: Floats, known: Ints, zones: Ints
+) -> None:
+    """Write the nearest center of each place. `centers` has a row for each axis. A place's zone is
+    `known` for as long as its number stands for the point that was `seen`."""
+    for n in range(len(places)):
+        place = places[n] % len(points)
+        x, y, z = points[place, 0], points[place, 1], points[place, 2]
+        if x != seen[place, 0] or y != seen[place, 1] or z != seen[place, 2]:
+            nearest, greatest = 0, -1.0
+            for k in range(centers.shape[1]):
+                cosine = centers[0, k] * x + centers[1, k] * y + centers[2, k] * z
+                if cosine > greatest:
+                    nearest, greatest = k, cosine
+            seen[place, 0], seen[place, 1], seen[place, 2], known[place] = x, y, z, nearest
+        zones[n] = known[place]
 
 
 @lean_kernel

@@ -15,7 +15,7 @@ from jitney.search.workers import run_all
 
 _STEPS_PER_CALL = 20_000  # Back to Python this often, for Ctrl-C.
 _FEWEST_TO_SPLIT = 100
-_UNSERVED_SHARE = 0.15  # Of the moves, those that start from an unserved leg, if there are few.
+_UNSERVED_SHARE = 0.2  # Of the moves, those that start from an unserved leg, if there are few.
 _MOST_REPEATS = 30
 
 
@@ -33,12 +33,14 @@ def improve(
     if not len(slots):
         return
     listed = options.car[slots, ranks]
-    cars = np.unique(listed).astype(np.int64)
+    homes = state.legs.car[legs]
+    cars = np.union1d(listed, homes[homes != NOBODY]).astype(np.int64)
     hopeful = options.car[:, 0] != NOBODY
     for temperature in temperatures:
         state.make_room(cars)
         homes = state.legs.car[legs]
         sides = _divide(state, legs, slots, listed, random)
+        state.cars.side[cars] = sides[cars]
         side = sides[np.where(homes == NOBODY, options.car[:, 0], homes)]
         unserved = hopeful & (homes == NOBODY)
         often = round(_UNSERVED_SHARE * len(legs) / max(unserved.sum(), 1))
@@ -68,7 +70,6 @@ def _divide(
         along = (points * random.normal(size=3)).sum(axis=1)
         beyond = np.where(along > np.median(along), 1.0, -1.0)
         sides[np.bincount(listed, beyond[slots], len(sides)) > 0] = 1
-    state.cars.side = sides
     return sides
 
 

@@ -23,6 +23,8 @@ class Effort:
     """The share of directly served riders, dearest first, for whom a transfer is tried too."""
     neighbours: int = 0
     """Live: how many matched riders may move, for each one who is waiting."""
+    rescuers: int = 0
+    """Live: how many more may move, for each one whom the waves left without a car."""
     passes: int = 1
     """In advance: how often shortlists are drawn up anew during the search."""
 
@@ -40,9 +42,9 @@ class Effort:
 
 
 LIVE = {
-    "fast": Effort(width=10, pool=80, steps=14, transfers=0.005),
-    "normal": Effort(width=20, pool=200, steps=160, transfers=0.02, neighbours=8),
-    "high": Effort(width=32, pool=600, steps=800, transfers=0.05, neighbours=12),
+    "fast": Effort(width=10, pool=80, steps=14, transfers=0.005, rescuers=15),
+    "normal": Effort(width=56, pool=300, steps=100, transfers=0.02, neighbours=8),
+    "high": Effort(width=80, pool=600, steps=550, transfers=0.05, neighbours=12),
 }
 
 IN_ADVANCE = {

@@ -76,7 +76,9 @@ class Planner:
         first = first[: len(waiting)]
         # Moving others helps none whom no empty car could take, and not an endless queue.
         size = min(int((first.car[:, 0] != NOBODY).sum()), 100 + len(cars) // 3) * self._searches
-        movable = self._in_the_way(movable, waiting, first, work.neighbours * size)
+        left = ((first.car[:, 0] != NOBODY) & (state.legs.car[waiting] == NOBODY)).sum()
+        count = work.neighbours * size + min(work.rescuers * left, 2 * size)
+        movable = self._in_the_way(movable, waiting, first, count)
         legs = np.concatenate([waiting, movable])
         with fleet.batch(legs, work.width) as options:
             options[: len(waiting)] = first
@@ -85,7 +87,8 @@ class Planner:
                 stages = min(1 + work.steps // 30, 1 + size // _FEWEST_FOR_A_STAGE, _STAGES)
                 temperatures = self._temperatures(legs, _LIVE_TEMPERATURES, stages)
                 improve(state, legs, options, work.steps * size, temperatures, random)
-                self._seat(fleet, waiting, options, random, waves.seat)
+                hopeful = waiting[first.car[:, 0] != NOBODY]
+                self._seat(fleet, hopeful, options, random, waves.seat)
             self._points.improve(fleet, legs, options, widely=True)
         self._transfers.arrange(fleet, waiting, work.transfers, now)
         self._close_unprofitable(cars)
