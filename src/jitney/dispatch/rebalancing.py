@@ -8,15 +8,11 @@ import numpy as np
 
 from jitney._portable import exp
 from jitney.dispatch import zones
+from jitney.dispatch.scarcity import were_missed
 from jitney.dispatch.zones import Zones
 from jitney.roads.base import Floats, Ints, as_ints
 from jitney.roads.metric import UNREACHABLE
-from jitney.routing.records import (
-    NEVER,
-    NOBODY,
-    OPEN,
-    REFUSED,
-)
+from jitney.routing.records import NEVER, NOBODY
 from jitney.routing.state import State
 from jitney.search import diagnosis, waves
 
@@ -121,10 +117,10 @@ class Rebalancer:
         """The requests to expect in each zone within the horizon, and the share lately missed."""
         legs, stride = self._state.legs, 1 + len(recent) // _MOST_COUNTED
         recent = recent[::stride]
-        ages, status = now - legs.known[recent], legs.status[recent]
+        ages, carless = now - legs.known[recent], legs.car[recent] == NOBODY
         span = _MEMORY * (1 - exp(-max(ages.max(), PERIOD) / _MEMORY))
-        missed = (status == REFUSED) | ((status == OPEN) & (legs.car[recent] == NOBODY))
-        missed &= np.isin(legs.obstacle[recent], (diagnosis.OUT_OF_REACH, diagnosis.TAKEN))
+        obstacles = diagnosis.OUT_OF_REACH, diagnosis.TAKEN
+        missed = were_missed(self._state, recent, carless, obstacles)
         weights = exp(-ages / _MEMORY)
         share = float(weights[missed].sum() / weights.sum())
         pickups = np.minimum(legs.promised_pickup[recent], legs.picked_up[recent])

@@ -39,11 +39,11 @@ def set_price(
     legs.limit[waiting] = np.inf
     if 2 * state.cars.carpool[cars].sum() >= len(cars):
         return
-    tried = (legs.obstacle[recent] != diagnosis.UNTRIED) | (legs.car[recent] != NOBODY)
-    recent = recent[tried & (legs.opens[recent] <= now)]
-    status = legs.status[recent]
-    missed = (status == REFUSED) | ((status == OPEN) & (legs.car[recent] == NOBODY))
-    missed &= np.isin(legs.obstacle[recent], (diagnosis.TAKEN, diagnosis.NO_GAIN))
+    seated = legs.car[recent] != NOBODY
+    counts = legs.opens[recent] <= now
+    counts[~seated] &= legs.obstacle[recent[~seated]] != diagnosis.UNTRIED
+    recent = recent[counts]
+    missed = were_missed(state, recent, ~seated[counts], (diagnosis.TAKEN, diagnosis.NO_GAIN))
     if missed.sum() < _FEWEST_MISSED:
         return
     lengths = np.sort(legs.seconds[recent])
@@ -58,6 +58,13 @@ def set_price(
     legs.weight[waiting] = state.settings.delay_weight + _HOLDING * shortage
     allowed = (1 + _DRIVING) * lengths[((1 - shortage) * len(lengths)).astype(np.int64)]
     legs.limit[waiting] = allowed - legs.seconds[waiting] - _END * legs.end_cost[waiting]
+
+
+def were_missed(state: State, rows: Ints, carless: Bools, obstacles: tuple[int, ...]) -> Bools:
+    """Which legs are refused or still waiting, for one of some obstacles."""
+    missed, legs = carless.copy(), state.legs[rows[carless]]
+    missed[carless] = np.isin(legs.obstacle, obstacles) & np.isin(legs.status, (OPEN, REFUSED))
+    return missed
 
 
 def end_price(state: State, waiting: Ints) -> None:

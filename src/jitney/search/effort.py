@@ -42,7 +42,7 @@ class Effort:
 
 
 LIVE = {
-    "fast": Effort(width=10, pool=80, steps=14, transfers=0.005, rescuers=15),
+    "fast": Effort(width=10, pool=90, steps=8, transfers=0.005, rescuers=6),
     "normal": Effort(width=56, pool=300, steps=100, transfers=0.02, neighbours=8),
     "high": Effort(width=80, pool=600, steps=550, transfers=0.05, neighbours=12),
 }
