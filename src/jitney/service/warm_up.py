@@ -1,5 +1,7 @@
 """A made-up few minutes that call every kernel, so that no real round waits for the compiler."""
 
+from importlib import import_module
+
 import numpy as np
 
 from jitney.dispatch.engine import Engine
@@ -23,6 +25,8 @@ def warm_up(settings: Settings, roads: Roads) -> None:
         if settings.max_walk and len(ends):
             roads.walk_meters(ends, ends, 1.0)
         roads.release(places)
+    for name in ("scipy.spatial", "scipy.sparse.csgraph"):  # For a tie in snapping; a round trip.
+        import_module(name)
     kept = {name: getattr(settings, name) for name in ("policy", "tariff", "max_walk")}
     _play(Settings(**kept, transfer_cost=0, threads=1))
 
