@@ -13,7 +13,7 @@ import jitney
 from jitney.checker.faults import PlanError
 from jitney.roads.spread import deviation
 from tests.road import ROAD, at, driver, planned, rider
-from tests.scenes import QUICK, crowd
+from tests.scenes import QUICK, crowd, replay
 
 JOBS = pytest.mark.parametrize("job", [jitney.match, jitney.replay])
 USUAL = {**ROAD, "objective": "riders", "effort": "fast", "rebalance": False}
@@ -148,3 +148,11 @@ def test_a_pickup_is_put_off_until_the_traffic_lets_the_ride_keep_its_limit(tmp_
     ann = rider("ann", 0, 3, latest=3000, max_ride=300)
     result = jitney.match([ann], [driver("cab", 0)], **USUAL, traffic=tmp_path / "jam.csv")
     assert result.riders.select("pickup", "dropoff").row(0) == (at(900), at(1200))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_driver_who_is_late_at_their_last_dropoff_still_drives_on(seed):
+    riders = [rider("r", 0, 8, latest=5000), rider("far", 50, 60, latest=9000)]
+    options = {"spread": 0.6, "noise": True, "stop_time": 400, "seed": seed}
+    result = replay(riders, [driver("d", 0, 9, latest=1750)], **options)
+    assert result.stops["action"][-2:].to_list() == ["dropoff", "via"]

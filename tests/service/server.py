@@ -14,7 +14,7 @@ import httpx
 
 KEY = "the-operators-key"
 _IMPORTS = ["jitney.cli.main", "jitney.service.server", "psycopg", "httpx", "pytest"]
-_IMPORTS += ["tests.service.nursery"]
+_IMPORTS += ["scipy.spatial", "scipy.sparse.csgraph", "tests.service.nursery"]
 
 
 def wait_for(condition, seconds=30):

@@ -211,11 +211,14 @@ def place_heads(plan: Plan, positions: Array[Position], cars: Ints, now: int) ->
     for c in cars:
         car = plan.cars[c]
         head = plan.stops[car.first]
+        # A simulated car that is late may still be at its last stop, and has yet to drive on.
+        at_stop = car.started and car.has_end and car.heard == 0 and head.earliest >= now
         head.time = head.earliest = max(head.earliest, now)
         if car.count > 1:
             plan.stops[car.first + 1].seconds = STALE
         if car.count > 1 + car.has_end:
             car.goal = NOBODY
-        elif car.heading == NOBODY:  # A carpool driver waits for riders, and at last goes alone.
+        elif car.heading == NOBODY and not at_stop:
+            # A carpool driver waits for riders, and at last goes alone.
             car.done |= now > departs(plan, car.latest, 0 if car.started else car.own_seconds)
         update_route(plan, car)
