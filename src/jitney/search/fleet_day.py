@@ -23,6 +23,7 @@ _CLOSING_SHARE = 0.5  # Of the work, the most that is spent on taking out cars, 
 _CLOSING_PATIENCE = 0.25  # ... and on any one.
 _WORTH_RECOMBINING = 25_000_000  # The least work at which routes are recombined; ...
 _WORTH_BRANCHING = 2_500_000  # ... and for each leg, at which that is done twice and with HiGHS.
+_WORK_OF_A_PROGRAM = 10  # For each leg cubed: about what recombining's linear program takes.
 
 
 def improve_day(
@@ -39,7 +40,8 @@ def improve_day(
     state.make_room(cars, 2 * min(len(legs), 24 + 4 * len(legs) // max(len(cars), 1)) + 2)
     neighbours, recombiner = find_neighbours(state, legs), Recombiner(state, cars, random)
     # With someone who both rides and drives, routes that are each good may not be so together.
-    recombines = work >= _WORTH_RECOMBINING and not state.has_doubles
+    least = max(_WORTH_RECOMBINING, _WORK_OF_A_PROGRAM * len(legs) ** 3)
+    recombines = work >= least and not state.has_doubles
     pools = [recombiner.new_pool(1 << 18 if recombines else 1) for _ in range(_CHAINS)]
     chains = [
         Annealer(state.copy(), legs, cars, options.copy(), neighbours, pool, generator)
