@@ -69,6 +69,7 @@ def test_recombined_routes_keep_every_rule_and_are_no_worse(objective, monkeypat
     recombine = Recombiner.improve
     monkeypatch.setattr(Recombiner, "improve", improve)
     monkeypatch.setattr(fleet_day, "_WORTH_RECOMBINING", 0)
+    monkeypatch.setattr(fleet_day, "_WORK_OF_A_PROGRAM", 0)
     monkeypatch.setattr(fleet_day, "_WORTH_BRANCHING", 0)
     monkeypatch.setattr(effort, "_DAY_WORK", 30_000_000)
     riders, cars = crowd(1, 60, 14, minutes=25, carpools=0.3, max_ride="1.5x+5m")
