@@ -24,6 +24,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba.core import serialize
@@ -140,6 +141,22 @@ def _warn_unsaved(cause: str) -> None:
     )
 
 
+def _reduced(compiled: Any) -> tuple[Any, ...]:
+    """Numba would parse a kernel's bitcode at each load, but needs only its symbols until another
+    kernel links to it. So a module of those alone goes in its place."""
+    (name, kind, (code, bitcode)), *rest = compiled._reduce()
+    module = compiled.library._get_module_for_linking()
+    defined = (v for v in (*module.functions, *module.global_variables) if not v.is_declaration)
+    symbols = llvm.parse_assembly("\n".join(f'@"{v.name}" = global i8 0' for v in defined if v.name))
+    return bitcode, (name, kind, (code, symbols.as_bitcode())), *rest
+
+
+def _rebuilt(context: Any, bitcode: bytes, *parts: Any) -> Any:
+    compiled = CompileResult._rebuild(context, *parts)
+    compiled.library._get_module_for_linking = functools.cache(lambda: llvm.parse_bitcode(bitcode))
+    return compiled
+
+
 class SourceKeyedCache(NullCache):
     """A function's compiled forms, each in a file that starts with its checksum.
 
@@ -159,14 +176,14 @@ class SourceKeyedCache(NullCache):
                 with suppress(ImportError, AttributeError):
                     stored, parts = pickle.loads(data[32:])
                     if stored == signature:
-                        return CompileResult._rebuild(context, *parts)
+                        return _rebuilt(context, *parts)
         _announce()
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:  # It holds addresses of this process.
             return
-        data = serialize.dumps((signature, compiled._reduce()))
+        data = serialize.dumps((signature, _reduced(compiled)))
         path = self._path(signature, compiled.target_context)
         draft = path.with_suffix(f".{uuid.uuid4().hex}")
         try:

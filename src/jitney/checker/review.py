@@ -38,8 +38,8 @@ def review(inputs: Inputs, plan: PlanTable) -> Review:
     stops = given.with_shifts(plan.frame.filter(col("problem").is_null()), riders, drivers)
     stops = given.with_places(stops, riders, drivers, inputs.roads)
     found = plan.frame.select("line", "problem").drop_nulls().rows() + _placeless(stops)
-    stops = given.with_moves(stops.filter(col("place") >= 0), riders, drivers, inputs.roads)
-    moves, stops = stops, with_stays(stops, riders, drivers, settings)
+    moves = given.with_moves(stops.filter(col("place") >= 0), riders, drivers, inputs.roads)
+    stops = with_stays(moves, riders, drivers, settings)
 
     times = stops["time"].drop_nulls()
     to_the_minute = len(times) > 0 and bool((times % 60 == 0).all())

@@ -10,6 +10,7 @@ import numpy as np
 
 from jitney.dispatch import meeting, notices, placing
 from jitney.dispatch.engine import Engine
+from jitney.roads.base import Ints
 from jitney.routing.records import NOBODY, OPEN, PICKUP
 from jitney.routing.state import State
 
@@ -31,11 +32,22 @@ class BackgroundRound:
         engine = self.copy
         engine.release_places()
         if placing.place_all(engine, self.now):
-            engine.recovery.retime()
+            engine.recovery.retime(engine.cars)
             self._before = engine.state.copy()
             engine.plan_round(self.now)
             placing.place_goals(engine.state)
             placing.note_anchors(engine)
+
+    def kept_cars(self) -> Ints:
+        """After `plan`: those with the same pickups and dropoffs as before, in the same order."""
+        state, before, cars = self.copy.state, self._before, self.copy.cars
+        if before is None or state.has_walks:
+            return cars[:0]
+        cars = cars[state.cars.count[cars] == before.cars.count[cars]]
+        new, old = state.stop_rows(cars), before.stop_rows(cars)
+        differs = state.stops.leg[new] != before.stops.leg[old]
+        differs |= state.stops.action[new] != before.stops.action[old]
+        return np.setdiff1d(cars, cars.repeat(state.cars.count[cars])[differs])
 
     def note(self, command: Command, boarded: str | None = None, cars: Iterable[str] = ()) -> None:
         """Keep a command that the dispatcher has carried out, any rider who boarded by it, and

@@ -89,7 +89,7 @@ class Engine:
 
     def quote(self, riders: intake.Vetted, now: int) -> Ints:
         """What these riders would pay if they asked now."""
-        return self.bookings.quote(intake.whole_trips(self.state, riders, True), self.cars, now)
+        return self.bookings.quote(intake.trips_to_quote(self.state, riders, True), self.cars, now)
 
     def request(self, riders: Ints, now: int, live: bool = True) -> None:
         """In advance, nobody is refused before all cancellations are known."""
@@ -169,7 +169,7 @@ class Engine:
     def optimise(self, now: int) -> int:
         """Hold a round, with the cars where they are. Returns how many riders were matched."""
         self.release_places()
-        self.recovery.retime()
+        self.recovery.retime(self.cars)
         self.plan_round(now)
         return self.announce(now)
 
@@ -179,10 +179,9 @@ class Engine:
         self.cars = self.cars[
             ~cars.done[self.cars] | (cars.count[self.cars] > 1 + cars.has_end[self.cars])
         ]
-        usable = self._usable()
-        offered = self.cars[usable[self.cars]]
+        offered = self.usable_cars()
         ties.link_persons(state)
-        self.recovery.move_late_riders(offered, now)
+        self.recovery.move_late_riders(self.cars, offered, now)
         if due or self._news:
             self._last_news = now if self._news else self._last_news
             self._last_round, self._news = now, False
@@ -191,7 +190,7 @@ class Engine:
             self.bookings.trim_recent(now)
             movable = self.bookings.movable(now)
             self.meetings.prepare(waiting, now)
-            movable = movable[usable[state.legs.car[movable]]]
+            movable = movable[self._usable(state.legs.car[movable])]
             self._seat(offered, waiting, movable, now)
             if state.settings.rebalance and state.settings.policy == "alonso-mora":
                 self.rebalancer.send_to_riders(offered, self.bookings.waiting(), now)
@@ -214,13 +213,13 @@ class Engine:
 
     def usable_cars(self) -> Ints:
         """Those that can be given riders."""
-        return self.cars[self._usable()[self.cars]]
+        return self.cars[self._usable(self.cars)]
 
     def announce(self, now: int) -> int:
         """Tell riders of their cars and of delays. Returns how many were matched."""
         matched = self.bookings.promise(now)
         self.meetings.tell(now)
-        self.recovery.warn(now)
+        self.recovery.warn(self.cars, now)
         return matched
 
     def optimise_all(self, now: int, progress: Progress) -> int:
@@ -279,9 +278,10 @@ class Engine:
         """Let the next `forget` free the rows of a rider whose id now stands for others."""
         self._forgotten, self._news = np.append(self._forgotten, rider), True
 
-    def _usable(self) -> Bools:
+    def _usable(self, rows: Ints) -> Bools:
         cars = self.state.cars
-        return (cars.duty == ON_DUTY) & ~cars.done & ~cars.off_map & cars.valid
+        on_duty = (cars.duty[rows] == ON_DUTY) & ~cars.done[rows]
+        return on_duty & ~cars.off_map[rows] & cars.valid[rows]
 
     def _planner(self, now: int) -> Planner:
         def watch(wave: Wave) -> None:

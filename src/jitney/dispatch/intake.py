@@ -1,5 +1,6 @@
 """Turns vetted riders and drivers into the engine's records. It needs no travel times."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -35,6 +36,8 @@ class Vetted:
 
     def __init__(self, table: pl.DataFrame | Sequence[Mapping[str, Any]]) -> None:
         self._table = table
+        self.trips: Legs | None = None
+        """One rider's `whole_trips`, kept for the copies of the dispatcher that add them too."""
 
     def __len__(self) -> int:
         return len(self._table)
@@ -63,12 +66,12 @@ class Vetted:
             return np.where(given, table[name].fill_null(strategy="zero").to_numpy(), absent)
         values = self.values(name)
         if not isinstance(table, pl.DataFrame) and values and type(absent) is int:
-            return np.array([absent if value is None else value for value in values]) + 0
+            return np.array([absent if value is None else value + 0 for value in values])
         return np.where([v is not None for v in values], [v or 0 for v in values], absent)
 
     def fill(self, records: Record, kind: type) -> None:
         """Copy each field of a `Rider` or `Driver` that the records have too."""
-        for name in specs_of(kind).keys() & set(records.dtype.names or ()):
+        for name in _shared_fields(kind, type(records)):
             if isinstance(self._table, pl.DataFrame):
                 records.rows[name] = self.numbers(name, records.rows[name])
                 continue
@@ -77,31 +80,47 @@ class Vetted:
                     records.rows[name][n] = value
 
 
+@functools.cache
+def _shared_fields(kind: type, records: type[Record]) -> list[str]:
+    return [name for name in specs_of(kind) if name in (records.dtype.names or ())]
+
+
 def whole_trips(state: State, riders: Vetted, live: bool) -> Legs:
     """A leg for each rider's whole trip, with any `quote` as its fare."""
-    settings, legs = state.settings, Legs.blank(len(riders))
-    legs.max_transfers[:], legs.number[:] = settings.max_transfers, 1
-    legs.board_time[:] = legs.alight_time[:] = settings.stop_time
-    legs.max_walk[:] = settings.max_walk
-    riders.fill(legs, Rider)
+    legs = trips_to_quote(state, riders, live)
     legs.walks[legs.max_walk > 0] = UNSEEN
     legs.origin = riders.numbers("origin", NOBODY)
     legs.destination = riders.numbers("destination", NOBODY)
-    legs.seconds, legs.meters = _free_flow(riders), riders.numbers("direct_meters")
-    legs.fare, legs.weight[:] = riders.numbers("quote", -1), settings.delay_weight * state.second
-    legs.alone |= not settings.pooling
-    requested, earliest = riders.numbers("requested"), riders.numbers("earliest")
-    legs.known = requested if live else np.minimum(requested, earliest)
-    legs.ready = np.maximum(requested, earliest) if live else earliest
-    legs.direct = state.traffic.arrivals(legs.ready, legs.seconds) - legs.ready
+    legs.weight[:] = state.settings.delay_weight * state.second
     legs.max_ride = _ride_limits(state, riders, legs)
     # Limits count from true times, which may lie up to a second before the rounded ones.
     set_limits(state, legs, legs.ready - riders.numbers("rounded"))
     return legs
 
 
+def trips_to_quote(state: State, riders: Vetted, live: bool) -> Legs:
+    """As much of `whole_trips` as a fare depends on."""
+    settings, legs = state.settings, Legs.blank(len(riders))
+    legs.max_transfers[:], legs.number[:] = settings.max_transfers, 1
+    legs.board_time[:] = legs.alight_time[:] = settings.stop_time
+    legs.max_walk[:] = settings.max_walk
+    riders.fill(legs, Rider)
+    legs.seconds, legs.meters = _free_flow(riders), riders.numbers("direct_meters")
+    legs.fare = riders.numbers("quote", -1)
+    legs.alone |= not settings.pooling
+    requested, earliest = riders.numbers("requested"), riders.numbers("earliest")
+    legs.known = requested if live else np.minimum(requested, earliest)
+    legs.ready = np.maximum(requested, earliest) if live else earliest
+    legs.direct = state.traffic.arrivals(legs.ready, legs.seconds) - legs.ready
+    return legs
+
+
 def add_riders(state: State, riders: Vetted, live: bool) -> Ints:
-    legs = whole_trips(state, riders, live)
+    if len(riders) > 1 or riders.trips is None:
+        legs = whole_trips(state, riders, live)
+        riders.trips = legs.copy() if len(riders) == 1 else None
+    else:
+        legs = riders.trips.copy()
     legs.person, legs.has_preferences = _add_people(state, riders)
     _hold_to_area(state, legs, riders)
     if state.space_kinds:

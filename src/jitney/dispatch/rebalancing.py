@@ -30,9 +30,7 @@ _BUSY = 2.5  # A car that is free only after this long is no supply.
 _WORTH = 0.35  # The driving that one more request is worth, while none is missed.
 _TOLERATED = 0.04  # Missing this share of requests doubles that worth, ...
 _MOST_URGENT = 4.0  # ... up to this many times.
-_SPARE = (
-    0.3  # That holds in full with this share of cars idle. With few, sending them gains little.
-)
+_SPARE = 0.3  # That holds in full with this share of cars idle: sending a few gains little.
 _SHARE = 0.6  # Of the idle cars, the most that are sent at once.
 _MOST_SENT = 500
 _END_COST = 0.7  # How much of a place's worth is charged to the route that ends there.

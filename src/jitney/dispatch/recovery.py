@@ -35,10 +35,11 @@ class Recovery:
     def __init__(self, state: State, bookings: Bookings, journal: Journal) -> None:
         self._state, self._bookings, self._journal = state, bookings, journal
 
-    def retime(self) -> None:
-        """Make every route valid as it stands, and let a rider's next car wait for a late one."""
+    def retime(self, cars: Ints) -> None:
+        """Make every route valid as it stands, and let a rider's next car wait for a late one.
+        Here and below, `cars` are all that have not finished."""
         state, legs = self._state, self._state.legs
-        self.relax(np.arange(len(state.cars)))
+        self.relax(cars)
         later = self._bookings.open()
         later = later[legs.before[later] != NOBODY]
         for _ in range(_LONGEST_KNOCK_ON if len(later) else 0):
@@ -54,33 +55,33 @@ class Recovery:
     def relax(self, some: Ints) -> None:
         """Make the routes of some cars valid as they stand."""
         cars = self._state.cars
-        some = some[(cars.relaxed | ~cars.valid)[some]]
+        some = some[cars.relaxed[some] | ~cars.valid[some]]
         count = cars.count[some]
         under_way = cars.started[some] | (count > 1 + cars.has_end[some])
         self._state.relax(some[cars.relaxed[some] | (under_way & (count > 0))])
 
-    def move_late_riders(self, cars: Ints, now: int) -> None:
+    def move_late_riders(self, cars: Ints, usable: Ints, now: int) -> None:
         """Move those who are not yet aboard: within their limits if possible, else sooner.
 
         Cars that swap riders must change in one step. So that a jam over the whole town does not
         reshuffle all of them at once, a round moves only so many riders, the most urgent first.
         """
         state = self._state
-        allowed = _FEWEST_MOVES + len(cars) // 8
+        allowed = _FEWEST_MOVES + len(usable) // 8
         for within_limits in (True, False):
-            if not len(rows := self._in_trouble()[0]):
+            if not len(rows := self._in_trouble(cars)[0]):
                 return
             rows = rows[(state.legs.status[rows] == OPEN) & ~state.legs.off_map[rows]]
             rows = rows[~np.isin(state.legs.before[rows], rows)]  # Those would change the times.
-            if allowed and len(rows) and len(cars):
+            if allowed and len(rows) and len(usable):
                 twins = state.legs[rows] if within_limits else self._eased(rows, now)
-                allowed -= self._move(Fleet(state, cars), rows, twins, allowed)
-                self.retime()
+                allowed -= self._move(Fleet(state, usable), rows, twins, allowed)
+                self.retime(cars)
 
-    def warn(self, now: int) -> None:
+    def warn(self, cars: Ints, now: int) -> None:
         """Tell the riders whose limits may not hold, even now."""
         state, legs = self._state, self._state.legs
-        rows, late_by = self._in_trouble()
+        rows, late_by = self._in_trouble(cars)
         if not len(rows):
             return
         far = self._unheard(legs.car[rows]) & (legs.opens[rows] > now + NEAR_SECONDS)
@@ -99,15 +100,15 @@ class Recovery:
                 due = -NEVER if unheard[n] or legs.status[rows[n]] != OPEN else due
                 self._journal.note_riders(EventKind.DELAYED, now, [rider], due=due, why=[why])
 
-    def _unheard(self, cars: Ints | slice) -> Bools:
+    def _unheard(self, cars: Ints) -> Bools:
         return (self._state.cars.duty[cars] == SILENT) | self._state.cars.off_map[cars]
 
-    def _in_trouble(self) -> tuple[Ints, Ints]:
+    def _in_trouble(self, cars: Ints) -> tuple[Ints, Ints]:
         """The legs that break a limit or wait for a car that is not heard from, and how late."""
-        state, legs, cars = self._state, self._state.legs, self._state.cars
-        stops = state.stop_rows(np.flatnonzero(cars.relaxed | self._unheard(slice(None))))
-        if not len(stops):
-            return stops, stops
+        state, legs = self._state, self._state.legs
+        if not len(cars := cars[state.cars.relaxed[cars] | self._unheard(cars)]):
+            return cars, cars
+        stops = state.stop_rows(np.sort(cars))
         rows = as_ints(state.stops.leg[stops[state.stops.action[stops] == DROPOFF]])
         (pickups, dropoffs), is_open = state.times(rows), legs.status[rows] == OPEN
         late_by = np.maximum(

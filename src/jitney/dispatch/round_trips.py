@@ -11,7 +11,8 @@ def join_round_trips(riders: pl.DataFrame) -> pl.DataFrame:
     """Rides that `return_of` ties become known together, and are usable all or none."""
     if not riders["return_of"].count():
         return riders
-    usable, riders = col("problem").is_null(), _refuse_too_soon(riders)
+    riders = _refuse_too_soon(riders)
+    usable = col("problem").is_null()
     # A row that only repeats the id of a usable one is not that ride.
     counts = usable | ~col("id").is_in(col("id").filter(usable).implode())
     bookings = _bookings(riders.filter(counts).select("id", "return_of").drop_nulls())

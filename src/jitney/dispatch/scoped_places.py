@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from jitney.roads.base import Floats, Ints, Roads, as_ints
+from jitney.roads.metric import Metric
 
 
 class ScopedPlaces:
@@ -18,6 +19,10 @@ class ScopedPlaces:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._roads, name)
+
+    @property
+    def metric(self) -> Metric:
+        return self._roads.metric
 
     def __deepcopy__(self, memo: object) -> "ScopedPlaces":
         return self

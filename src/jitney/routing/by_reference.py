@@ -6,6 +6,7 @@ Only kernels that keep no reference counts may take such a tuple.
 
 from typing import Any, TypeVar
 
+import numpy as np
 from numba import typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -21,13 +22,25 @@ from numba.extending import (
 
 T = TypeVar("T", bound=type)
 
+_ARRAY_TYPES: dict[Any, Any] = {}
+
 
 def by_reference(named_tuple: T) -> T:
     """Decorate the tuple's class."""
     typeof_impl.register(named_tuple)(
-        lambda value, _: _Reference(types.NamedTuple([*map(typeof, value)], named_tuple))
+        lambda value, _: _Reference(types.NamedTuple([*map(_type_of, value)], named_tuple))
     )
     return named_tuple
+
+
+def _type_of(part: Any) -> Any:
+    """Numba would work out a record's type anew each time, which is slow."""
+    if not (isinstance(part, np.ndarray) and part.dtype.names):
+        return typeof(part)
+    key = part.dtype, part.ndim, part.flags.num
+    if key not in _ARRAY_TYPES:
+        _ARRAY_TYPES[key] = typeof(part)
+    return _ARRAY_TYPES[key]
 
 
 class _Reference(types.Type):

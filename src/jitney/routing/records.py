@@ -102,10 +102,8 @@ class _Leg(Record, Generic[Int, Real, Flag]):
     takes_space: Flag
     max_transfers: Short[Int]
     pinned: Int  # The only driver's name, or 0.
-    booking: (
-        Int  # These two are hashes of ids: its own or its whole party's, and its outward ride's.
-    )
-    outward: Int
+    booking: Int  # A hash of its own id, or of its whole party's.
+    outward: Int  # Likewise of its outward ride's.
     mate: Row[Int]  # The next of the rides that are all served or none.
     alone: Flag
     has_preferences: Flag
@@ -120,7 +118,7 @@ class _Leg(Record, Generic[Int, Real, Flag]):
     ready: Int  # The first moment of boarding, if no earlier leg is late.
     pickup_by: Upper[Int]
     deadline: Int
-    area_opens: Lower[Int]  # The service's hours for the first pickup.
+    area_opens: Lower[Int]  # Not before the service opens, or an outward ride has ended.
     area_closes: Upper[Int]
     opens: Int  # Boarding between these two can keep every limit.
     closes: Int

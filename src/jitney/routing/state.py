@@ -54,6 +54,7 @@ class State:
         self.ruled_out: dict[int, tuple[str, str]] = {}
         """The code and the reason, for each person whose ride the service area does not cover."""
         self._longest = FIRST_ROOM
+        self._work = self._work_space()
         self.has_doubles = False
         """Whether someone both rides and drives."""
         self.has_walks = False
@@ -117,7 +118,8 @@ class State:
             self.planned,
             self.space,
             self._space_taken,
-            *self._work_space(),
+            *self._own_work_space(),
+            _notes(),
         )
         if grown:
             route.update_spaces(plan, np.flatnonzero(self.cars.count))
@@ -125,19 +127,22 @@ class State:
 
     def for_thread(self, plan: Plan) -> Plan:
         """The same arrays, with a work space of their own."""
-        return Plan(*plan[:-3], *self._work_space())
+        return Plan(*plan[:-3], *self._work_space(), _notes())
 
-    def _work_space(self) -> tuple[Any, Any, Ints]:
-        trial, ways = np.empty(self._longest + 2, Stops.dtype), np.empty(_WAYS, Options.dtype)
-        return trial, ways, np.zeros(32, np.int64)  # Padded, so that threads share no cache line.
+    def _own_work_space(self) -> tuple[Any, Any]:
+        if len(self._work[0]) != self._longest + 2:
+            self._work = self._work_space()
+        return self._work
+
+    def _work_space(self) -> tuple[Any, Any]:
+        return Stops.empty(self._longest + 2), Options.empty(_WAYS)
 
     def copy(self) -> "State":
         """A state of its own, on the same roads."""
         shared = self.settings, self.roads, self.traffic, self.planned
         memo = {id(part): part for part in shared}
-        return deepcopy(
-            self, memo | {id(part): part.copy() for part in (self.names, self.spellings)}
-        )
+        memo |= {id(part): part.copy() for part in (self.names, self.spellings)}
+        return deepcopy(self, memo | {id(self._work): self._work_space()})
 
     def adopt(self, other: "State") -> None:
         """Take over the records of a copy."""
@@ -246,6 +251,10 @@ class State:
         self.route(saved.car)[:] = saved.stops
         if self.space_kinds:
             route.update_spaces(self.plan, _rows(saved.car))
+
+
+def _notes() -> Ints:
+    return np.zeros(32, np.int64)  # Padded, so that threads share no cache line.
 
 
 def _rows(numbers: ArrayLike) -> Ints:

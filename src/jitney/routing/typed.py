@@ -5,6 +5,7 @@ it describes many, and an instance has a column for each field.
 """
 
 from collections.abc import Callable
+from operator import itemgetter, setitem
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, Self, TypeVar, overload
 
 import numba
@@ -35,6 +36,29 @@ class Array(Protocol[R]):
     def __setitem__(self, index: int, record: R, /) -> None: ...
 
 
+class _Column:
+    """Finds a field's column at its first use, and leaves it with the instance."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, records: "Record | None", kind: type) -> Any:
+        if records is None:
+            return self
+        column = records.__dict__[self._name] = records.rows[self._name]
+        return column
+
+
+class _One(np.void):
+    """One record outside a kernel. `np.record` is far slower to find a field."""
+
+    __slots__ = ()
+
+
+def _field(name: str) -> property:
+    return property(itemgetter(name), lambda record, value: setitem(record, name, value))
+
+
 class Record:
     """A field's annotation may carry a narrower NumPy type, and the value that it starts with."""
 
@@ -52,9 +76,11 @@ class Record:
             if numba.config.DISABLE_JIT and issubclass(kind, np.integer):
                 kind = np.int64  # Uncompiled, narrow numbers would overflow.
             fields[name] = np.dtype(kind), start
+            setattr(cls, name, _Column(name))
+            setattr(_One, name, _field(name))
         names = sorted(fields, key=lambda name: -fields[name][0].itemsize)
         packed = np.dtype([(name, fields[name][0]) for name in names], align=True)
-        cls.dtype = np.dtype((np.record, packed), align=True)
+        cls.dtype = np.dtype((_One, packed), align=True)
         cls._bytes = np.dtype(f"V{cls.dtype.itemsize}")
         cls._blank = np.array([tuple(fields[name][1] for name in names)], cls.dtype)
 
@@ -67,6 +93,11 @@ class Record:
         if shape == (1,):  # `take` gives up Python's lock, which a service must then wait for.
             return cls(cls._blank.view(cls._bytes).copy().view(cls.dtype))
         return cls(cls._blank.take(np.zeros(shape, np.int64)))
+
+    @classmethod
+    def empty(cls, count: int) -> NDArray[Any]:
+        """An array for a kernel to fill. Given the records' own type, NumPy would clear it."""
+        return np.empty(count, cls._bytes).view(cls.dtype)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -89,12 +120,6 @@ class Record:
         return self.rows.view(self._bytes)
 
     if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any:
-            if name not in self.dtype.fields:
-                raise AttributeError(name)
-            column = self.__dict__[name] = self.rows[name]
-            return column
 
         def __setattr__(self, name: str, values: Any) -> None:
             getattr(self, name)[...] = values

@@ -54,7 +54,7 @@ def improve(
                 move = _new_move(state, options, random)
                 move.counts[moves.SIDE] = half
                 work = move, seeds, left_out, count, float(temperature), urge
-                jobs.append(partial(ruin_recreate.search, state.plan, *work))
+                jobs.append(partial(ruin_recreate.search, state.for_thread(state.plan), *work))
         for _ in range(calls):
             run_all(jobs, state.settings.threads)
 

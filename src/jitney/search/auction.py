@@ -63,7 +63,7 @@ def _sell(plan: Plan, row: int, screen: Floats, passed: Ints, options: Array[Opt
     least = second = reserve + 1
     least_meters = second_meters = 0
     ride = 0 if plan.rules[0].shortcuts else leg.seconds
-    for n in range(sift(plan, leg, arrives(plan, leg.opens, ride), screen, passed)):
+    for n in range(sift(plan, leg, arrives(plan, leg.opens, ride), True, screen, passed)):
         car = plan.cars[passed[CAR, n]]
         if not fits_empty(plan, car, leg):
             continue

@@ -92,7 +92,7 @@ def shortlist(
         leg = plan.legs[row]
         best = options[leg.slot, :cheapest]
         ride = 0 if plan.rules[0].shortcuts else leg.seconds
-        total = sift(plan, leg, arrives(plan, leg.opens, ride), screen, passed)
+        total = sift(plan, leg, arrives(plan, leg.opens, ride), True, screen, passed)
         count = near = low = 0
         for high in (last_band(passed, total, pool), int(BANDS)):
             for n in range(total):

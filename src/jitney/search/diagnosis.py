@@ -75,7 +75,7 @@ def diagnose(
                 leg.obstacle = OUT_OF_REACH if fits_empty(plan, car, leg) else PARTY
         if leg.obstacle < OUT_OF_REACH:
             continue
-        for n in range(sift(plan, leg, leg.opens, screen, passed)):
+        for n in range(sift(plan, leg, leg.opens, leg.obstacle >= DRIVER_DEADLINE, screen, passed)):
             car = plan.cars[passed[CAR, n]]
             if fits_empty(plan, car, leg) and leg.pinned in (0, plan.people[car.person].name):
                 scratch[0].car = passed[CAR, n]

@@ -56,7 +56,7 @@ def new_move(
     counts[RANDOM], counts[SPARE_CARS] = random.integers(1, 1 << 62), NEVER
     legs, homes, meters = np.zeros((3, most_legs), np.int64)
     cars = np.zeros(2 * most_legs + 8, np.int64)
-    saved = np.empty(len(cars), Cars.dtype), np.empty(len(cars) * longest, Stops.dtype)
+    saved = Cars.empty(len(cars)), Stops.empty(len(cars) * longest)
     return Move(counts, legs, homes, meters, cars, *saved, options)
 
 

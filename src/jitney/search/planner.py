@@ -1,5 +1,6 @@
 """Decides who rides with whom: one live round, or a whole run that is known in advance."""
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -38,7 +39,7 @@ _SEATERS = {
 }
 _BATCH = 4000  # Legs searched at once, in advance.
 _STAGES = 8  # Temperatures in one pass.
-_FEWEST_FOR_A_STAGE = 4  # Waiting legs, in a live round.
+_FEWEST_FOR_A_STAGE = 16  # Waiting legs, in a live round.
 _FEW_CARS = 8
 _MOST_IN_A_DAY = 2000, 400  # The riders and cars of a day that is searched deeply.
 _WORK_OF_A_STEP = 150
@@ -299,7 +300,12 @@ class Planner:
         return rows[np.argsort(legs.opens[rows], kind="stable")]
 
     def _temperatures(self, rows: Ints, span: tuple[float, float], count: int) -> Floats:
-        return self._state.mean_trip(rows) * np.geomspace(*span, count + 1)[1:]
+        return self._state.mean_trip(rows) * _cooling(span, count)
+
+
+@functools.cache
+def _cooling(span: tuple[float, float], count: int) -> Floats:
+    return np.geomspace(*span, count + 1)[1:]
 
 
 def _batches(legs: Ints, random: np.random.Generator) -> list[Ints]:

@@ -12,9 +12,10 @@ from jitney.routing.records import (
     Plan,
 )
 
-_X, _Y, _Z, _PLACE, _FREE, _UNTIL, _NUMBER = range(7)
-SCREEN_ROWS = 7
-"""A screen has a column for each car: where and when it is first free, and when it must end."""
+_X, _Y, _Z, _PLACE, _FREE, _UNTIL, _NUMBER, _DUE, _HOME = range(9)
+SCREEN_ROWS = _HOME + 3
+"""A screen has a column for each car: where and when it is first free, when it must end, and when
+a carpool driver is due where."""
 
 CAR, BAND, _TALLY = range(3)
 PASSED_ROWS = 3
@@ -45,12 +46,26 @@ def fill_screen(plan: Plan, cars: Ints, moment: int, screen: Floats) -> None:
             screen[axis, n] = plan.metric.points[head.place, axis]
         screen[_PLACE, n], screen[_FREE, n] = head.place, _flow(plan, max(head.earliest, free))
         screen[_UNTIL, n], screen[_NUMBER, n] = car.latest, cars[n]
+        screen[_DUE, n], home = math.inf, plan.stops[car.first + car.count - 1].place
+        if car.carpool and car.latest < NEVER and not plan.rules[0].shortcuts:
+            screen[_DUE, n] = _flow(plan, car.latest) + 2 * _ROUNDING
+            for axis in range(3):
+                screen[_HOME + axis, n] = plan.metric.points[home, axis]
+
+
+@inline
+def _straight(plan: Plan, place: int, screen: Floats, row: int, n: int) -> float:
+    """The least seconds between a place and a screen's point."""
+    square = 0.0
+    for axis in range(3):
+        square += (screen[row + axis, n] - plan.metric.points[place, axis]) ** 2
+    return math.sqrt(square) * plan.metric.pace * EARTH_RADIUS_M
 
 
 @inner
-def sift(plan: Plan, leg: Leg, until: int, screen: Floats, passed: Ints) -> int:
+def sift(plan: Plan, leg: Leg, until: int, whole: bool, screen: Floats, passed: Ints) -> int:
     """List the cars that are on duty `until` then and, going straight there, are in time for a
-    leg. Returns their number."""
+    leg. With `whole`, a carpool driver must also be in time afterwards. Returns their number."""
     points = plan.metric.points
     x, y, z = points[leg.origin, 0], points[leg.origin, 1], points[leg.origin, 2]
     pace, opens = plan.metric.pace * EARTH_RADIUS_M, float(_flow(plan, leg.opens))
@@ -71,6 +86,10 @@ def sift(plan: Plan, leg: Leg, until: int, screen: Floats, passed: Ints) -> int:
         if plan.metric.kind != LINES:
             seconds = trip_to(plan.metric, int(screen[_PLACE, n]), leg.origin, False)[0]
             band = int(max((screen[_FREE, n] + seconds - opens) * per_second, 0.0))
+        if whole and screen[_DUE, n] < math.inf:
+            pickup = max(screen[_FREE, n] + _straight(plan, leg.origin, screen, _X, n), opens)
+            ends = pickup + leg.seconds + _straight(plan, leg.destination, screen, _HOME, n)
+            band = band if ends <= screen[_DUE, n] else BANDS
         passed[CAR, count], passed[BAND, count] = int(screen[_NUMBER, n]), band
         count += band < BANDS
     return count

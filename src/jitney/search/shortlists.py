@@ -83,4 +83,4 @@ class Fleet:
 
     def _scratch(self, options: int) -> tuple[Array[Option], Ints]:
         shape = screening.PASSED_ROWS, max(len(self.cars), screening.BANDS)
-        return np.empty(options, Options.dtype), np.empty(shape, np.int64)
+        return Options.empty(options), np.empty(shape, np.int64)

@@ -26,7 +26,7 @@ from jitney.service.store.writer import Writer
 T = TypeVar("T")
 
 _HEARTBEAT_SECONDS = 1
-_GATHER_SECONDS = 0.01  # Under load, fewer and larger transactions leave more time for requests.
+_GATHER_SECONDS = 0.015  # Under load, fewer and larger transactions leave more time for requests.
 _PRUNE_SECONDS = 10
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -33,12 +33,22 @@ from jitney.service.records import (
 )
 from jitney.service.resuming import resume
 
-Drafts = tuple[dict[int, tuple[int, tuple[StopRecord, ...]]], dict[str, settling.Settled]]
-"""Made beside a round: each car's version and stops, and the costs that can now be shared."""
-
 T = TypeVar("T")
 
+AT_ONCE = 100
+"""Of the cars for which a round has only new times, so many are written in one step."""
+
 _CALLED_OFF = "cancelled", "the ride was called off"
+
+
+class Drafts(NamedTuple):
+    """What is made beside a round."""
+
+    routes: dict[int, tuple[int, tuple[StopRecord, ...]]]
+    """Each car's version and stops."""
+    shares: dict[str, settling.Settled]
+    put_off: list[str]
+    """The drivers whose `routes` still have the old times."""
 
 
 class Ledger:
@@ -174,9 +184,20 @@ class Ledger:
         assert self._round is not None
         self.engine, self._round, told = self._round.finish(now), None, len(self.changes.events)
         self._versions, self._trials = self._versions[:0], None
-        self._record(now, drafts[0], {})
-        self.settle(drafts[1], now)
+        self._record(now, drafts.routes, {})
+        self.settle(drafts.shares, now)
+        if drafts.put_off:
+            rides = (self.rides.get(event.rider or "") for event in self.changes.events[told:])
+            self.retime({leg.driver for ride in rides if ride for leg in ride.legs}, now)
         return self.changes.events[told:]
+
+    def retime(self, drivers: Collection[str], now: int) -> None:
+        """Write the stops that a round has put off."""
+        rows = {name: self.engine.driver_rows.get(name) for name in drivers}
+        known = {row: name for name, row in rows.items() if row is not None and name in self.cars}
+        for row, stops in projection.routes(self.engine.state, list(known), now).items():
+            if not projection.is_as_told(self.cars[known[row]].stops, stops):
+                self._put_stops(self.cars[known[row]], stops, now)
 
     def settle(self, shares: Mapping[str, settling.Settled], now: int) -> None:
         """Write shared costs into the records of each driver and their rides."""
@@ -270,10 +291,13 @@ class Ledger:
         for row, stops in routes.items():
             car = self.cars.get(names[row])
             if car and engine.driver_rows.get(car.id) == row and stops != car.stops:
-                self.put_car(replace(car, stops=stops))
-                if projection.is_rerouted(car.stops, stops, self.rides):
-                    self.tell(time=now, kind="rerouted", driver=car.id)
+                self._put_stops(car, stops, now)
         return names.values()
+
+    def _put_stops(self, car: CarRecord, stops: tuple[StopRecord, ...], now: int) -> None:
+        self.put_car(replace(car, stops=stops))
+        if projection.is_rerouted(car.stops, stops, self.rides):
+            self.tell(time=now, kind="rerouted", driver=car.id)
 
     def _take(self, event: dict[str, Any], now: int, told: str | None) -> None:
         kind, time = event["kind"], now
@@ -322,8 +346,11 @@ class Ledger:
 
 def _plan(round: BackgroundRound, before: Snapshot) -> Drafts:
     round.plan()
-    state = round.copy.state
-    routes = projection.routes(state, list(round.copy.driver_rows.values()), round.now)
+    state, rows, kept = round.copy.state, round.copy.driver_rows, set(round.kept_cars().tolist())
+    put_off = [name for name, c in rows.items() if c in kept and name in before.cars][AT_ONCE:]
+    routes = {rows[name]: before.cars[name].stops for name in put_off}
+    routes |= projection.routes(state, [c for c in rows.values() if c not in routes], round.now)
     shares = settling.share_costs(before, state.settings.tariff, state.roads)
     state.roads.raise_pending()
-    return {c: (state.cars.version[c], stops) for c, stops in routes.items()}, shares
+    versions = state.cars.version.tolist()
+    return Drafts({c: (versions[c], stops) for c, stops in routes.items()}, shares, put_off)

@@ -1,7 +1,8 @@
-"""Seats rides at once: tries them on the quoting thread, and takes the seats if they are still
+"""Seats rides at once: tries them on a copy of the plan, and takes the seats if they are still
 free when the answer is back."""
 
 import asyncio
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from contextlib import AsyncExitStack
@@ -23,6 +24,7 @@ from jitney.service.records import CarRecord, QuoteRecord, RideRecord, Trip, to_
 from jitney.service.request_context import RequestContext
 
 _TRIES = 8
+_REST, _LONGEST_REST_SECONDS = 4, 0.04  # After a trial, rides gather for so many times as long.
 _REMEMBERED = 1000
 _PATIENCE_SECONDS = 10
 
@@ -32,6 +34,7 @@ class Offers:
         self._quoting = quoting
         self._retrying, self._trying = asyncio.Lock(), asyncio.Lock()
         self._asked: dict[object, tuple[Ledger, Request]] = {}
+        self._next_trial = 0.0
         self._answers: dict[object, Offer] = {}
         self._found: OrderedDict[str, Offer] = OrderedDict()
 
@@ -45,8 +48,12 @@ class Offers:
         try:
             async with asyncio.timeout(_PATIENCE_SECONDS), self._trying:
                 if key not in self._answers:
+                    await asyncio.sleep(self._next_trial - time.monotonic())
+                    started = time.monotonic()
                     asked = {k: r for k, (own, r) in self._asked.items() if own is ledger}
                     found = await self._quoting.offers(ledger.trials(), [*asked.values()], now())
+                    took = time.monotonic() - started
+                    self._next_trial = started + took + min(_REST * took, _LONGEST_REST_SECONDS)
                     for other, offer in zip(asked, found, strict=True):
                         if self._asked.pop(other, None):
                             self._answers[other] = offer

@@ -29,6 +29,7 @@ from jitney.routing.records import (
 from jitney.routing.state import State
 from jitney.service.records import CarRecord, LegRecord, PointRecord, RideRecord, StopRecord
 
+_JITTER_SECONDS = 15
 _ENDINGS = ("served", "unserved", "cancelled")
 _outline = attrgetter("action", "rider", "lat", "lon")
 
@@ -119,10 +120,10 @@ def routes(state: State, cars: list[int], now: int) -> dict[int, tuple[StopRecor
             boards = action == PICKUP
             stop = StopRecord(
                 action="pickup" if boards else "dropoff",
-                rider=state.names[legs.person[leg]],
-                leg=int(legs.number[leg]),
-                lat=float((legs.origin_lat if boards else legs.destination_lat)[leg]),
-                lon=float((legs.origin_lon if boards else legs.destination_lon)[leg]),
+                rider=state.names[legs.person.item(leg)],
+                leg=legs.number.item(leg),
+                lat=(legs.origin_lat if boards else legs.destination_lat).item(leg),
+                lon=(legs.origin_lon if boards else legs.destination_lon).item(leg),
                 time=time,
             )
             found[c].append(stop)
@@ -154,6 +155,15 @@ def _add_break(state: State, c: int, stops: list[StopRecord]) -> None:
             getattr(rest_starts, "py_func", rest_starts)(car, stop, after, stop.time + stop.dwell)
         )
         stops.insert(before, StopRecord(action="break", lat=lat, lon=lon, time=time))
+
+
+def is_as_told(old: Sequence[StopRecord], new: Sequence[StopRecord]) -> bool:
+    """Whether only the times have moved, and by no more than positions are uncertain. A round
+    would otherwise have to store every moving car anew."""
+    return len(old) == len(new) and all(
+        abs(a.time - b.time) <= _JITTER_SECONDS and a.leg == b.leg and _outline(a) == _outline(b)
+        for a, b in zip(old, new, strict=True)
+    )
 
 
 def is_rerouted(

@@ -1,5 +1,9 @@
-"""Does all that requests need the roads for, on a thread of its own: it checks riders and drivers,
-measures their trips, and tries rides against the plan."""
+"""Does all that requests need the roads for: it checks riders and drivers, measures their trips,
+and tries rides against the plan.
+
+Roads that search or ask a server get a thread. With the others, handing Python's lock to and fro
+would take longer than the work.
+"""
 
 import asyncio
 import logging
@@ -27,7 +31,7 @@ from jitney.model.service_area import ServiceArea
 from jitney.model.settings import Settings
 from jitney.model.tables import DRIVER_SCHEMA, RIDER_SCHEMA, frame_of
 from jitney.roads.base import Roads, RoadsError
-from jitney.roads.metric import UNREACHABLE
+from jitney.roads.metric import ORACLE, UNREACHABLE
 from jitney.roads.traffic import NO_TRAFFIC, Traffic
 from jitney.service import settling
 from jitney.service.errors import Unavailable
@@ -70,6 +74,7 @@ class Quoting:
         self._names = place_names(settings, lambda: roads, by_coordinates=True)
         self._names.prepare()
         self._thread = ThreadPoolExecutor(1, "quoting")
+        self._never_waits = roads.metric.kind != ORACLE and not self._names.may_wait
         self._geocoding = ThreadPoolExecutor(8, "geocoding")
 
     async def trip(
@@ -205,6 +210,8 @@ class Quoting:
             ) from None
 
     async def _call(self, function: Callable[..., T], *arguments: Any) -> T:
+        if self._never_waits:
+            return function(*arguments)
         loop = asyncio.get_running_loop()
         try:
             async with asyncio.timeout(_PATIENCE_SECONDS):

@@ -392,7 +392,7 @@ def from_row(kind: type[T], row: Mapping[str, Any]) -> T:
 
 def to_row(record: Trip | Shift, **others: Any) -> dict[str, Any]:
     """The other way round."""
-    row = {f.name: getattr(part, f.name) for part in (record, record.wishes) for f in fields(part)}
+    row = {key: getattr(part, key) for part in (record, record.wishes) for key in part.__slots__}
     name = record.person or (others.get("id") if isinstance(record, Shift) else None)
     row["person"] = person_of(row | {"id": name, "origin_node": None, "destination_node": None})
     derived = {"carpool": record.carpool} if isinstance(record, Shift) else {}

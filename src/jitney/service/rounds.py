@@ -13,7 +13,7 @@ from jitney.dispatch.engine import Engine
 from jitney.roads.base import RoadsError
 from jitney.service.errors import Unavailable
 from jitney.service.leadership import Leadership, now
-from jitney.service.ledger import Ledger
+from jitney.service.ledger import AT_ONCE, Ledger
 from jitney.service.long_work import beside
 from jitney.service.metrics import Metrics
 from jitney.service.records import EventRecord
@@ -21,6 +21,7 @@ from jitney.service.records import EventRecord
 log = logging.getLogger("jitney.service")
 
 _FAILURES_TO_REPORT = 3
+_PAUSE_SECONDS = 0.5
 
 
 class Rounds:
@@ -68,6 +69,11 @@ class Rounds:
         seconds = time.monotonic() - started
         self._metrics.rounds.observe(seconds)
         _report(leadership.ledger, events, seconds)
+        steps = range(0, len(drafts.put_off), AT_ONCE)
+        for start in steps:  # All at once, a large fleet's new times would hold requests up.
+            await asyncio.sleep(min(_PAUSE_SECONDS, leadership.ledger.settings.round / 4 / len(steps)))
+            leadership.apply(Ledger.retime, drafts.put_off[start : start + AT_ONCE], now())
+            await leadership.stored()
 
 
 def _give_way() -> None:

@@ -70,7 +70,7 @@ def serve(settings: Settings, options: Options) -> None:
             timeout_graceful_shutdown=5,
         )
         _listen(listener, key if is_new else None)
-        gc.set_threshold(20_000, 20, 100)
+        gc.set_threshold(3000, 3, 4000)  # Short collections, and a full one only seldom.
         with asyncio.Runner(loop_factory=config.get_loop_factory()) as runner:
             runner.run(_Server(config, service.area).run_with(listener, traffic))
     log.info("Stopped.")

@@ -108,7 +108,7 @@ class Simulation:
             self._cancellations.add(legs.known[[rider]], as_ints([rider]))
             return True
         cancelled = self.engine.cancel(rider, self.now)
-        self.engine.recovery.retime()
+        self.engine.recovery.retime(self.engine.cars)
         return cancelled
 
     def forget(self) -> tuple[list[str], list[str]]:

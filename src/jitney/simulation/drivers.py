@@ -114,14 +114,10 @@ class Drivers:
                 (state.traffic.arrivals(left, found.seconds[on]) - left) * pace
             )
         found.rest = drives.seconds - found.seconds
-        if not (
-            len(self._draws) and state.spread
-        ):  # With noise, nobody knows when they will arrive.
+        if not (len(self._draws) and state.spread):  # With noise, nobody knows when they arrive.
             reckoned = np.minimum(state.planned.arrivals(found.time, found.rest), drives.planned)
             found.arrives = np.maximum(drives.arrives, reckoned)
-        found.parked = (drives.arrives < now) & (
-            drives.park > 0
-        )  # It has begun to, and will finish.
+        found.parked = (drives.arrives < now) & (drives.park > 0)  # Once begun, it is finished.
         found.time[found.parked] = (drives.arrives + drives.park)[found.parked]
         return found
 

@@ -15,7 +15,10 @@ def check_references(
     ):
         if ids is not None and riders[name].count():
             message = f"{name} is '{{}}', which is no {whose}'s id; correct it, or leave it empty"
-            unknown = ~pl.col(name).is_in(ids.implode())
+            given = pl.col(name)
+            if name == "pinned_to":  # Like `avoid`, it names people in any case.
+                given, ids = given.str.to_lowercase(), ids.str.to_lowercase()
+            unknown = ~given.is_in(ids.implode())
             problem = pl.when(unknown).then(pl.format(message + more, pl.col(name).str.head(60)))
             riders = riders.with_columns(pl.coalesce("problem", problem))
     return riders

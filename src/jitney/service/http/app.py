@@ -26,7 +26,7 @@ from jitney.service.http import (
     rides,
     staff,
 )
-from jitney.service.http.bodies import PositionBody, RiderBody
+from jitney.service.http.bodies import BookingBody, PositionBody, ReportBody, RiderBody
 from jitney.service.http.context import Service
 from jitney.service.http.guard import Guard, problem
 from jitney.service.http.shortcut import Shortcut
@@ -47,6 +47,9 @@ _BUSIEST: dict[Callable[..., Any], type[BaseModel] | None] = {
     drivers.report_position: PositionBody,
     drivers.get_stops: None,
     rides.ask_quote: RiderBody,
+    rides.book_ride: BookingBody,
+    rides.report_pickup: ReportBody,
+    rides.report_dropoff: ReportBody,
 }
 _REFUSALS = Refusal, Conflict, InputError, RequestValidationError
 _MOST_COMPLAINTS = 5

@@ -17,9 +17,14 @@ from jitney.service.http.views import Views
 from jitney.service.metrics import Metrics
 from jitney.service.request_context import RequestContext
 
+LONGEST_KEY = 255
 IdempotencyKey = Annotated[
     str | None,
-    Header(min_length=1, max_length=255, description="Send it again, and nothing is made twice."),
+    Header(
+        min_length=1,
+        max_length=LONGEST_KEY,
+        description="Send it again, and nothing is made twice.",
+    ),
 ]
 
 _NOT_LOGGED = ("/v1/quotes", "/v1/drivers/{id}/position")

@@ -7,9 +7,12 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.routing import APIRoute
 from pydantic import BaseModel
+from starlette.datastructures import Headers
 from starlette.responses import PlainTextResponse
 from starlette.routing import BaseRoute
 from starlette.types import Receive, Scope, Send
+
+from jitney.service.http.context import LONGEST_KEY
 
 Refuse = Callable[[Request, Exception], Awaitable[Response]]
 
@@ -18,7 +21,7 @@ class Shortcut:
     """ASGI middleware, behind the guard. A request that is not well formed goes on to `app`.
 
     `bodies` has the type of each such route's body. Besides it and the request, the route may take
-    only texts from its path.
+    only texts from its path, and an idempotency key.
     """
 
     def __init__(
@@ -50,15 +53,25 @@ class Shortcut:
             response = Response(text, route.status_code or 200, media_type="application/json")
         await response(scope, receive, send)
 
-    def _find(self, scope: Scope) -> tuple[APIRoute, dict[str, str], dict[str, BaseModel]] | None:
+    def _find(self, scope: Scope) -> tuple[APIRoute, dict[str, str], dict[str, Any]] | None:
         for route in self._routes:
-            path = route.path_regex.match(scope["path"])
-            if path and scope["method"] in (route.methods or ()):
-                if (kind := self._bodies[route.endpoint]) is None:
-                    return route, path.groupdict(), {}
+            is_asked = scope["method"] in (route.methods or ())
+            if is_asked and (path := route.path_regex.match(scope["path"])):
                 try:
-                    body = kind.model_validate(json.loads(scope["body"]))
+                    return route, path.groupdict(), self._arguments(route, scope)
                 except (ValueError, RecursionError):
                     return None
-                return route, path.groupdict(), {"body": body}
         return None
+
+    def _arguments(self, route: APIRoute, scope: Scope) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        if (kind := self._bodies[route.endpoint]) is not None:
+            assert route.body_field is not None
+            if scope["body"] or route.body_field.field_info.is_required():
+                found["body"] = kind.model_validate(json.loads(scope["body"]))
+        if route.dependant.header_params:
+            key = Headers(scope=scope).get("idempotency-key")
+            if key is not None and not 0 < len(key) <= LONGEST_KEY:
+                raise ValueError(key)
+            found["idempotency_key"] = key
+        return found
