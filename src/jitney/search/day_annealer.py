@@ -16,7 +16,8 @@ _NEIGHBOURS = 200
 _WORK_PER_CALL = 3_000_000  # Back to Python this often, for Ctrl-C.
 # Temperatures, urges and penalties are parts of a mean direct trip.
 _URGE = 0.02
-_PENALTY = 3.0  # For leaving a leg out for a while, once a plan is known that serves all.
+_PENALTIES = 3.0, 30.0  # For leaving a leg out for a while, once a plan is known that serves all.
+_STRICTER, _MILDER = 1.4, 0.85  # After a stage that ends with someone left out, and with nobody.
 _CLOSING_TEMPERATURE, _CLOSING_URGE, _FIRST_URGE = 0.1, 1.0, 20
 
 
@@ -37,6 +38,7 @@ class Annealer:
         self._options, self._random, self._trip = options, random, state.mean_trip(legs)
         self._drivers = state.person_store.used.name[state.cars.person[cars]]
         self._counts_cars = state.settings.objective == "cars"
+        self._penalty = _PENALTIES[0]
         self._by_driver = False
         """Whether only drivers who have riders may be used, but with any of their shifts."""
         ends, routes = np.arange(2 * len(legs)), np.zeros(2 * len(state.legs) + len(cars), np.int64)
@@ -63,7 +65,7 @@ class Annealer:
         unserved = legs[state.legs.car[legs] == NOBODY]
         # Tight routes change more freely if a leg may be left out meanwhile.
         lenient, in_use = not len(unserved) and not state.by_meters, self._in_use().sum()
-        worth = _PENALTY * self._trip / state.legs.prize[legs].min() if lenient else 1.0
+        unit = self._trip / state.legs.prize[legs].min() if lenient else 0.0
         stages = max(min(stages, work // 20_000 + 2), work // _WORK_PER_CALL)
         urge, counted = _URGE * (not state.by_meters), lenient and self._counts_cars
         with self._cars_free(counted):
@@ -78,7 +80,11 @@ class Annealer:
                 elif stage == stages * 2 // 3:
                     state.legs.urge[legs], urge = 0, 0.0
                 most = in_use if counted else NEVER
+                worth = self._penalty * unit if lenient else 1.0
                 yield self._moves(work // stages, float(temperature), urge, worth, most)
+                if lenient:  # A chain that always leaves someone out never sees a better plan.
+                    self._penalty *= _STRICTER if chain.totals[ABSENT] else _MILDER
+                    self._penalty = min(max(self._penalty, _PENALTIES[0]), _PENALTIES[1])
         self.load(chain.best)
 
     def anneal_part(self, size: int, work: int, temperatures: tuple[float, float]) -> Iterator[int]:

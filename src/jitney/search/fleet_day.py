@@ -23,6 +23,7 @@ _CLOSING_SHARE = 0.5  # Of the work, the most that is spent on taking out cars, 
 _CLOSING_PATIENCE = 0.25  # ... and on any one.
 _WORTH_RECOMBINING = 25_000_000  # The least work at which routes are recombined; ...
 _WORTH_BRANCHING = 2_500_000  # ... and for each leg, at which that is done twice and with HiGHS.
+_MOST_TO_BRANCH = 75  # Legs. With more, HiGHS takes long and finds nothing.
 _WORK_OF_A_PROGRAM = 10  # For each leg cubed: about what recombining's linear program takes.
 
 
@@ -87,6 +88,7 @@ def improve_day(
         part = min(_WORK_OF_A_PART * size, work // 16)
         run(Annealer.anneal_part, size, part, (hottest, _PART_COLDEST))
     if recombines:
-        load(recombiner.improve(chains[0].state, pools, work // 3, thorough))
+        branches = thorough and len(legs) <= _MOST_TO_BRANCH
+        load(recombiner.improve(chains[0].state, pools, work // 3, branches))
     state.adopt(chains[0].state)
     state.legs.urge[legs] = state.cars.side[:] = 0
