@@ -56,6 +56,13 @@ def test_a_damaged_file_is_compiled_again_once(cache, damage):
     assert compiles() and not compiles()
 
 
+def test_a_new_kernel_can_call_one_that_came_from_the_cache(cache):
+    assert compiles()
+    loaded = _jit.lean_kernel(element)
+    assert loaded(np.arange(5), 3) == 3 and loaded.stats.cache_hits
+    assert numba.njit(lambda array: loaded(array, len(array) - 1) + 1)(np.arange(5)) == 5
+
+
 def test_a_full_disk_gives_one_warning_and_leaves_no_draft(cache, monkeypatch, caplog):
     refuse_writing(monkeypatch, errno.ENOSPC)
     assert compiles() and compiles()

@@ -6,7 +6,8 @@ imports, and lives in the user's cache folder.
 
 Numba's public hook, a cache locator, only chooses the folder, and does so for the whole process.
 So this file leans on private names: `_cache`, `_nrt`, `get_call_template`, `_reduce`, `_rebuild`,
-`rtsys` and a library's last steps. pyproject.toml caps Numba at the newest version tested.
+`rtsys`, and a library's last steps and module for linking. pyproject.toml caps Numba at the newest
+version tested.
 
 Under NUMBA_DISABLE_JIT=1 the decorators leave functions as they are.
 """
@@ -146,8 +147,8 @@ def _reduced(compiled: Any) -> tuple[Any, ...]:
     kernel links to it. So a module of those alone goes in its place."""
     (name, kind, (code, bitcode)), *rest = compiled._reduce()
     module = compiled.library._get_module_for_linking()
-    defined = (v for v in (*module.functions, *module.global_variables) if not v.is_declaration)
-    symbols = llvm.parse_assembly("\n".join(f'@"{v.name}" = global i8 0' for v in defined if v.name))
+    names = (v.name for v in (*module.functions, *module.global_variables) if not v.is_declaration)
+    symbols = llvm.parse_assembly("\n".join(f'@"{n}" = global i8 0' for n in names if n))
     return bitcode, (name, kind, (code, symbols.as_bitcode())), *rest
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from jitney.dispatch.tracking import Conflict
 from jitney.model.tariff import Tariff
+from jitney.service import ledger
 from tests.dispatch.world import World
 
 
@@ -36,6 +37,24 @@ def test_a_rider_who_boards_meanwhile_stays_in_that_car():
     world.report("pickup", "ann")
     world.merge(plan)
     assert (world.route("near"), world.route("far")) == ([("dropoff", "ann")], [])
+
+
+def test_new_times_are_put_off_but_not_for_a_rider_who_is_told_of_them(monkeypatch):
+    monkeypatch.setattr(ledger, "AT_ONCE", 0)
+    world = World(max_wait=300)
+    for name, km in (("slow", 0), ("late", 50), ("punctual", 100)):
+        world.driver(name, km)
+        world.rider(f"with {name}", km + 1, km + 5)
+    world.round()
+    world.move("slow", -0.3)
+    world.move("late", 45)
+    world.move("punctual", 99.9)
+    plan = world.plan()
+    world.merge(plan)
+    assert world.story("with late")[-1] == "delayed"
+    assert [world.times(name)[0] for name in ("slow", "late", "punctual")] == [100, 600, 100]
+    world.ledger.retime(plan.put_off, world.now)
+    assert [world.times(name)[0] for name in ("slow", "late", "punctual")] == [130, 600, 100]
 
 
 def test_a_driver_who_leaves_meanwhile_gets_nobody():

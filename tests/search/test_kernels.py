@@ -64,6 +64,17 @@ def test_a_shortlist_starts_with_the_cheapest_cars_of_all(seed):
         assert len(set(listed)) == len(listed)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_shortlist_misses_no_carpool_driver_who_can_still_get_home(seed):
+    state = state_of(*crowd(seed, 20, 12, minutes=5, carpools=1), max_wait=900, max_delay=900)
+    fleet, legs = seated(state, 8), np.arange(8, 20)
+    with fleet.batch(legs, 12) as options:
+        fleet.draw_up(legs, options, 12)
+    able = {(leg, c) for leg in legs for c in range(12) if twins.added_cost(state, c, leg) < np.inf}
+    found = np.argwhere((options.car != NOBODY) & (options.cost < np.inf))
+    assert {(legs[n], options.car[n, k]) for n, k in found} == able != set()
+
+
 @given(worlds)
 def test_a_cold_search_never_worsens_a_plan_or_drops_a_promised_rider(state):
     def worth():

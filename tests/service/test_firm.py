@@ -3,6 +3,7 @@
 import asyncio
 
 from jitney.model.tariff import Tariff
+from jitney.service import ledger, rounds
 from jitney.service.ledger import Ledger
 from tests.service.day import DAY, HOUR, START, seconds
 from tests.service.server import at, way
@@ -241,3 +242,18 @@ def test_a_quote_says_that_it_is_for_now_when_a_later_ride_may_be_meant(open_day
     assert "booked for 2027-01-16 08:00" in note
     assert day.quote(0, 6, replaces=ahead["id"], earliest=START + DAY)["notes"] == []
     assert day.quote(0, 6, replaces=present["id"])["notes"] == []
+
+
+def test_a_large_fleets_new_times_are_all_written_by_the_end_of_a_round(open_day, monkeypatch):
+    for module in (ledger, rounds):
+        monkeypatch.setattr(module, "AT_ONCE", 2)
+    monkeypatch.setattr(rounds, "_PAUSE_SECONDS", 0)
+    day = open_day(max_wait=900, max_delay=900)
+    vans = [day.driver(f"van{n}", 30 * n) for n in range(7)]
+    for n in range(7):
+        day.book(30 * n + 1, 30 * n + 5)
+    day.round()
+    for n, van in enumerate(vans):
+        day.move(van, 30 * n - 0.5)
+    day.round()
+    assert [[seconds(stop["time"]) for stop in day.stops(van)] for van in vans] == [[150, 550]] * 7

@@ -41,6 +41,14 @@ def test_a_broken_body_is_refused(shared, text):
     assert shared.http.post("/v1/quotes", content=text).status_code in (400, 422)
 
 
+@pytest.mark.parametrize("key", ["", "k" * 256])
+def test_a_bad_idempotency_key_is_refused(shared, key):
+    quote = shared.http.post("/v1/quotes", json=way(0, 1)).json()["id"]
+    answer = shared.http.post("/v1/rides", json={"quote": quote}, headers={"Idempotency-Key": key})
+    assert answer.status_code == 422
+    assert "idempotency-key" in answer.json()["detail"].lower()
+
+
 @pytest.mark.parametrize("kind", ["application/x-www-form-urlencoded", "text/plain"])
 def test_json_is_read_whatever_its_content_type(shared, kind):
     body, headers = json.dumps(way(0, 1)), {"Content-Type": kind}

@@ -71,7 +71,7 @@ class Vetted:
 
     def fill(self, records: Record, kind: type) -> None:
         """Copy each field of a `Rider` or `Driver` that the records have too."""
-        for name in _shared_fields(kind, type(records)):
+        for name in _shared_fields(kind, records.dtype.names or ()):
             if isinstance(self._table, pl.DataFrame):
                 records.rows[name] = self.numbers(name, records.rows[name])
                 continue
@@ -81,8 +81,8 @@ class Vetted:
 
 
 @functools.cache
-def _shared_fields(kind: type, records: type[Record]) -> list[str]:
-    return [name for name in specs_of(kind) if name in (records.dtype.names or ())]
+def _shared_fields(kind: type, names: tuple[str, ...]) -> list[str]:
+    return [name for name in specs_of(kind) if name in names]
 
 
 def whole_trips(state: State, riders: Vetted, live: bool) -> Legs:

@@ -140,7 +140,7 @@ class State:
     def copy(self) -> "State":
         """A state of its own, on the same roads."""
         shared = self.settings, self.roads, self.traffic, self.planned
-        memo = {id(part): part for part in shared}
+        memo: dict[int, Any] = {id(part): part for part in shared}
         memo |= {id(part): part.copy() for part in (self.names, self.spellings)}
         return deepcopy(self, memo | {id(self._work): self._work_space()})
 

@@ -49,7 +49,7 @@ class _Column:
         return column
 
 
-class _One(np.void):
+class _One(np.void):  # type: ignore[misc]
     """One record outside a kernel. `np.record` is far slower to find a field."""
 
     __slots__ = ()

@@ -69,11 +69,16 @@ class Rounds:
         seconds = time.monotonic() - started
         self._metrics.rounds.observe(seconds)
         _report(leadership.ledger, events, seconds)
-        steps = range(0, len(drafts.put_off), AT_ONCE)
-        for start in steps:  # All at once, a large fleet's new times would hold requests up.
-            await asyncio.sleep(min(_PAUSE_SECONDS, leadership.ledger.settings.round / 4 / len(steps)))
-            leadership.apply(Ledger.retime, drafts.put_off[start : start + AT_ONCE], now())
-            await leadership.stored()
+        await _retime(leadership, drafts.put_off)
+
+
+async def _retime(leadership: Leadership, drivers: list[str]) -> None:
+    """All at once, a large fleet's new times would hold requests up."""
+    steps, seconds = range(0, len(drivers), AT_ONCE), leadership.ledger.settings.round / 4
+    for start in steps:
+        await asyncio.sleep(min(_PAUSE_SECONDS, seconds / len(steps)))
+        leadership.apply(Ledger.retime, drivers[start : start + AT_ONCE], now())
+        await leadership.stored()
 
 
 def _give_way() -> None:

@@ -62,6 +62,7 @@ def test_a_ride_limit_may_be_a_factor(tmp_path, cell, limit):
         ("return_of", "", "b", "its own id"),
         ("return_of", "", "c", "no rider's id"),
         ("pinned_to", "car2", "car3", "no driver's id"),
+        ("pinned_to", "CAR2", "CAR3", "no driver's id"),
     ],
 )
 def test_a_bad_value_costs_only_its_row(tmp_path, column, good, bad, problem):
