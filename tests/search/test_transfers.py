@@ -88,3 +88,10 @@ def test_chains_hold_while_their_cars_are_replanned(job):
     people = crowd(3, 300, 90, carpools=1, max_transfers=2)
     result = job(*people, effort="normal", transfer_cost=0, transfer_time=20, delay_weight=0)
     assert events(result, "pickup")["leg"].max() > 1  # The run's own checker has passed the rest.
+
+
+def test_a_rider_who_needs_a_transfer_goes_before_one_with_many_drivers():
+    cars = [driver("x", 0, 10, earliest=0, latest=1000, seats=1), relay("y", 10, 1060)]
+    cars += [relay(f"later{n}", 0, 200) for n in range(9)]
+    riders = [rider("far", 0, 20, latest=2060), rider("near", 0, 10, latest=1500)]
+    assert match(riders, cars, max_transfers=1).summary["served"] == 2

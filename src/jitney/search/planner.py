@@ -130,10 +130,14 @@ class Planner:
         temperatures = temperatures.reshape(passes, _STAGES)
         urgent = self._searches and not state.by_meters
         is_day = passes > 0 and self._is_day(cars, riders)
-        if urgent and not is_day and len(scarce := self._scarce(fleet, riders)):
-            # Riders with few drivers compete among themselves, before others are in their way.
-            self._seat_in_turn(fleet, scarce, random, report)
-            self._search(fleet, scarce, temperatures[::2], steps, random, report, urgent=True)
+        if urgent and not is_day:
+            # Riders with few drivers, or with none, go before others are in their way.
+            scarce, stranded = self._scarce(fleet, riders)
+            if len(scarce):
+                self._seat_in_turn(fleet, scarce, random, report)
+                self._search(fleet, scarce, temperatures[::2], steps, random, report, urgent=True)
+            if not state.rules.has_priorities[0]:
+                self._transfers.arrange(fleet, np.append(self._unseated(scarce), stranded), 0)
         if is_day:
             self._plan_day(fleet, riders, random, lambda part: progress(int(part * 100), 100))
         else:
@@ -222,13 +226,14 @@ class Planner:
                 for leg in riders.tolist():
                     state.lift(leg)
 
-    def _scarce(self, fleet: Fleet, riders: Ints) -> Ints:
-        """The riders whom only a few of many carpool drivers could take."""
+    def _scarce(self, fleet: Fleet, riders: Ints) -> tuple[Ints, Ints]:
+        """The riders whom only a few of many carpool drivers could take, and whom none could."""
         if self._state.cars.carpool[fleet.cars].sum() <= _FEW_CARS:
-            return riders[:0]
+            return riders[:0], riders[:0]
         with fleet.batch(riders, _FEW_CARS + 1) as options:
             fleet.draw_up(riders, options, 0)
-        return riders[(options.car[:, 0] != NOBODY) & (options.car[:, -1] == NOBODY)]
+        has_car = options.car[:, 0] != NOBODY
+        return riders[has_car & (options.car[:, -1] == NOBODY)], riders[~has_car]
 
     def _seat_in_turn(
         self, fleet: Fleet, legs: Ints, random: np.random.Generator, report: Callable[[int], None]
