@@ -17,6 +17,7 @@ _WORK_PER_CALL = 3_000_000  # Back to Python this often, for Ctrl-C.
 # Temperatures, urges and penalties are parts of a mean direct trip.
 _URGE = 0.02
 _PENALTIES = 3.0, 30.0  # For leaving a leg out for a while, once a plan is known that serves all.
+_TIGHT_PENALTIES = 12.0, 30.0  # Once no car can be spared.
 _STRICTER, _MILDER = 1.4, 0.85  # After a stage that ends with someone left out, and with nobody.
 _CLOSING_TEMPERATURE, _CLOSING_URGE, _FIRST_URGE = 0.1, 1.0, 20
 
@@ -38,7 +39,7 @@ class Annealer:
         self._options, self._random, self._trip = options, random, state.mean_trip(legs)
         self._drivers = state.person_store.used.name[state.cars.person[cars]]
         self._counts_cars = state.settings.objective == "cars"
-        self._penalty = _PENALTIES[0]
+        self._penalties, self._penalty = _PENALTIES, _PENALTIES[0]
         self._by_driver = False
         """Whether only drivers who have riders may be used, but with any of their shifts."""
         ends, routes = np.arange(2 * len(legs)), np.zeros(2 * len(state.legs) + len(cars), np.int64)
@@ -84,7 +85,7 @@ class Annealer:
                 yield self._moves(work // stages, float(temperature), urge, worth, most)
                 if lenient:  # A chain that always leaves someone out never sees a better plan.
                     self._penalty *= _STRICTER if chain.totals[ABSENT] else _MILDER
-                    self._penalty = min(max(self._penalty, _PENALTIES[0]), _PENALTIES[1])
+                    self._penalty = float(np.clip(self._penalty, *self._penalties))
         self.load(chain.best)
 
     def anneal_part(self, size: int, work: int, temperatures: tuple[float, float]) -> Iterator[int]:
@@ -130,6 +131,7 @@ class Annealer:
                     break
         state.legs.slot[self._legs] = np.arange(len(self._legs))
         self._options, self._chain = options, whole
+        self._penalties, self._penalty = _TIGHT_PENALTIES, _TIGHT_PENALTIES[0]
 
     @contextmanager
     def _cars_free(self, free: bool) -> Iterator[None]:
