@@ -95,3 +95,13 @@ def test_a_rider_who_needs_a_transfer_goes_before_one_with_many_drivers():
     cars += [relay(f"later{n}", 0, 200) for n in range(9)]
     riders = [rider("far", 0, 20, latest=2060), rider("near", 0, 10, latest=1500)]
     assert match(riders, cars, max_transfers=1).summary["served"] == 2
+
+
+def test_transfers_give_way_where_their_seats_can_serve_twice_as_many():
+    def car(name, start, leaves):
+        return driver(name, start, start + 10, earliest=leaves, latest=leaves + 1000, seats=1)
+
+    cars = [car(f"x{n}", 0, 0) for n in range(10)] + [car(f"y{n}", 10, 1060) for n in range(10)]
+    trips = {"far": (0, 20), "first": (0, 10), "second": (10, 20)}
+    riders = [rider(f"{k}{n}", *trips[k], latest=2060) for k in trips for n in range(10)]
+    assert match(riders, cars, max_transfers=1).summary["served"] == 20

@@ -47,6 +47,23 @@ def test_after_a_breakdown_those_aboard_wait_there_for_another_car(open_day, res
     ]
 
 
+def test_a_swapped_place_is_refused_and_costs_no_fare(open_day):
+    day = open_day()
+    van, ride = day.driver("van", 0), day.book(0, 8)
+    day.report("pickup", ride, van)
+    day.move(van, 2)
+    swapped, end = {"lat": at(2)["lon"], "lon": at(2)["lat"]}, f"/rides/{ride['id']}/end"
+    for call in (
+        ("PUT", "/drivers/van/position"),
+        ("POST", "/drivers/van/breakdown"),
+        ("POST", end),
+    ):
+        answer = day.run(day.send(*call, swapped))
+        assert (answer.status_code, "swap them back" in answer.text) == (422, True)
+    day.call("POST", end)
+    assert paid(day, ride) == [("van", 4.03)]
+
+
 def test_a_stranded_rider_can_cancel_be_given_a_car_or_at_last_be_refused(open_day):
     day = open_day()
     van = day.driver("van", 0)

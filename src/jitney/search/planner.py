@@ -130,6 +130,7 @@ class Planner:
         temperatures = temperatures.reshape(passes, _STAGES)
         urgent = self._searches and not state.by_meters
         is_day = passes > 0 and self._is_day(cars, riders)
+        first = to_chain = riders[:0]
         if urgent and not is_day:
             # Riders with few drivers, or with none, go before others are in their way.
             scarce, stranded = self._scarce(fleet, riders)
@@ -137,12 +138,17 @@ class Planner:
                 self._seat_in_turn(fleet, scarce, random, report)
                 self._search(fleet, scarce, temperatures[::2], steps, random, report, urgent=True)
             if not state.rules.has_priorities[0]:
-                self._transfers.arrange(fleet, np.append(self._unseated(scarce), stranded), 0)
+                first = np.append(scarce, stranded)
+                to_chain = self._unseated(first)
+                self._transfers.arrange(fleet, to_chain, 0)
         if is_day:
             self._plan_day(fleet, riders, random, lambda part: progress(int(part * 100), 100))
         else:
             self._seat_in_turn(fleet, self._unseated(riders), random, report)
             self._search(fleet, riders, temperatures[: passes // 2], steps, random, report, urgent)
+            left = self._unseated(np.setdiff1d(riders, first))
+            if self._transfers.give_way(fleet, to_chain, left, work.width):
+                self._seat_in_turn(fleet, self._unseated(riders), random, report)
             self._search(fleet, riders, temperatures[passes // 2 : -1], steps, random, report)
         self._points.finish(fleet, riders)
         if passes:

@@ -50,6 +50,36 @@ class Transfers:
         for n in np.flatnonzero(np.isfinite(first.cost[:, 0] + last.cost[:, 0])):
             self._try(fleet, int(riders[n]), first[n], last[n])
 
+    def give_way(self, fleet: Fleet, riders: Ints, left: Ints, width: int) -> bool:
+        """Undo the chains of `riders` in the cars that could take someone who is `left` out: a
+        chain uses two seats or more. Returns whether there were any."""
+        state = self._state
+        riders = riders[state.legs.status[riders] == SPLIT]
+        if not (len(riders) and len(left)):
+            return False
+        with fleet.batch(left, width) as options:
+            fleet.draw_up(left, options, 0)
+        undone = [
+            self._undo(rider)
+            for rider in riders.tolist()
+            if np.isin(state.legs.car[state.chain(rider)], options.car).any()
+        ]
+        return any(undone)
+
+    def _undo(self, rider: int) -> bool:
+        """Take all of a chain's legs out of their cars, or none."""
+        state, rows = self._state, np.array(self._state.chain(rider))
+        cars = state.legs.car[rows]
+        saved = [state.save(car) for car in cars.tolist()]
+        if not all(map(state.lift, rows.tolist())):
+            for route in saved:
+                state.restore(route)
+            state.legs.car[rows] = cars
+            return False
+        state.leg_store.free(rows)
+        state.legs.status[rider], state.legs.after[rider] = OPEN, NOBODY
+        return True
+
     def _choose(self, riders: Ints, share: float, now: int | None) -> Ints:
         state, legs = self._state, self._state.legs
         riders = riders[(legs.status[riders] == OPEN) & (legs.promised_car[riders] == NOBODY)]

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from jitney._errors import InputError
-from jitney.dispatch.tracking import Report
+from jitney.dispatch.tracking import Report, meters_apart
 from jitney.files.records import whole_seconds
 from jitney.model.fields import FieldSpec, Kind, space_spec, specs_of
 from jitney.model.people import Driver, Rider
@@ -23,6 +23,7 @@ from jitney.service.records import Undoable
 from jitney.service.roster import Day
 
 _MOST_SPACES = 20
+_FAR_METERS = 200_000
 _PRINTABLE = r"^[^\x00-\x1f\x7f]*$"
 
 Text = Annotated[str, StringConstraints(max_length=200, pattern=_PRINTABLE)]
@@ -146,6 +147,17 @@ class ReportBody(Body):
             raise InputError("give both lat and lon, or neither")
         time = None if self.time is None else whole_seconds(self.time, zone)
         return Report(time) if self.lat == self.lon == 0 else Report(time, self.lat, self.lon)
+
+    def check_against(self, lat: float, lon: float) -> None:
+        """Refuse a place that would be near this stop of a ride, were it the other way round."""
+        if self.lat is None or self.lon is None:
+            return
+        away = meters_apart(self.lat, self.lon, lat, lon)
+        if away > max(_FAR_METERS, 10 * meters_apart(self.lon, self.lat, lat, lon)):
+            raise InputError(
+                f"lat {self.lat}, lon {self.lon} is {away / 1000:.0f} km from the ride, "
+                "as the two are swapped; swap them back"
+            )
 
 
 class PositionBody(ReportBody):

@@ -149,7 +149,10 @@ async def end_ride(request: Request, id: str, body: bodies.ReportBody | None = N
     require_operator(request)
     report = body.report(service(request).views.zone) if body else UNTIMED
     async with context(request) as here:
-        ride = here.report(partial(reports.end_early, report=report), await here.ride(id))
+        ride = await here.ride(id)
+        if body:
+            body.check_against(ride.trip.destination_lat, ride.trip.destination_lon)
+        ride = here.report(partial(reports.end_early, report=report), ride)
         return service(request).views.ride(ride, here.ledger)
 
 

@@ -12,6 +12,7 @@ from jitney.service.http.answers import Json
 from jitney.service.http.bodies import DriverBody, PositionBody, ReportBody
 from jitney.service.http.context import IdempotencyKey, context, problems, require_operator, service
 from jitney.service.ledger import Ledger
+from jitney.service.records import CarRecord
 
 router = APIRouter(prefix="/v1/drivers", tags=["drivers"], responses=problems(404, 409))
 
@@ -23,6 +24,7 @@ async def report_position(request: Request, id: str, body: PositionBody) -> Json
         car = await here.car(id)
         if body.lat == body.lon == 0:
             raise InputError("lat 0, lon 0 is what a device gives with no fix; wait for one")
+        _check_place(body, car)
         time = body.report(service(request).views.zone).time
         car = here.report(partial(Ledger.move, time=time), car, body.lat, body.lon)
         return service(request).views.driver(car, here.ledger)
@@ -72,5 +74,12 @@ async def report_breakdown(request: Request, id: str, body: ReportBody | None = 
     async with context(request) as here:
         car = await here.car(id)
         report = body.report(service(request).views.zone) if body else UNTIMED
+        _check_place(body, car)
         car = here.report(partial(Ledger.break_down, report=report), car)
         return service(request).views.driver(car, here.ledger)
+
+
+def _check_place(body: ReportBody | None, car: CarRecord) -> None:
+    """Not against the last position: if that was the wrong one, none could correct it."""
+    if body and (stop := next((stop for stop in car.stops if stop.rider), None)):
+        body.check_against(stop.lat, stop.lon)
