@@ -278,6 +278,7 @@ def _add_people(state: State, table: Vetted) -> tuple[Ints, Any]:
         words.hash[:] = [_word(state, word) for some in lists for word in some]
         state.word_store.add(words)
     people.identity = table.numbers("person", -1) + 1
+    state.has_identities |= bool(people.identity.any())
     rows = state.person_store.add(people)
     _add_space(state, table, rows)
     state.names.update(zip(rows.tolist(), ids, strict=True))

@@ -62,8 +62,9 @@ def set_price(
 
 def were_missed(state: State, rows: Ints, carless: Bools, obstacles: tuple[int, ...]) -> Bools:
     """Which legs are refused or still waiting, for one of some obstacles."""
-    missed, legs = carless.copy(), state.legs[rows[carless]]
-    missed[carless] = np.isin(legs.obstacle, obstacles) & np.isin(legs.status, (OPEN, REFUSED))
+    missed, status = carless.copy(), state.legs.status[rows]
+    missed &= (status == OPEN) | (status == REFUSED)
+    missed[missed] = np.isin(state.legs.obstacle[rows[missed]], obstacles)
     return missed
 
 

@@ -55,6 +55,8 @@ class State:
         """The code and the reason, for each person whose ride the service area does not cover."""
         self._longest = FIRST_ROOM
         self._work = self._work_space()
+        self.has_identities = False
+        """Whether anyone has come with an `identity`."""
         self.has_doubles = False
         """Whether someone both rides and drives."""
         self.has_walks = False

@@ -61,13 +61,11 @@ class Planner:
         self._searches &= not state.by_auction  # A driver keeps what they have won.
         self._points = PointChooser(state, searches=self._searches)
         self._live, self._work = effort.LIVE[level], effort.IN_ADVANCE[level]
-        priorities = state.legs.priority[state.legs.status == OPEN]
-        state.rules.lowest_priority[0] = lowest = priorities.min(initial=NEVER)
-        state.rules.has_priorities[0] = priorities.max(initial=lowest) > lowest
 
     def plan_round(self, cars: Ints, waiting: Ints, movable: Ints, now: int) -> None:
         """Seat the waiting legs, moving some of the movable ones, and diagnose those left."""
         state, work = self._state, self._live
+        self._note_priorities(np.append(waiting, movable))
         fleet = Fleet(state, cars, work.pool)
         self._points = PointChooser(state, now, self._searches)
         random = np.random.default_rng([state.settings.seed, now % (1 << 63)])
@@ -114,6 +112,7 @@ class Planner:
     def _plan_once(self, cars: Ints, riders: Ints, progress: Progress) -> None:
         """Seat riders in order of priority and time, search, and add transfers."""
         state, work = self._state, self._work
+        self._note_priorities(np.flatnonzero(state.legs.status == OPEN))
         fleet = Fleet(state, cars, work.pool, in_advance=True)
         riders = riders[np.lexsort((state.legs.opens[riders], -state.legs.priority[riders]))]
         passes = work.passes if self._searches else 0
@@ -160,6 +159,11 @@ class Planner:
             self._seat_the_rest(fleet, riders, random)
         self._transfers.arrange(fleet, self._unseated(riders), 0)
         self._close_unprofitable(cars)
+
+    def _note_priorities(self, legs: Ints) -> None:
+        rules, priorities = self._state.rules, self._state.legs.priority[legs]
+        rules.lowest_priority[0] = lowest = priorities.min(initial=NEVER)
+        rules.has_priorities[0] = priorities.max(initial=lowest) > lowest
 
     def _is_day(self, cars: Ints, riders: Ints) -> bool:
         """Whether it is mostly a fleet, and small enough to try each rider in every car."""

@@ -25,10 +25,10 @@ def link_rides(state: State) -> None:
 
 def link_persons(state: State) -> None:
     """Give `same` to each ride and shift of someone who has both."""
+    if not state.has_identities:
+        return
     people = state.person_store.used
     known = people.identity != 0
-    if not (known.any() or state.has_doubles):
-        return
     both = np.intersect1d(
         *(people.identity[known & (own != NOBODY)] for own in (people.leg, people.car))
     )
