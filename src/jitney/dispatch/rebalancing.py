@@ -86,10 +86,13 @@ class Rebalancer:
         if idle.any():
             spare = min((rows.count[cars] == 1).mean() / _SPARE, 1)
             worth *= 1 + spare * min(missed / _TOLERATED, _MOST_URGENT - 1)
-            before = rates.copy()
+            sources, numbers = np.unique(homes[idle], return_inverse=True)
+            before = rates[sources]
             targets, offered = _offers(area, demand, cover, rates, rates[homes[idle]])
-            gains = worth * (offered - before[:, None]) - area.seconds[targets].T
-            self._send(cars[idle], homes[idle], area.centers[targets], gains)
+            gains = offered - before[:, None]
+            gains *= worth
+            gains -= area.seconds.T[sources].take(targets, axis=1)
+            self._send(cars[idle], numbers, area.centers[targets], gains)
 
     def send_to_riders(self, cars: Ints, waiting: Ints, now: int) -> None:
         """Alonso-Mora's rule: an idle car for each rider who is left, with the least driving."""
