@@ -21,7 +21,6 @@ from jitney._errors import InputError
 from jitney.dispatch.named_places import place_names
 from jitney.dispatch.scoped_places import ScopedPlaces
 from jitney.dispatch.service_area import terms_of
-from jitney.dispatch.tracking import meters_apart
 from jitney.dispatch.trials import Offer, Request, Trials
 from jitney.dispatch.vetting import vet_drivers, vet_riders
 from jitney.files.records import driver_row, rider_row
@@ -37,6 +36,7 @@ from jitney.service import settling
 from jitney.service.errors import Unavailable
 from jitney.service.options import MAX_DAYS_AHEAD
 from jitney.service.records import Shift, Snapshot, Trip, from_row, to_row
+from jitney.service.swapped import looks_swapped
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -246,9 +246,8 @@ def _check_length(row: Row, seconds: int) -> None:
     a, b = ((row[f"{end}_lat"], row[f"{end}_lon"]) for end in _ENDS)
     if None in (*a, *b):
         return
-    swapped = [meters_apart(*one[::-1], *other) for one, other in ((a, b), (b, a))]
     takes = f"the trip would take {seconds / 3600:.0f} hours"
-    if 10 * min(swapped) < meters_apart(*a, *b):
+    if looks_swapped(a, b) or looks_swapped(b, a):
         raise InputError(f"{takes}, as one end has its lat and lon swapped; swap them back")
     if seconds > _LONGEST_SECONDS:
         raise InputError(f"{takes}; check its coordinates, their order and their signs")

@@ -21,6 +21,7 @@ from jitney.model.fields import FieldSpec, Kind, space_spec, specs_of
 from jitney.model.people import Driver, Rider
 from jitney.service.records import Undoable
 from jitney.service.roster import Day
+from jitney.service.swapped import looks_swapped
 
 _MOST_SPACES = 20
 _FAR_METERS = 200_000
@@ -153,7 +154,7 @@ class ReportBody(Body):
         if self.lat is None or self.lon is None:
             return
         away = meters_apart(self.lat, self.lon, lat, lon)
-        if away > max(_FAR_METERS, 10 * meters_apart(self.lon, self.lat, lat, lon)):
+        if away > _FAR_METERS and looks_swapped((self.lat, self.lon), (lat, lon)):
             raise InputError(
                 f"lat {self.lat}, lon {self.lon} is {away / 1000:.0f} km from the ride, "
                 "as the two are swapped; swap them back"
